@@ -1,0 +1,1 @@
+"""Cardiovascular screening from questionnaires and recordings. Needs no server."""
