@@ -1,0 +1,41 @@
+"""Speed and memory, as ratios within one run. Each module has a `main()`."""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Mapping
+
+from benchmarks.report import Row, print_table
+
+__all__ = ["Row", "peak_bytes", "print_table", "side_by_side"]
+
+
+def side_by_side(
+    jobs: Mapping[str, Callable[[], object]],
+    *,
+    rounds: int = 15,
+    clock: Callable[[], float] = time.process_time,
+) -> dict[str, float]:
+    """Each job's median CPU seconds. Jobs take turns, so a busy machine slows all alike.
+
+    Each runs once untimed first, which leaves imports out.
+    """
+    for job in jobs.values():
+        job()
+    seconds: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            start = clock()
+            job()
+            seconds[name].append(clock() - start)
+    return {name: statistics.median(times) for name, times in seconds.items()}
+
+
+def peak_bytes(job: Callable[[], object]) -> int:
+    """The most memory that Python and NumPy hold for a job at one time."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

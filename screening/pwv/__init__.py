@@ -1,0 +1,1 @@
+"""Pulse transit times and velocities. Importing this package is cheap."""

@@ -1,0 +1,1 @@
+"""Resampling, filters and beat likeness, shared by the kinds of recording."""
