@@ -1,0 +1,87 @@
+"""The operations that a model is made of. Each maps rows of numbers to rows of numbers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from screening.recording import Floats
+
+#: An operation's name and its arrays.
+Step = tuple[str, Mapping[str, Floats]]
+
+
+def _fill(x: Floats, values: Floats) -> Floats:
+    return np.where(np.isnan(x), values, x)
+
+
+def _fill_bmi(x: Floats, columns: Floats, weights: Floats, bias: Floats) -> Floats:
+    """Fill gaps in BMI from a regressed height. Columns: BMI, weight, then age and sex."""
+    index = columns.astype(int)
+    height_m = (x[:, index[1:]] @ weights + bias) / 100
+    filled = x.copy()
+    filled[:, index[0]] = _fill(x[:, index[0]], x[:, index[1]] / height_m**2)
+    return filled
+
+
+def _take(x: Floats, columns: Floats) -> Floats:
+    return x[:, columns.astype(int)]
+
+
+def _scale(x: Floats, mean: Floats, scale: Floats) -> Floats:
+    return (x - mean) / scale
+
+
+def _bands(x: Floats, edges: Floats) -> Floats:
+    """How many of its column's edges each number reaches."""
+    reached: Floats = (x[:, :, None] >= edges).sum(axis=2, dtype=float)
+    return reached
+
+
+def _one_hot(x: Floats, columns: Floats, levels: Floats) -> Floats:
+    return np.equal(_take(x, columns), levels).astype(float)
+
+
+def _affine(x: Floats, weights: Floats, bias: Floats) -> Floats:
+    return x @ weights + bias
+
+
+def _relu(x: Floats) -> Floats:
+    return np.maximum(x, 0.0)
+
+
+def _radial(x: Floats, centres: Floats, gamma: Floats) -> Floats:
+    distance = (x**2).sum(axis=1)[:, None] - 2 * x @ centres.T + (centres**2).sum(axis=1)
+    similarity: Floats = np.exp(-gamma * distance)
+    return similarity
+
+
+def _sigmoid(x: Floats) -> Floats:
+    # This form cannot overflow.
+    return 0.5 + 0.5 * np.tanh(x / 2)
+
+
+OPERATIONS: dict[str, Callable[..., Floats]] = {
+    "fill": _fill,
+    "fill_bmi": _fill_bmi,
+    "take": _take,
+    "scale": _scale,
+    "bands": _bands,
+    "one_hot": _one_hot,
+    "affine": _affine,
+    "relu": _relu,
+    "radial": _radial,
+    "sigmoid": _sigmoid,
+}
+
+
+def step(operation: str, /, **arrays: Any) -> Step:
+    # Adding zero turns -0.0, which some databases do not keep, into 0.0.
+    return operation, {name: np.asarray(a, dtype=float) + 0.0 for name, a in arrays.items()}
+
+
+def run(steps: Sequence[Step], x: Floats) -> Floats:
+    """Pass rows of inputs, with NaN for unknown, through the steps."""
+    for operation, arrays in steps:
+        x = OPERATIONS[operation](x, **arrays)
+    return x
