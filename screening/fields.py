@@ -1,6 +1,7 @@
 """The typed answers that come with a measurement, and their checking."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -12,8 +13,17 @@ from screening.notes import N_
 #: Checked answers by field name. An unanswered field is absent.
 Inputs = Mapping[str, Any]
 
-YES = {"yes", "y", "true", "1"}
-NO = {"no", "n", "false", "0"}
+YES = frozenset({"yes", "y", "true", "t", "1", "1.0", "1,0", "हाँ", "हां"})
+NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0", "नहीं"})
+#: How people and statistics packages write "no answer".
+UNANSWERED = frozenset({"", "-", "?", "na", "n/a", "#n/a", "unknown", "don't know", "dont know"})
+#: What a plain "yes" to a list of choices stands for, where the list has it.
+OTHER = "other"
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_LIST_MARKS = re.compile(r"[,;|+/\n]")
+_PUNCTUATION = str.maketrans({"٫": ".", "’": "'", "−": "-"})
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,8 @@ class Field:
     #: Each allowed value, with its label.
     choices: Mapping[str, str] | None = None
     loinc: str = ""
+    #: Other words for a choice, in lower case.
+    aliases: Mapping[str, str] | None = None
 
     def clean(self, raw: object) -> float | bool | str | list[str]:
         """The answer in its own type, from JSON or from text as people type it."""
@@ -36,16 +48,36 @@ class Field:
             return self._boolean(raw)
         if self.type == "choice":
             return self._choice(raw)
-        return sorted({self._choice(item) for item in (raw if isinstance(raw, list) else [raw])})
+        return self._choices(raw)
+
+    def to_json(self) -> dict[str, Any]:
+        """What a form needs to ask for this answer and check it."""
+        described = {
+            "name": self.name,
+            "label": self.label,
+            "type": self.type,
+            "unit": self.unit,
+            "low": self.low if math.isfinite(self.low) else None,
+            "high": self.high if math.isfinite(self.high) else None,
+            # Pairs, because neither JSON objects nor databases promise to keep their order.
+            "choices": [list(pair) for pair in self.choices.items()] if self.choices else None,
+        }
+        return {key: value for key, value in described.items() if value not in (None, "")}
 
     def _number(self, raw: object) -> float:
-        try:
-            number = float(_text(raw))
-        except ValueError:
-            raise self._refusal(raw, "is not a number") from None
-        if not (math.isfinite(number) and self.low <= number <= self.high):
+        text = _text(raw).removesuffix(_text(self.unit)).strip()
+        readings = {text.replace(",", ".")}
+        if _THOUSANDS.fullmatch(text):
+            readings.add(text.replace(",", ""))
+        numbers = [float(reading) for reading in readings if _NUMBER.fullmatch(reading)]
+        if not numbers:
+            raise self._refusal(raw, "is not a number")
+        possible = [n for n in numbers if math.isfinite(n) and self.low <= n <= self.high]
+        if not possible:
             raise self._refusal(raw, f"is outside {self.low:g} to {self.high:g} {self.unit}")
-        return number
+        if len(possible) > 1:
+            raise self._refusal(raw, "could be a decimal or thousands: write it with no comma")
+        return possible[0]
 
     def _boolean(self, raw: object) -> bool:
         if _text(raw) not in YES | NO:
@@ -53,10 +85,28 @@ class Field:
         return _text(raw) in YES
 
     def _choice(self, raw: object) -> str:
-        for choice in self.choices or ():
-            if choice.casefold() == _text(raw):
-                return choice
-        raise self._refusal(raw, f"is not one of {', '.join(self.choices or ())}")
+        choices = self.choices or {}
+        if isinstance(raw, str) and raw in choices:
+            return raw
+        spellings = {_slug(label): name for name, label in choices.items()}
+        spellings |= {_slug(name): name for name in choices} | dict(self.aliases or {})
+        if isinstance(raw, str | int | float) and _slug(raw) in spellings:
+            return spellings[_slug(raw)]
+        listed = ", ".join(list(choices)[:25]) + (", ..." if len(choices) > 25 else "")
+        raise self._refusal(raw, f"is not one of {listed}")
+
+    def _choices(self, raw: object) -> list[str]:
+        if isinstance(raw, list | tuple):
+            return sorted({self._choice(item) for item in raw})
+        if _text(raw) in NO | {"none", "nil"}:
+            return []
+        if _text(raw) in YES:
+            return [self._choice(OTHER)]
+        items = [item for item in _LIST_MARKS.split(_text(raw)) if item.strip()]
+        # Survey tools join the names of a multiple choice with spaces.
+        if set(_text(raw).split()) <= set(self.choices or ()):
+            items = _text(raw).split()
+        return self._choices(items or [raw])
 
     def _refusal(self, raw: object, why: str) -> InvalidInput:
         message = f"{self.name}: {raw!r:.40} {why.strip()}."
@@ -64,20 +114,48 @@ class Field:
 
 
 def _text(raw: object) -> str:
-    return unicodedata.normalize("NFKC", str(raw)).strip().casefold()
+    """Lower case, trimmed, with the digits of any script as 0 to 9."""
+    text = str(raw)
+    if not text.isascii():
+        # Superscripts stay as they are: folding them would read 10² as 102.
+        text = "".join(c if unicodedata.category(c) == "No" else _plain(c) for c in text)
+    return text.strip().casefold()
+
+
+def _plain(character: str) -> str:
+    if character.isdecimal():
+        return str(unicodedata.decimal(character))
+    if unicodedata.category(character) == "Cf":  # Invisible marks of direction and byte order.
+        return ""
+    return unicodedata.normalize("NFKC", character).translate(_PUNCTUATION)
+
+
+def _slug(raw: object) -> str:
+    return re.sub(r"[\s_-]+", "_", _text(raw))
+
+
+def is_unanswered(raw: object) -> bool:
+    return raw is None or (isinstance(raw, str) and _text(raw) in UNANSWERED)
 
 
 def clean(fields: Iterable[Field], answers: Mapping[str, object]) -> dict[str, Any]:
-    """Check each answer against its field. Null and blank mean unanswered."""
+    """Check each answer against its field. Null, blank and "don't know" mean unanswered."""
     known = {field.name: field for field in fields}
     for name in answers:
         if name not in known:
             raise InvalidInput("unknown_field", f"{name!r:.60} is not a known field.", field=name)
-    return {k: known[k].clean(raw) for k, raw in answers.items() if raw not in (None, "")}
+    return {k: known[k].clean(raw) for k, raw in answers.items() if not is_unanswered(raw)}
 
 
-AGE = Field("age_years", N_("Age"), unit="years", low=0, high=120)
-SEX = Field("sex", N_("Sex"), "choice", choices={"female": N_("Female"), "male": N_("Male")})
+AGE = Field("age_years", N_("Age"), unit=N_("years"), low=0, high=120)
+SEX = Field(
+    "sex",
+    N_("Sex"),
+    "choice",
+    choices={"female": N_("Female"), "male": N_("Male")},
+    aliases={"f": "female", "woman": "female", "महिला": "female"}
+    | {"m": "male", "man": "male", "पुरुष": "male"},
+)
 HEIGHT = Field("height_cm", N_("Height"), unit="cm", low=40, high=250, loinc="8302-2")
 WEIGHT = Field("weight_kg", N_("Weight"), unit="kg", low=2, high=400, loinc="29463-7")
 PERSON = (AGE, SEX, HEIGHT, WEIGHT)
