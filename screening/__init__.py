@@ -1,1 +1,19 @@
 """Cardiovascular screening from questionnaires and recordings. Needs no server."""
+
+from screening.api import analyze
+from screening.errors import InvalidInput
+from screening.notes import Note
+from screening.readers import from_arrays
+from screening.recording import Recording
+from screening.result import Grade, Result, Status
+
+__all__ = [
+    "Grade",
+    "InvalidInput",
+    "Note",
+    "Recording",
+    "Result",
+    "Status",
+    "analyze",
+    "from_arrays",
+]

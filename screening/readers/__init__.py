@@ -1,0 +1,24 @@
+"""Files as they really come, to recordings and rows. Every refusal is an InvalidInput."""
+
+from screening.readers.arrays import from_arrays, write_csv
+from screening.readers.limits import (
+    MAX_RECORDING_BYTES,
+    MAX_RECORDING_S,
+    MAX_VIDEO_BYTES,
+    MAX_VIDEO_S,
+)
+from screening.readers.pulse import PROBES, PULSE
+from screening.readers.rows import Row, read_rows
+
+__all__ = [
+    "MAX_RECORDING_BYTES",
+    "MAX_RECORDING_S",
+    "MAX_VIDEO_BYTES",
+    "MAX_VIDEO_S",
+    "PROBES",
+    "PULSE",
+    "Row",
+    "from_arrays",
+    "read_rows",
+    "write_csv",
+]

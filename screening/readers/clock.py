@@ -1,0 +1,176 @@
+"""A column of timestamps, in any unit and order, to seconds that rise from zero."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from screening.errors import InvalidInput
+from screening.notes import N_, Note
+from screening.readers import limits
+from screening.readers.text import quoted
+from screening.recording import Floats
+
+Indices = NDArray[np.intp]
+
+SECONDS_PER = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+#: Units are a thousand apart, so only rates at the two ends of this range can be confused.
+SLOWEST_HZ, FASTEST_HZ = 0.9, 12_000.0
+#: No camera is faster, so colours stamped 0, 1, 2 are numbered frames and not milliseconds.
+FASTEST_CAMERA_HZ = 500.0
+#: Clocks of cheap boards run a few percent off their nominal rate.
+RATE_TOLERANCE = 0.05
+#: Whole microseconds, so that neither the unit nor the origin leaves a trace in the result.
+DECIMALS = 6
+
+GIVE_RATE = "give the sampling rate (rate_hz, or --rate on the command line)"
+SORTED = Note("rows_sorted", N_("The rows were not in order of time, and were sorted."))
+REPEATED = Note("repeated_times", N_("Some rows had the same time, and were spaced evenly."))
+ASSUMED_MS = Note(
+    "time_unit_assumed",
+    N_(
+        "The time column counts 0, 1, 2 and was read as milliseconds. "
+        "If it counts samples, give the sampling rate."
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """A time column as it was written. A row with no time is NaN."""
+
+    values: Floats
+    #: A key of SECONDS_PER, or "" where the file does not say.
+    unit: str = ""
+    #: "" in a table with no header.
+    header: str = ""
+    fastest_hz: float = FASTEST_HZ
+
+
+class Timing(NamedTuple):
+    #: The rows to keep, in order, and the time of each.
+    rows: Indices
+    time_s: Floats
+    notes: tuple[Note, ...] = ()
+
+
+def by_rate(rows: Indices, rate_hz: float | None, why: str = "has no time column") -> Timing:
+    """Time rows by their place in the table, so that a skipped one leaves a gap."""
+    if not rate_hz:
+        message = f"The table {why}. Add a column `time` in seconds, or {GIVE_RATE}."
+        raise InvalidInput("rate_needed", message)
+    time_s = (rows - rows[0]) / rate_hz
+    limits.check_duration(time_s[-1], hint=f"Check the rate, {rate_hz:g} Hz, or send less of it.")
+    return Timing(rows, time_s.round(DECIMALS))
+
+
+def by_stamps(
+    stamps: Stamps, rows: Indices, samples: Floats, lines: Indices, rate_hz: float | None
+) -> Timing:
+    """Time these rows of `samples` (one channel a row) by their stamps. Stamps beat a rate."""
+    timed = rows[np.isfinite(stamps.values[rows])]
+    if 2 * timed.size < rows.size or timed.size < 2 or np.ptp(stamps.values[timed]) == 0:
+        return by_rate(rows, rate_hz, "has a time column that is blank or does not move")
+    rows, notes = _in_order(stamps.values, timed, lines)
+    ticks = stamps.values[rows] - stamps.values[rows[0]]
+    if not np.diff(ticks).all():
+        rows, ticks, spaced = _without_repeats(rows, ticks, samples)
+        notes += spaced
+    steps = np.diff(ticks)
+    step = _median(steps)
+    if not stamps.unit and step == 1 and (steps >= 1).all() and (ticks % 1 == 0).all():
+        if rate_hz or not stamps.header or stamps.fastest_hz < 1000:
+            why = "numbers its rows 0, 1, 2 where their times should be"
+            limits.check_shape(int(ticks[-1]))
+            return Timing(rows, by_rate(ticks.astype(np.intp), rate_hz, why).time_s, notes)
+        notes += (ASSUMED_MS,)
+    scale = _seconds_per_tick(stamps, step, float(ticks[-1]), rate_hz)
+    _check_span(ticks[-1] * scale, steps, lines[rows])
+    time_s = (ticks * scale).round(DECIMALS)
+    distinct = np.diff(time_s, prepend=-1.0) > 0
+    if rate_hz:
+        notes += disagreement(1 / float(steps[steps <= 3 * step].mean() * scale), rate_hz)
+    return Timing(rows[distinct], time_s[distinct], notes)
+
+
+def _median(values: Floats) -> float:
+    return float(np.partition(values, values.size // 2)[values.size // 2])
+
+
+def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, tuple[Note, ...]]:
+    """Sort the rows, unless that would shuffle two recordings into one."""
+    steps = np.diff(stamps[rows])
+    backward = int((steps < 0).sum())
+    if not backward:
+        return rows, ()
+    if backward > (steps > 0).sum():
+        rows, steps = rows[::-1], -steps[::-1]
+        backward = int((steps < 0).sum())
+    order = np.argsort(stamps[rows], kind="stable")
+    # Putting one stray row or block in its place parts at most three pairs of neighbours.
+    if (np.abs(np.diff(order)) != 1).sum() > 10 * backward:
+        row = rows[steps.argmin() + 1]
+        raise InvalidInput(
+            "time_restarts",
+            f"At line {lines[row]} the time goes back to {stamps[row]:.15g} and runs again. "
+            "If the file holds two recordings, save each in a file of its own.",
+        )
+    return rows[order], (SORTED,)
+
+
+def _without_repeats(
+    rows: Indices, ticks: Floats, samples: Floats
+) -> tuple[Indices, Floats, tuple[Note, ...]]:
+    """Drop rows that were written twice; space out those stamped by a coarse clock."""
+    is_new = np.diff(ticks, prepend=-1.0) > 0
+    repeats = np.flatnonzero(~is_new)
+    copies = (samples[:, rows[repeats]] == samples[:, rows[repeats - 1]]).all(axis=0)
+    if copies.mean() > 0.9:
+        return rows[is_new], ticks[is_new], ()
+    starts = np.flatnonzero(is_new)
+    counts = np.diff(starts, append=ticks.size)
+    spacing = np.diff(ticks[starts]) / counts[:-1]
+    usual = _median(spacing)
+    spacing = np.append(np.where(spacing > 2 * usual, usual, spacing), usual)
+    first = ticks[starts]
+    if counts[0] > 1:  # The recording began part of the way through the clock's first tick.
+        spacing[0] = min(spacing[0], usual)
+        first[0] = first[1] - counts[0] * spacing[0]
+    place = np.arange(ticks.size) - starts.repeat(counts)
+    return rows, first.repeat(counts) + place * spacing.repeat(counts) - first[0], (REPEATED,)
+
+
+def _seconds_per_tick(stamps: Stamps, step: float, span: float, rate_hz: float | None) -> float:
+    """The stated unit, or the one that gives a rate at which a body signal is ever sampled."""
+    units = [stamps.unit] if stamps.unit else ["s", "ms", "us", "ns"]
+    fastest_hz = 10 * FASTEST_HZ if stamps.unit else stamps.fastest_hz
+    scales = [SECONDS_PER[unit] for unit in units]
+    scales = [scale for scale in scales if 1 / fastest_hz <= step * scale <= 1 / SLOWEST_HZ]
+    if not scales:
+        raise InvalidInput(
+            "unclear_time",
+            f"The time column {quoted(stamps.header)} moves by {step:.4g} {stamps.unit or 'units'} "
+            "a row, which fits no recording. Put its true unit in its header, as in `time (ms)`, "
+            f"or remove it and {GIVE_RATE}.",
+        )
+    slow, fast = scales[0], scales[-1]
+    if rate_hz:
+        return min(scales, key=lambda scale: abs(np.log(step * scale * rate_hz)))
+    # Either about 1 to 12 Hz or a thousand times that. Under 5 Hz is the less likely, so one
+    # second of the fast reading settles it; otherwise it must last long enough to be a recording.
+    return fast if span * fast >= (1 if step * slow > 1 / 5 else 8) else slow
+
+
+def _check_span(span_s: float, steps: Floats, lines: Indices) -> None:
+    jump = int(steps.argmax())
+    hint = f"The time jumps between lines {lines[jump]} and {lines[jump + 1]}: check them."
+    limits.check_duration(span_s, hint=hint if steps[jump] > steps.sum() / 2 else "")
+
+
+def disagreement(found_hz: float, rate_hz: float | None) -> tuple[Note, ...]:
+    """A warning if the rate that was given is not the file's own."""
+    if not rate_hz or abs(found_hz / rate_hz - 1) <= RATE_TOLERANCE:
+        return ()
+    text = N_("The file's own rate of {found} samples a second was used, not {given}.")
+    return (Note("rate_ignored", text, {"found": f"{found_hz:.4g}", "given": f"{rate_hz:g}"}),)

@@ -1,0 +1,111 @@
+"""Which column of a table holds what, from its header as people spell it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+#: Each spelling of a unit, as `words` gives it, and the unit's one name.
+UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "s"),
+    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisecond", "milliseconds"), "ms"),
+    **dict.fromkeys(("us", "usec", "micros", "microsecond", "microseconds"), "us"),
+    **dict.fromkeys(("ns", "nsec", "nanos", "nanosecond", "nanoseconds"), "ns"),
+    **dict.fromkeys(("min", "mins", "minutes"), "min"),
+    **dict.fromkeys(("v", "volt", "volts"), "V"),
+    **dict.fromkeys(("mv", "millivolt", "millivolts"), "mV"),
+    **dict.fromkeys(("uv", "microvolt", "microvolts"), "uV"),
+}
+#: A column with one of these words in its name describes a signal and is not that signal.
+DERIVED = frozenset(
+    {"rate", "bpm", "hr", "quality", "sqi", "sd", "std", "var", "peak", "peaks", "cm", "id"}
+    | {"exposure", "zone", "delta", "interval", "transit", "gain", "status", "flag"}
+)
+MAX_HEADER_CHARS = 80
+CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+WORD = re.compile(r"[^\W\d_]+|\d+")
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A wanted column. Spellings are in lower case with no spaces or accents, best first.
+
+    A header matches if it is a spelling, a unit aside, or failing that if one of its words is.
+    """
+
+    name: str
+    spellings: tuple[str, ...]
+    #: Too vague to count as one word among others, like "value".
+    whole_spellings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The signal columns that one kind of recording takes from a table."""
+
+    channels: tuple[Channel, ...]
+    #: Completes "The table needs ...", for messages.
+    needs: str
+    at_least: int = 1
+    #: The channels of a table with no header, by its number of columns besides time.
+    unnamed: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+
+
+TIME = Channel(
+    "time",
+    (
+        *("time", "timestamp", "t", "ts", "elapsed", "datetime", "uptime", "epoch", "times"),
+        *("timestamps", "zeit", "tiempo", "temps", "tempo", "tijd", "waktu", "время", "समय"),
+    ),
+    whole_spellings=(*(name for name, unit in UNITS.items() if unit.endswith("s")), "date"),
+)
+
+
+class Heading(NamedTuple):
+    words: tuple[str, ...]
+    #: One of the values of UNITS, or "".
+    unit: str
+
+
+def words(text: str) -> tuple[str, ...]:
+    """A header's words, without case, accents or punctuation: "timeStamp (µs)" has three."""
+    # Latin-1 and DOS disagree about µ, which then arrives as "æ", or as "Âµ" from UTF-8.
+    text = re.sub("Â?µ|μ|æ(?=[sV]\\b)", "u", text[:MAX_HEADER_CHARS])
+    letters = unicodedata.normalize("NFKD", CAMEL_HUMP.sub(" ", text))
+    plain = "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
+    return tuple(WORD.findall(plain.casefold()))
+
+
+@lru_cache(maxsize=1024)
+def _heading(text: str) -> Heading:
+    found = words(text)
+    unit = next((UNITS[word] for word in reversed(found) if word in UNITS), "")
+    return Heading(tuple(word for word in found if word not in UNITS) or found, unit)
+
+
+def heading(text: str) -> Heading:
+    return _heading(text[:MAX_HEADER_CHARS])
+
+
+def matches(channel: Channel, cells: Sequence[str]) -> list[tuple[int, int]]:
+    """The rank and index of each column that may be this channel, best (lowest) first."""
+    ranks = ((_rank(channel, heading(cell).words), index) for index, cell in enumerate(cells))
+    return sorted((rank, index) for rank, index in ranks if rank is not None)
+
+
+@lru_cache(maxsize=1024)
+def _rank(channel: Channel, found: tuple[str, ...]) -> int | None:
+    spellings = ["".join(words(spelling)) for spelling in channel.spellings]
+    whole = "".join(found)
+    if whole in spellings:
+        return spellings.index(whole)
+    if DERIVED.isdisjoint(found):
+        for place, spelling in enumerate(spellings):
+            # One letter says little: "R mean" is red, but "R to R gap" is not.
+            if spelling in found and (len(spelling) > 1 or len(found) == 2):
+                return len(spellings) + place
+    if whole in channel.whole_spellings:
+        return 2 * len(spellings) + channel.whole_spellings.index(whole)
+    return None

@@ -1,0 +1,137 @@
+"""A column of cells to numbers: decimal commas, grouped thousands, any digits, dates and clocks."""
+
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from screening.recording import Floats
+
+#: How people and programs write "no value", in lower case.
+BLANKS = frozenset(
+    {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a"}
+)
+#: Stands for a cell that is neither a number nor blank. Blank cells are NaN.
+UNREADABLE = math.inf
+DAY_S = 86_400
+#: The minus sign and Arabic marks become ASCII; spaces and apostrophes only group digits.
+PLAIN_MARKS = str.maketrans("−–٫", "--.", " '’٬")
+CLOCK = re.compile(
+    r"(?:.{6,20}[ T])??(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d+))? ?(?:([ap])\.?m\.?)?",
+    re.IGNORECASE,
+)
+STARTS_AS_NUMBER = re.compile(r"'?[-+−]?[.,]?\d[-+−–\d.,:/ eETZAPM'’\u00a0\u202f٫٬]*")
+
+
+class Numbers(NamedTuple):
+    values: Floats
+    #: "s" when the cells were dates or times of day.
+    unit: str = ""
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a number, a date or a time, in any dress."""
+    return STARTS_AS_NUMBER.fullmatch(cell) is not None
+
+
+def has_decimal(mark: str, text: str) -> bool:
+    """Whether this mark stands anywhere that a separator of thousands could not."""
+    m = re.escape(mark)
+    return bool(re.search(rf"{m}(?:(?=\d)(?!\d{{3}}(?![\deE]))|(?<=\d{{4}}.)|(?<=\b0.))", text))
+
+
+def parse(column: str) -> Numbers:
+    """Read cells that each end in "\\n". The whole column decides what its marks mean."""
+    if not column.isascii():
+        column = unicodedata.normalize("NFKC", column)
+    if 2 * column.count(":") > column.count("\n"):
+        return Numbers(_instants_s(column), "s")
+    column = column.translate(PLAIN_MARKS)
+    for mark, other in (".,", ",."):
+        if mark in column and has_decimal(mark, column):
+            return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
+    if "," in column and "." in column:
+        other = "," if re.search(r",\d{3}\.", column) else "."
+        return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
+    return Numbers(_smoother_reading(column.replace(",", ".")))
+
+
+def _ungrouped(column: str, mark: str) -> str:
+    # Indian grouping has pairs: 1,23,456.
+    return re.sub(rf"[{mark}](?<=\d.)(?=(?:\d\d[{mark}]){{0,6}}\d{{3}}(?!\d))", "", column)
+
+
+def _smoother_reading(column: str) -> Floats:
+    """Every mark has three digits after it: is "999, 1.001" a small step or a fall?
+
+    If every cell has one mark, the two readings differ only in scale, which nothing depends on.
+    """
+    decimal = _floats(column)
+    if "." not in column:
+        return decimal
+    grouped = _floats(column.replace(".", ""))
+    if np.isinf(grouped).sum() < np.isinf(decimal).sum():
+        return grouped
+    return grouped if _largest_step(grouped) < _largest_step(decimal) / 2 else decimal
+
+
+def _largest_step(values: Floats) -> float:
+    values = values[np.abs(values) < 1e100]
+    spread = float(np.ptp(values)) if values.size else 0.0
+    return float(np.abs(np.diff(values)).max()) / spread if spread else 0.0
+
+
+def _each(read: Callable[[str], float], column: str) -> Floats:
+    return np.fromiter(map(read, io.StringIO(column)), np.float64)
+
+
+def _floats(column: str) -> Floats:
+    try:
+        return _each(float, column)
+    except ValueError:
+        return _each(_float, column)
+
+
+def _float(cell: str) -> float:
+    if cell.strip().lower() in BLANKS:
+        return math.nan
+    try:
+        return float(cell)
+    except ValueError:
+        return UNREADABLE
+
+
+def _instants_s(column: str) -> Floats:
+    seconds = _each(_instant_s, column)
+    known = np.isfinite(seconds)
+    if known.any() and seconds[known].max() < DAY_S:
+        # A bare time of day starts again at midnight, and a spreadsheet's mm:ss at the hour.
+        period = DAY_S if seconds[known].max() >= 3600 else 3600
+        steps = np.diff(seconds[known], prepend=seconds[known][0])
+        seconds[known] -= period * np.cumsum(np.trunc(steps / (0.9 * period)))
+    return seconds
+
+
+def _instant_s(cell: str) -> float:
+    cell = cell.strip()
+    if cell.lower() in BLANKS:
+        return math.nan
+    try:
+        instant = datetime.fromisoformat(cell.removesuffix(" UTC"))
+    except ValueError:
+        return _time_of_day_s(cell)
+    return (instant if instant.tzinfo else instant.replace(tzinfo=UTC)).timestamp()
+
+
+def _time_of_day_s(cell: str) -> float:
+    """A local date before the time is ignored, so 01/02/2024 need not be understood."""
+    if not (clock := CLOCK.fullmatch(cell)):
+        return UNREADABLE
+    hours, minutes, seconds, fraction, half = clock.groups("0")
+    hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half.lower() == "p")
+    return 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{fraction}")
