@@ -83,15 +83,17 @@ def _findings(visit: Sequence[Facts], limits: Mapping[str, float]) -> Iterator[F
 
 def _apply(rule: Rule, visit: Sequence[Facts], limits: Mapping[str, float]) -> Finding | None:
     """Supported values raise as far as `refer`. Only established ones go further, or excuse."""
-    firm = [facts.firm for facts in visit]
-    usable = firm if rule.level is Outcome.URGENT else [facts.counted for facts in visit]
 
-    def anywhere(tests: Iterable[When], among: Sequence[Mapping[str, Any]]) -> bool:
-        return any(holds(test, facts, limits) for test in tests for facts in among)
+    def usable(facts: Facts) -> Mapping[str, Any]:
+        return facts.firm if rule.level is Outcome.URGENT else facts.counted
 
-    if (rule.given and not anywhere(rule.given, usable)) or anywhere(rule.unless, firm):
+    def any_holds(tests: Iterable[When], facts: Mapping[str, Any]) -> bool:
+        return any(holds(test, facts, limits) for test in tests)
+
+    if rule.given and not any(any_holds(rule.given, usable(facts)) for facts in visit):
         return None
-    met = [(test, facts) for test in rule.when for facts in usable if holds(test, facts, limits)]
+    open_to = [usable(facts) for facts in visit if not any_holds(rule.unless, facts.firm)]
+    met = [(test, facts) for test in rule.when for facts in open_to if holds(test, facts, limits)]
     if not met:
         return None
     test, facts = max(met, key=lambda pair: _excess(*pair, limits))

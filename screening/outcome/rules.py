@@ -37,8 +37,9 @@ class Rule:
     when: tuple[When, ...]
     reason: str
     steps: tuple[str, ...] = ()
-    #: In some measurement of the visit, one of `given` must hold too, and none of `unless`.
+    #: One of these must hold too, in any measurement of the visit.
     given: tuple[When, ...] = ()
+    #: None of these may hold in the same measurement.
     unless: tuple[When, ...] = ()
 
 

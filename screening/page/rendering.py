@@ -1,0 +1,141 @@
+"""Filling the templates. Everything is escaped, and nothing on a page makes a request."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+
+from babel import Locale
+from babel.dates import format_datetime
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from screening import fields, i18n, kinds
+from screening.notes import Note
+from screening.outcome import HEADLINES, Assessment
+from screening.outcome.assessment import figure
+from screening.page import plots
+from screening.page.view import View, number
+from screening.ppg import reference as pulse_reference
+from screening.pwv import reference as velocity_reference
+from screening.risk.derived import derive
+from screening.risk.scores import PRESSURE_GRADES, SCORES
+from screening.risk.who import REGIONS
+from screening.visit import Entry
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Who was screened, by whom and when. Times are shown in the zone of `when`."""
+
+    patient_name: str = ""
+    age_years: float | None = None
+    sex: str = ""
+    study_name: str = ""
+    screened_by: str = ""
+    when: datetime | None = None
+    reference: str = ""
+    simulated: bool = False
+
+
+def render(
+    entries: Sequence[Entry], assessment: Assessment, *, header: Header, language: str = "en"
+) -> str:
+    """The whole page. It shows any research values, so remove them first where they are barred."""
+    language = i18n.best_language(language)
+    ordered = sorted(entries, key=lambda entry: kinds.get(entry.result.kind).order)
+    page = _environment(language).get_template("page.html")
+    return _compact(
+        page.render(
+            header=header,
+            assessment=assessment,
+            headline=HEADLINES[assessment.outcome],
+            sections=[section(_in_zone(entry, header.when), language) for entry in ordered],
+            style=Markup(_page_style()),
+            language=language,
+            direction=Locale.parse(language).text_direction,
+        )
+    )
+
+
+def section(entry: Entry, language: str = "en") -> Markup:
+    """One measurement, styled by `stylesheet()`. A kind with no template gets a plain one."""
+    language = i18n.best_language(language)
+    names = [f"kinds/{entry.result.kind}.html", "section.html"]
+    template = _environment(language).select_template(names)
+    return Markup(_compact(template.render(view=View(entry, language))))
+
+
+@cache
+def stylesheet() -> str:
+    """The CSS of the sections. It touches nothing outside the class `measurement`."""
+    return _minified("section.css")
+
+
+def style_hash() -> str:
+    """The source that lets a page's inline style through a content security policy."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(_page_style().encode()).digest()).decode()}'"
+
+
+@cache
+def _page_style() -> str:
+    return stylesheet() + _minified("page.css")
+
+
+def _minified(name: str) -> str:
+    css = re.sub(r"/\*.*?\*/", "", (_TEMPLATES / name).read_text("utf-8"), flags=re.DOTALL)
+    return re.sub(r" ?([{};,]) ?|(:) ", r"\1\2", " ".join(css.split()))
+
+
+def _compact(html: str) -> str:
+    return re.sub(r"\n\s+", "\n", html).strip()
+
+
+def _in_zone(entry: Entry, when: datetime | None) -> Entry:
+    if when and when.tzinfo and entry.recorded_at and entry.recorded_at.tzinfo:
+        return replace(entry, recorded_at=entry.recorded_at.astimezone(when.tzinfo))
+    return entry
+
+
+def _moment(when: datetime, language: str) -> str:
+    clock = format_datetime(when.replace(tzinfo=None), "d MMM y, HH:mm", locale=language)
+    return f"{clock} {when.tzname() or ''}".strip()
+
+
+@cache
+def _environment(language: str) -> Environment:
+    def words(text: str, **params: object) -> str:
+        translated = i18n.gettext(text, language)
+        return translated.format_map(params) if params else translated
+
+    def said(note: Note) -> str:
+        return i18n.translate(note, language)
+
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        said=said, number=number, cut=figure, moment=partial(_moment, language=language)
+    )
+    environment.globals.update(
+        _=words,
+        plots=plots,
+        pulse_reference=pulse_reference,
+        velocity_reference=velocity_reference,
+        PRESSURE_GRADES=PRESSURE_GRADES,
+        SCORE_NAMES=[score.name for score in SCORES],
+        SEXES=fields.SEX.choices,
+        region_of=lambda inputs: REGIONS.get(derive(inputs).get("who_region", ""), ""),
+    )
+    return environment

@@ -1,0 +1,131 @@
+"""One measurement as its template sees it: labelled, formatted, and with research values apart."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from screening import i18n, kinds
+from screening.fields import Field
+from screening.kinds import Quantity
+from screening.notes import N_, Note
+from screening.outcome.assessment import INPUT_LABELS, figure
+from screening.result import Grade
+from screening.visit import Entry
+
+_YES_NO = {True: N_("Yes"), False: N_("No")}
+_NONE = N_("None")
+#: No model here is sure enough to be read as 0% or 100%.
+_SUREST = 0.99
+
+
+@dataclass(frozen=True)
+class Row:
+    """A value or an answer in words. All its text is translated."""
+
+    name: str
+    label: str
+    text: str
+    unit: str = ""
+    interval: str = ""
+    supported: bool = False
+    caveats: tuple[str, ...] = ()
+
+
+def number(value: float, decimals: int | None = None) -> str:
+    """Three significant figures unless told, with no trailing zeros and no exponent."""
+    if decimals is None:
+        decimals = sum(abs(value) < limit for limit in (100, 10, 0.1))
+    text = f"{value:.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+class View:
+    def __init__(self, entry: Entry, language: str) -> None:
+        self._language = language
+        self._result = entry.result
+        self.kind = kinds.get(entry.result.kind)
+        self.status = entry.result.status.value
+        self.reason = entry.result.reason
+        self.recorded_at = entry.recorded_at
+        self.inputs = entry.inputs
+        self.detail = entry.result.detail
+        #: Never a research value, so that no template can show one as a finding.
+        self.values = entry.result.without_research().values
+        self._quantities = {quantity.name: quantity for quantity in self.kind.quantities}
+
+    def rows(self, *names: str) -> list[Row]:
+        """Those of the named values that are there, or with no names all of them."""
+        return self._rows(name for name in names or self._in_order() if name in self.values)
+
+    def research(self) -> list[Row]:
+        return self._rows(name for name in self._in_order() if name not in self.values)
+
+    def answers(self, *, without: Iterable[str] = ()) -> list[Row]:
+        asked = (f for f in self.kind.fields if f.name in self.inputs and f.name not in without)
+        return [Row(f.name, self._say(f.label), self._answer(f), self._say(f.unit)) for f in asked]
+
+    def notes(self, *, only: Iterable[str] = (), without: Iterable[str] = ()) -> list[str]:
+        """The warnings, and the cautions on values that are findings, picked by their codes."""
+        notes = self._result.without_research().all_warnings
+        return [
+            self._note(note)
+            for note in notes
+            if note.code not in without and (not only or note.code in only)
+        ]
+
+    def _in_order(self) -> list[str]:
+        names = dict.fromkeys([*self._quantities, *self._result.values])
+        return [name for name in names if name in self._result.values]
+
+    def _rows(self, names: Iterable[str]) -> list[Row]:
+        return [
+            self._row(name) for name in names if not isinstance(self._result.values[name], list)
+        ]
+
+    def _row(self, name: str) -> Row:
+        quantity = self._quantities.get(name, Quantity(name, name))
+        ends = [self._text(name, end) for end in self._result.intervals.get(name, ())]
+        return Row(
+            name=name,
+            label=self._say(quantity.label),
+            text=self._text(name, self._result.values[name]),
+            unit="%" if name.endswith("_probability") else self._say(quantity.unit),
+            interval="–".join(ends),
+            supported=self._result.evidence.get(name) is Grade.SUPPORTED,
+            caveats=tuple(map(self._note, self._result.caveats.get(name, ()))),
+        )
+
+    def _text(self, name: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return self._say(_YES_NO[value])
+        if isinstance(value, str):
+            return self._say(value)
+        if name.endswith("_probability"):
+            if not 1 - _SUREST <= value <= _SUREST:
+                return ">99" if value > _SUREST else "<1"
+            return figure(100 * value, 0)
+        if name.endswith(("_bpm", "_pct")):  # As in the outcome's reasons.
+            return figure(value, 0 if name.endswith("_bpm") else 1)
+        return number(value, 0 if name.endswith(("_ms", "_mmhg_estimate")) else None)
+
+    def _answer(self, field: Field) -> str:
+        answer = self.inputs[field.name]
+        if isinstance(answer, bool):
+            return self._say(_YES_NO[answer])
+        if field.choices is None:
+            return number(answer, 2)
+        chosen = answer if isinstance(answer, list) else [answer]
+        return "; ".join(self._say(field.choices.get(c, c)) for c in chosen) or self._say(_NONE)
+
+    def _note(self, note: Note) -> str:
+        """Warnings name fields for those who fill in tables. A page names them in words."""
+        params = {
+            name: [INPUT_LABELS.get(item, item) for item in value]
+            if isinstance(value, list)
+            else value
+            for name, value in note.params.items()
+        }
+        return i18n.translate(replace(note, params=params), self._language)
+
+    def _say(self, text: str) -> str:
+        return i18n.gettext(text, self._language)
