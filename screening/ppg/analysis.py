@@ -1,0 +1,94 @@
+"""The whole analysis of a fingertip recording."""
+
+from dataclasses import replace
+
+from screening import rhythm
+from screening.errors import InvalidInput
+from screening.notes import N_, Note
+from screening.ppg import detail, faults, retake
+from screening.ppg.features import shape_features
+from screening.ppg.pulse import Pulse, best_pulse
+from screening.ppg.shape import Shape, pulse_shape
+from screening.ppg.trace import Trace, check_sampling, traces
+from screening.ppg.variability import variability
+from screening.recording import Recording
+from screening.result import Grade, Result, Status
+
+#: Fewer frames a second cannot follow a fast pulse.
+SLOWEST_HZ = 10
+#: A shape needs more frames a second than a rate does, and a few clean beats to average.
+_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_LIKENESS = 20, 4, 0.9
+#: Checked against a reference. The other values rest on a published cohort.
+_ESTABLISHED = {"heart_rate_bpm", "rmssd_ms", "sdnn_ms"}
+_DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
+
+NO_VARIABILITY = Note(
+    "no_variability", N_("The beats were too few, unclear or uneven to measure their variability.")
+)
+NO_SHAPE = Note("no_shape", N_("The pulse is clear enough for its rate, but not for a score."))
+CLIPPED_SHAPE = Note(
+    "clipped", N_("The pulse is cut off, so it has no score. Press more lightly next time.")
+)
+
+
+def analyse(recording: Recording, blank: Result) -> Result:
+    """Fill in a result that has only its kind and version."""
+    channels = traces(recording, _channel_names(recording))
+    try:
+        pulse = _pulse(recording, channels)
+    except retake.Retake as poor:
+        shown = {trace.name: detail.plotted(trace, None) for trace in channels[:1]}
+        return replace(blank, status=Status.RETAKE, reason=poor.reason, detail={"traces": shown})
+    return _measured(pulse, faults.is_clipped(recording.channels[pulse.trace.name]), blank)
+
+
+def _channel_names(recording: Recording) -> list[str]:
+    names = [name for name in ("ppg", "red", "green") if name in recording.channels]
+    if not names and "blue" not in recording.channels:
+        raise InvalidInput("missing_column", "A pulse needs a ppg, red, green or blue channel.")
+    # Blue barely passes through a finger, so it is read only where there is nothing else.
+    return names or ["blue"]
+
+
+def _pulse(recording: Recording, channels: list[Trace]) -> Pulse:
+    check_sampling(recording, SLOWEST_HZ)
+    if not channels:
+        raise retake.Retake(retake.NO_PULSE)
+    if pulse := best_pulse(channels):
+        return pulse
+    raise retake.Retake(faults.why_no_pulse(recording, channels[0]))
+
+
+def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
+    shape = None if clipped else _trusted_shape(pulse)
+    spread = variability(pulse)
+    features = {"heart_rate_bpm": pulse.heart_rate_bpm}
+    values = features | spread | {"quality": pulse.quality}
+    features |= rhythm.features(pulse.intervals_ms)
+    warnings = detail.part_used(pulse) + (() if spread else (NO_VARIABILITY,))
+    shown = {
+        "traces": {pulse.trace.name: detail.plotted(pulse.trace, pulse)},
+        "intervals_ms": detail.intervals(pulse),
+        "used_s": pulse.stretches_s.round(2).tolist(),
+    }
+    if shape:
+        values |= shape.values
+        features |= shape_features(shape) | {"pwa_score": shape.values["pwa_score"]}
+        shown["beat"] = detail.canonical_beat(shape)
+    else:
+        warnings += (CLIPPED_SHAPE if clipped else NO_SHAPE,)
+    return replace(
+        blank,
+        values={name: round(value, _DIGITS.get(name, 3)) for name, value in values.items()},
+        evidence={n: Grade.ESTABLISHED if n in _ESTABLISHED else Grade.SUPPORTED for n in values},
+        warnings=warnings,
+        features=features,
+        detail=shown,
+    )
+
+
+def _trusted_shape(pulse: Pulse) -> Shape | None:
+    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _SHAPE_LIKENESS:
+        return None
+    shape = pulse_shape(pulse)
+    return shape if shape and shape.beat_count >= _SHAPE_BEATS else None

@@ -1,0 +1,72 @@
+"""What the result pages plot, rounded to keep it small."""
+
+from typing import Any
+
+import numpy as np
+
+from screening.notes import N_, Note
+from screening.ppg.beats import levelling
+from screening.ppg.pulse import LOW_HZ, Pulse
+from screening.ppg.shape import LOW_PASS_HZ, POINTS, Shape
+from screening.ppg.trace import RATE_HZ, Trace
+from screening.recording import Floats
+from screening.signal.resample import median
+
+#: A page has no room for more of a trace than this.
+_SHOWN_S = 40
+_EVERY = 3
+#: The usual beat reaches about 1, and a knock is cut off here so that it cannot dwarf the beats.
+_LIMIT = 2
+_EVEN_POINTS = np.linspace(0, POINTS - 1, 100).round().astype(int)
+#: Below this share of the recording, the result says how much was used.
+_MOST = 0.8
+
+
+def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> dict[str, Any]:
+    """The filtered trace with its trusted beats. Of a long one, the part where they begin."""
+    if beats is None:
+        beats = pulse.beats[pulse.trusted_beats] if pulse else np.empty(0)
+    shown = _SHOWN_S * RATE_HZ
+    first = max(min(int(beats[0]) - RATE_HZ, trace.samples.size - shown), 0) if beats.size else 0
+    wave = trace.spectrum.band(LOW_HZ, LOW_PASS_HZ)[first : first + shown]
+    scale = (pulse.sign if pulse else 1) * median(levelling(wave)[::RATE_HZ]) / 2
+    return {
+        "start_s": round(trace.start_s + first / RATE_HZ, 3),
+        "rate_hz": RATE_HZ / _EVERY,
+        "samples": np.clip(scale * wave[::_EVERY], -_LIMIT, _LIMIT).round(2).tolist(),
+        "beats_s": trace.seconds(beats[beats < first + shown]).round(3).tolist(),
+    }
+
+
+def intervals(pulse: Pulse) -> list[float | None]:
+    """The trusted intervals in ms, with one None for each break between them."""
+    listed: list[float | None] = []
+    for interval_ms, trusted in zip(
+        pulse.intervals_ms.round().tolist(), pulse.trusted, strict=True
+    ):
+        if trusted or (listed and listed[-1] is not None):
+            listed.append(interval_ms if trusted else None)
+    return listed if listed[-1] else listed[:-1]
+
+
+def canonical_beat(shape: Shape) -> dict[str, Any]:
+    names = shape.landmarks if shape.undulates else ("steepest_rise", "peak")
+    step_s = shape.duration_s / (POINTS - 1)
+    marks = {name: shape.landmarks[name] for name in names}
+    return {
+        "duration_s": round(shape.duration_s, 3),
+        "samples": shape.beat[_EVEN_POINTS].round(3).tolist(),
+        "landmarks": {
+            name: [round(index * step_s, 3), round(float(shape.beat[index]), 3)]
+            for name, index in marks.items()
+        },
+    }
+
+
+def part_used(pulse: Pulse) -> tuple[Note, ...]:
+    """A warning, if much of the recording was left out."""
+    if pulse.coverage >= _MOST:
+        return ()
+    template = N_("Only {used} of the {total} seconds were clear. The result comes from that part.")
+    seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.samples.size / RATE_HZ)}
+    return (Note("part_used", template, seconds),)

@@ -1,0 +1,61 @@
+"""What went wrong with a recording. This chooses advice; it never overrules a steady pulse."""
+
+import numpy as np
+
+from screening.notes import Note
+from screening.ppg import retake
+from screening.ppg.beats import levelling
+from screening.ppg.pulse import HIGH_HZ, LOW_HZ
+from screening.ppg.trace import Trace
+from screening.recording import Floats, Recording
+from screening.signal.resample import median, standardise
+
+#: Within this share of the range from an extreme, a sample is on the sensor's limit.
+_RAIL = 1e-4
+#: An unclipped wave only touches its extremes. One that rests there this long is cut off.
+_CLIPPED_SHARE = 0.1
+#: Light through a fingertip is at least this many times as red as it is blue.
+_REDNESS = 1.5
+#: Red above this share of full scale has no room left for a pulse.
+_SATURATED = 0.995
+#: Below this share of full scale, the lens is not lit through a finger.
+_DARK = 0.04
+#: A pulse changes the brightness by less than this share; a sliding finger, by more.
+_SLIDING = 0.03
+#: A burst this many times the usual size is a knock.
+_BURST = 3
+
+
+def is_clipped(samples: Floats) -> bool:
+    """Whether a wave rests on its highest or lowest value."""
+    low, high = samples.min(), samples.max()
+    margin = _RAIL * high - _RAIL * low
+    resting = max(np.count_nonzero(samples >= high - margin), (samples <= low + margin).sum())
+    return bool(high > low and resting > _CLIPPED_SHARE * samples.size)
+
+
+def why_no_pulse(recording: Recording, trace: Trace) -> Note:
+    """The likeliest cause, given the recording's main channel."""
+    samples = recording.channels[trace.name]
+    if trace.name == "red" and (fault := _colour_fault(recording)):
+        return fault
+    if not standardise(samples).any():
+        return retake.NO_FINGER
+    if is_clipped(samples):
+        return retake.CLIPPED
+    size = 1 / levelling(trace.spectrum.band(LOW_HZ, HIGH_HZ))
+    return retake.MOVEMENT if size.max() > _BURST * median(size) else retake.NO_PULSE
+
+
+def _colour_fault(recording: Recording) -> Note | None:
+    colours = recording.channels
+    brightest = max(float(np.abs(samples).max()) for samples in colours.values())
+    full_scale = 1 if brightest <= 1 else max(brightest, 255)
+    red = colours["red"] / full_scale
+    blue = colours.get("blue", 0 * red) / full_scale
+    level = median(red)
+    if level < max(_DARK, _REDNESS * median(blue)):
+        return retake.NO_FINGER
+    if level > _SATURATED:
+        return retake.CLIPPED
+    return retake.MOVEMENT if red.std() > _SLIDING * level else None

@@ -1,0 +1,75 @@
+"""The channels of a recording, made ready for analysis: one rate, one scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from screening.ppg import retake
+from screening.recording import Floats, Recording
+from screening.signal.filters import Spectrum
+from screening.signal.resample import resample, sampling_rate_hz, standardise
+
+#: Ten times the top of a pulse's band. Beats are timed between samples.
+RATE_HZ = 100
+#: A pause this long could hide a beat's whole rise.
+GAP_S = 0.25
+#: Bounds the work when a clock has jumped. Readers refuse recordings half as long.
+LONGEST_S = 3600
+#: A clock that runs a little slow still counts as its nominal rate.
+_RATE_TOLERANCE = 0.97
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One channel at `RATE_HZ`, on about -1 to 1, either way up."""
+
+    name: str
+    start_s: float
+    samples: Floats
+    spectrum: Spectrum
+    #: The rate at which it was recorded.
+    source_hz: float
+    #: The middle of each pause in the recording, as an index into `samples`.
+    gaps: Floats
+
+    def seconds(self, indices: Floats) -> Floats:
+        return self.start_s + indices / RATE_HZ
+
+
+def traces(recording: Recording, names: list[str]) -> list[Trace]:
+    """The named channels. There are none if too little was recorded to draw a line through."""
+    if recording.time_s.size < 4 or not names:
+        return []
+    time_s = recording.time_s - recording.time_s[0]
+    kept = _fullest_span(time_s)
+    time_s = time_s[kept]
+    if time_s.size < 4 or time_s[-1] - time_s[0] < 4 / RATE_HZ:
+        return []
+    channels = np.array([standardise(recording.channels[name][kept]) for name in names])
+    start_s, source_hz = float(time_s[0]), sampling_rate_hz(time_s)
+    paused = np.flatnonzero(np.diff(time_s) > GAP_S)
+    gaps = ((time_s[paused] + time_s[paused + 1]) / 2 - start_s) * RATE_HZ
+    return [
+        Trace(name, start_s, samples, Spectrum(samples, RATE_HZ), source_hz, gaps)
+        for name, samples in zip(names, resample(time_s, channels, RATE_HZ), strict=True)
+    ]
+
+
+def check_sampling(recording: Recording, slowest_hz: int) -> None:
+    """Ask for a retake if the recording is too short or its samples too far apart."""
+    if recording.time_s.size < 2:
+        raise retake.Retake(retake.too_short(0))
+    rate_hz = sampling_rate_hz(recording.time_s)
+    duration_s = float(recording.time_s[-1] - recording.time_s[0]) + 1 / rate_hz
+    if duration_s < retake.SHORTEST_S - 1e-3:
+        raise retake.Retake(retake.too_short(duration_s))
+    if rate_hz < _RATE_TOLERANCE * slowest_hz:
+        raise retake.Retake(retake.sampling_too_slow(rate_hz, slowest_hz))
+
+
+def _fullest_span(time_s: Floats) -> slice:
+    if time_s[-1] <= LONGEST_S:
+        return slice(None)
+    ends = np.searchsorted(time_s, time_s + LONGEST_S, side="right")
+    first = int((ends - np.arange(time_s.size)).argmax())
+    return slice(first, ends[first])

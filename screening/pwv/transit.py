@@ -1,0 +1,116 @@
+"""When each beat reaches a probe, and how much later it reaches another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from screening.ppg.pulse import LOW_HZ, Pulse
+from screening.ppg.shape import LOW_PASS_HZ
+from screening.ppg.trace import RATE_HZ
+from screening.recording import Floats
+from screening.signal.filters import read_at, refine_maxima
+from screening.signal.likeness import windows
+from screening.signal.resample import median
+
+#: How far the steepest rise may move between the detector's band and this one.
+_RISE_SEARCH_S = 0.05
+#: The trough lies within this time, and this share of a beat, before the steepest rise.
+_TROUGH_SEARCH_S, _TROUGH_SEARCH_SHARE = 0.25, 0.4
+#: No pulse takes longer from ear to toe.
+_LONGEST_MS = 450
+#: Delays this many SDs from the trend are mistimed beats.
+_OUTLYING_SDS = 3
+#: Turns a median absolute deviation into a standard deviation.
+_MAD_TO_SD = 1.4826
+FEWEST_PAIRS = 6
+
+
+@dataclass(frozen=True)
+class TransitTime:
+    """The delay from one site to another. It is negative if the pulse arrives there first."""
+
+    median_ms: float
+    spread_ms: float
+    beats: int
+    #: How much a straight line through the delays rises from the first beat to the last.
+    drift_ms: float
+    #: The spread about that line.
+    scatter_ms: float
+    span_s: float
+
+    @property
+    def error_ms(self) -> float:
+        """The standard error of the median."""
+        return float(np.sqrt(np.pi / 2 / self.beats)) * self.spread_ms
+
+
+def feet(pulse: Pulse) -> Floats:
+    """Where the tangent at each trusted beat's steepest rise meets the level of its trough.
+
+    Fractional indices, from curves through the samples, so that no finer grid is needed.
+    """
+    wave = pulse.sign * pulse.trace.spectrum.band(LOW_HZ, LOW_PASS_HZ)
+    # Entry n is the slope half way between samples n and n + 1.
+    slope = np.diff(wave)
+    reach = int(_RISE_SEARCH_S * RATE_HZ)
+    near = pulse.beats[pulse.trusted_beats].astype(np.intp)
+    rises = near - reach + windows(slope, near, reach, reach).argmax(axis=1)
+    steepest = refine_maxima(slope, rises).clip(0, slope.size - 1)
+    usual = median(np.diff(pulse.beats)[pulse.trusted])
+    back = int(min(_TROUGH_SEARCH_S * RATE_HZ, _TROUGH_SEARCH_SHARE * usual))
+    heights = read_at(wave, steepest + 0.5) - windows(wave, rises, back, 0).min(axis=1)
+    lead = heights / np.maximum(read_at(slope, steepest), 1e-30)
+    return np.sort((steepest + 0.5 - lead)[(rises >= back) & (lead < back)])
+
+
+def transit_time(proximal: Floats, distal: Floats) -> TransitTime | None:
+    """Median delay between the feet of the same beats at two sites. None if too few pair up.
+
+    Beats are paired by time, not by index, so one missed beat costs one pair. At a fast rate both
+    the foot before and the foot after are near; the true partner keeps the steadier delay.
+    """
+    if min(proximal.size, distal.size) < FEWEST_PAIRS:
+        return None
+    following = np.searchsorted(distal, proximal)
+    around_ms = (distal.take([following - 1, following], mode="clip") - proximal) * 1000 / RATE_HZ
+    options = [
+        option
+        for delays_ms in around_ms
+        if (possible := delays_ms[abs(delays_ms) < _LONGEST_MS]).size
+        and (option := _paired(proximal, around_ms, median(possible)))
+    ]
+    most = max((option.beats for option in options), default=0)
+    options = [option for option in options if option.beats > most / 2]
+    return min(options, key=_implausibility, default=None)
+
+
+def _implausibility(option: TransitTime) -> float:
+    # A paced heart has no variability to tell the pairings apart: then the shorter delay wins.
+    return option.scatter_ms + abs(option.median_ms) / 100
+
+
+def _paired(proximal: Floats, around_ms: Floats, expected_ms: float) -> TransitTime | None:
+    """Give each beat the partner nearest to the expected delay, then drop the outliers."""
+    before_ms, after_ms = around_ms
+    nearer = abs(before_ms - expected_ms) < abs(after_ms - expected_ms)
+    delays_ms = np.where(nearer, before_ms, after_ms)
+    kept = abs(delays_ms - expected_ms) < median(np.diff(proximal)) * 1000 / RATE_HZ / 3
+    times_s, delays_ms = proximal[kept] / RATE_HZ, delays_ms[kept]
+    if times_s.size < FEWEST_PAIRS:
+        return None
+    half = times_s.size // 2
+    # Each beat against the one half a recording later: a slope that outliers cannot tilt.
+    rate = median((delays_ms[half:] - delays_ms[:-half]) / (times_s[half:] - times_s[:-half]))
+    residuals_ms = delays_ms - rate * times_s
+    residuals_ms = abs(residuals_ms - median(residuals_ms))
+    scatter_ms = _MAD_TO_SD * median(residuals_ms)
+    delays_ms = delays_ms[residuals_ms <= _OUTLYING_SDS * scatter_ms + 1]
+    span_s = float(times_s[-1] - times_s[0])
+    return TransitTime(
+        median(delays_ms),
+        float(delays_ms.std(ddof=1)),
+        delays_ms.size,
+        rate * span_s,
+        scatter_ms,
+        span_s,
+    )
