@@ -134,6 +134,7 @@ def _completed(entry: Entry, measured: Facts, models: Sequence[Json] | None) -> 
 
 
 def _estimate(recipe: Recipe, model: Model, known: Facts, kind: str) -> Estimate:
+    assumed = [name for name in recipe.defaults if name not in known]
     known = recipe.with_derived(known)
     part = min(model.parts, key=lambda part: sum(name not in known for name in part.requires))
     if missing := [name for name in part.requires if name not in known]:
@@ -147,7 +148,8 @@ def _estimate(recipe: Recipe, model: Model, known: Facts, kind: str) -> Estimate
         notes.append(_note("baseline_only", recipe, kind))
     if outside:
         notes.append(_note("outside_training_range", recipe, kind, outside))
-    if assumed := [name for name in part.features if name not in known and name in labels(kind)]:
+    assumed += [name for name in part.features if name not in known and name in labels(kind)]
+    if assumed:
         notes.append(_note("inputs_assumed", recipe, kind, assumed))
     if any(name in known for name in recipe.measured_by):
         notes.append(_note("measured_wins", recipe, kind))

@@ -92,6 +92,8 @@ class Recipe:
     derive: Callable[[Facts], Mapping[str, float]] = lambda known: {}
     #: Whether the value means anything for this person. Others neither get it nor train it.
     applies: Callable[[Facts], bool] = lambda known: True
+    #: What to assume, with a caution, for an answer that was not given.
+    defaults: Facts = field(default_factory=dict)
     #: Fill a missing BMI from weight and a height regressed on age, sex and weight.
     impute_height: bool = False
     #: Answers or values that measure the same thing, and so win over the estimate.
@@ -103,7 +105,9 @@ class Recipe:
     error_limits: tuple[float, float, str] | None = None
 
     def with_derived(self, known: Facts) -> dict[str, Any]:
-        return {**known, **self.derive(known)}
+        whole = {**self.defaults, **known}
+        whole.update(self.derive(whole))
+        return whole
 
 
 def labelled(*positive: str) -> Callable[[Facts], float | None]:

@@ -46,14 +46,16 @@ def _affine(x: Floats, weights: Floats, bias: Floats) -> Floats:
     return x @ weights + bias
 
 
+def _constant(x: Floats, value: Floats) -> Floats:
+    return np.tile(value, (len(x), 1))
+
+
 def _relu(x: Floats) -> Floats:
     return np.maximum(x, 0.0)
 
 
-def _radial(x: Floats, centres: Floats, gamma: Floats) -> Floats:
-    distance = (x**2).sum(axis=1)[:, None] - 2 * x @ centres.T + (centres**2).sum(axis=1)
-    similarity: Floats = np.exp(-gamma * distance)
-    return similarity
+def _cosine(x: Floats) -> Floats:
+    return np.cos(x)
 
 
 def _sigmoid(x: Floats) -> Floats:
@@ -69,8 +71,9 @@ OPERATIONS: dict[str, Callable[..., Floats]] = {
     "bands": _bands,
     "one_hot": _one_hot,
     "affine": _affine,
+    "constant": _constant,
     "relu": _relu,
-    "radial": _radial,
+    "cosine": _cosine,
     "sigmoid": _sigmoid,
 }
 

@@ -1,26 +1,21 @@
 """Risk from the pulse's travel time between ear and toe (Ouyang 2020)."""
 
-from screening.learning.recipe import Candidate, Facts, Recipe, Variant, labelled
+from screening.learning.recipe import PERSON, Candidate, Facts, Recipe, Variant, labelled
 
 #: The published group statistics are split at this age.
 OLDER_FROM_YEARS = 55
-LEG_SEGMENTS = ("groin_knee_cm", "knee_ankle_cm")
 VELOCITY, TRANSIT = "pwv_ear_toe_m_s", "ptt_ear_toe_ms"
-WHO = ("age_years", "male", "bmi")
 
 
 def derive(known: Facts) -> dict[str, float]:
-    derived = {}
-    if all(segment in known for segment in LEG_SEGMENTS):
-        derived["leg_length_cm"] = sum(known[segment] for segment in LEG_SEGMENTS)
-    if "age_years" in known and VELOCITY in known:
-        derived["older"] = float(known["age_years"] >= OLDER_FROM_YEARS)
-        derived["pwv_if_older_m_s"] = derived["older"] * known[VELOCITY]
-    return derived
+    if "age_years" not in known or VELOCITY not in known:
+        return {}
+    older = float(known["age_years"] >= OLDER_FROM_YEARS)
+    return {"older": older, "pwv_if_older_m_s": older * known[VELOCITY]}
 
 
-def _variant(name: str, features: tuple[str, ...], measured: tuple[str, ...] = ()) -> Variant:
-    return Variant(name, features + WHO, (*(measured or features), "age_years", "sex"))
+def _variant(name: str, *measured: str) -> Variant:
+    return Variant(name, measured + PERSON, requires=(*measured, "age_years", "sex"))
 
 
 RECIPES = (
@@ -31,13 +26,9 @@ RECIPES = (
         value="at_risk_probability",
         gives="probability",
         variants=(
-            _variant("Ear-toe transit time and height", (TRANSIT, "height_cm")),
-            _variant("Ear-toe velocity", (VELOCITY,)),
-            _variant(
-                "Ear-toe transit time and leg length",
-                (TRANSIT, "leg_length_cm"),
-                (TRANSIT, *LEG_SEGMENTS),
-            ),
+            _variant("Ear-toe transit time and height", TRANSIT, "height_cm"),
+            _variant("Ear-toe velocity", VELOCITY),
+            _variant("Ear-toe transit time and leg length", TRANSIT, "leg_length_cm"),
         ),
         candidates=(
             Candidate(
