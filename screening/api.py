@@ -51,11 +51,11 @@ def measure(
     try:
         inputs = kind.clean(answers)
         recording = _recording(kind, source, inputs, progress)
+        result = kind.analyse(recording, inputs)
     except InvalidInput as refusal:
         return Entry({}, invalid(kind, refusal))
     from screening import learning
 
-    result = kind.analyse(recording, inputs)
     result = replace(result, warnings=(*recording.warnings, *result.warnings))
     return Entry(inputs, learning.apply(result, inputs, models))
 

@@ -1,4 +1,4 @@
-"""Any table file as rows of text cells: CSV in any dress, or xlsx."""
+"""Any table file as rows of text cells: CSV in any dress, xlsx or JSON."""
 
 import csv
 import re
@@ -20,6 +20,7 @@ DECLARED_DELIMITER = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r",(?<=\d,)(?=\d)")
 SPACED_NUMBERS = re.compile(r" *[-+.,\deE]+(?: +[-+.,\deE]+)+ *")
+JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?[\d.]+\s*,))')
 ZIP_MAGIC = b"PK\x03\x04"
 
 
@@ -28,6 +29,10 @@ class Row(NamedTuple):
     line: int
     #: Trimmed, and without the blank cells at the end of the row.
     cells: list[str]
+    #: In a text file, the number of cells with those blanks, where one too many is a sign of a slip.
+    width: int = 0
+    #: The file ends here with no line ending, and with fewer cells than the row before has.
+    cut: bool = False
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -43,12 +48,23 @@ def read_rows(data: bytes, encoding: str | None = None) -> Iterator[Row]:
 
 
 def read_sheets(data: bytes, encoding: str | None = None) -> Iterator[Iterator[Row]]:
-    """The rows of each sheet of a workbook in turn; a text file is one sheet."""
+    """The rows of each sheet of a workbook, or each table in JSON; a CSV file is one sheet."""
+    opened = open_table(data, encoding)
+    return iter([opened.rows()]) if isinstance(opened, Delimited) else opened
+
+
+def open_table(data: bytes, encoding: str | None = None) -> "Delimited | Iterator[Iterator[Row]]":
+    """As `read_sheets`, but CSV stays text, for a caller that has a faster way through it."""
     if data.startswith(ZIP_MAGIC):
         from screening.readers import xlsx
 
         return xlsx.sheets(data)
-    return iter([Delimited.sniff(decode(data, encoding)).rows()])
+    text = decode(data, encoding)
+    if JSON_START.match(text):
+        from screening.readers import json_rows
+
+        return json_rows.tables(text)
+    return Delimited.sniff(text)
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -75,15 +91,16 @@ class Delimited:
     def rows(self) -> Iterator[Row]:
         reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
         last_line = self.text.count("\n") + 1
-        line = 1
+        line, width = 1, 0
         try:
-            for cells in reader:
+            for raw in reader:
                 # Only an open quote runs on into the empty line that `_lines` adds.
                 if reader.line_num > last_line and line < last_line - 1:
                     raise csv.Error
-                if cells := trimmed(cells):
+                if cells := trimmed(raw):
                     limits.check_shape(line, len(cells))
-                    yield Row(line, cells)
+                    yield Row(line, cells, len(raw), line == last_line and len(raw) < width)
+                    width = len(raw)
                 line = reader.line_num + 1
         except csv.Error:
             message = f'Line {line} opens a quote (") that is never closed. Close or remove it.'

@@ -13,8 +13,7 @@ from screening.readers import clock
 from screening.readers.cells import Cells, read_any, read_clean
 from screening.readers.headers import Layout, heading, matches
 from screening.readers.plan import Plan, find_plan
-from screening.readers.rows import ZIP_MAGIC, Delimited, Row, read_sheets
-from screening.readers.text import decode
+from screening.readers.rows import Delimited, Row, open_table
 from screening.recording import Floats, Recording
 
 #: A column with fewer values than this share of the rows is a probe that was not plugged in.
@@ -24,7 +23,6 @@ STATED_RATE = re.compile(
     r"(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
     re.IGNORECASE,
 )
-JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[-\d\[\]{"])')
 
 
 @dataclass(frozen=True)
@@ -87,17 +85,12 @@ class Table:
 
 def read_table(data: bytes, layout: Layout) -> Table:
     """Find and read the columns of `layout`, or raise InvalidInput."""
-    if data.startswith(ZIP_MAGIC):
-        return _first_table(read_sheets(data), layout)
-    text = decode(data)
-    if JSON_START.match(text) and text.rstrip()[-1] in "]}" or text.lstrip().startswith('{"'):
-        from screening.readers import json_rows
-
-        return _first_table(json_rows.tables(text), layout)
-    source = Delimited.sniff(text)
+    source = open_table(data)
+    if not isinstance(source, Delimited):
+        return _first_table(source, layout)
     plan = find_plan(source.rows(), layout)
     cells = read_clean(source, plan) or read_any(source.rows(), plan)
-    return _table(cells if text.endswith("\n") else _without_cut_row(cells), plan, layout)
+    return _table(cells if source.text.endswith("\n") else _without_cut_row(cells), plan, layout)
 
 
 def _first_table(sheets: Iterator[Iterator[Row]], layout: Layout) -> Table:

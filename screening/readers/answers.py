@@ -1,0 +1,203 @@
+"""A table with one person a row, to each person's answers."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from screening.errors import InvalidInput
+from screening.fields import Field, is_unanswered
+from screening.notes import N_, Note
+from screening.readers.headers import words
+from screening.readers.plan import MAX_PREAMBLE_ROWS
+from screening.readers.rows import Row, read_sheets
+from screening.readers.text import quoted
+
+#: Other headers for a field, by its name without the unit. Its name and label always count.
+SPELLINGS = {
+    "age": ("ageyrs", "ageinyears"),
+    "sex": ("gender",),
+    "waist": ("waistcircumference",),
+    "systolic": ("sbp", "sys", "systolicbp", "bpsystolic", "systolicbloodpressure"),
+    "diastolic": ("dbp", "dia", "diastolicbp", "bpdiastolic", "diastolicbloodpressure"),
+    "pulse": ("heartrate", "hr", "pulserate"),
+    "smoker": ("smoking", "smokes", "currentsmoker"),
+    "diabetes": ("diabetic",),
+    "cvd_history": ("cvd",),
+    "kidney_disease": ("ckd",),
+    "bp_medication": ("bpmeds", "bptreatment"),
+    "total_cholesterol": ("cholesterol", "tc", "chol"),
+    "triglycerides": ("tg", "triglyceride"),
+    "fasting_glucose": ("fbs", "fbg", "fpg", "fastingbloodsugar", "fastingbloodglucose"),
+    "haemoglobin": ("hemoglobin", "hb", "hgb"),
+}
+#: One column of readings such as 120/80 fills two fields.
+PRESSURES = ("systolic_mmhg", "diastolic_mmhg")
+PRESSURE_HEADERS = ("bp", "bpmmhg", "bloodpressure", "bloodpressuremmhg")
+NAME_HEADERS = ("name", "patient", "patientname", "fullname")
+ID_HEADERS = ("id", "patientid", "personid", "participantid", "recordid", "subjectid")
+#: A spreadsheet's last rows, whose figures are nobody's.
+SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average", "grandtotal"})
+#: A hint of how to answer, at the end of a header.
+HINT = re.compile(r"(?:yn|yesno|mf|fm|01|10)$")
+#: One slip in a word of five letters.
+LIKENESS = 0.79
+
+
+@dataclass(frozen=True)
+class Person:
+    """One row. Answers are text as typed, for `Kind.clean`."""
+
+    line: int
+    answers: Mapping[str, str] = field(default_factory=dict)
+    name: str = ""
+    id: str = ""
+    warnings: tuple[Note, ...] = ()
+    #: Why the row cannot be trusted, if it cannot.
+    refusal: Note | None = None
+
+
+@dataclass(frozen=True)
+class People:
+    rows: Iterator[Person]
+    #: The headers of the columns that are not used.
+    ignored: tuple[str, ...]
+
+
+def read_people(data: bytes, fields: Sequence[Field]) -> People:
+    """The first sheet with a header that names a field. InvalidInput may also come from `rows`."""
+    known = _spellings(fields)
+    first = None
+    for sheet in read_sheets(data):
+        head = list(islice(sheet, MAX_PREAMBLE_ROWS))
+        first = first or next(iter(head), None)
+        counts = [sum(_key(cell, known) in known for cell in row.cells) for row in head]
+        if any(counts) and (place := counts.index(max(counts))) + 1 < len(head):
+            columns = _Columns(head[place], known)
+            below = filter(columns.is_person, chain(head[place + 1 :], sheet))
+            return People(map(columns.person, below), columns.ignored)
+    found = (
+        f"Line {first.line} has {quoted(', '.join(first.cells), 80)}" if first else "It is blank"
+    )
+    raise InvalidInput(
+        "missing_columns",
+        f"The table needs a header with field names, such as {fields[0].name}, and under it one "
+        f"person a row. {found}.",
+    )
+
+
+def _spellings(fields: Sequence[Field]) -> dict[str, list[Field]]:
+    """Each header, and its fields: two where it leaves out the unit of a blood test."""
+    known: dict[str, list[Field]] = {}
+    for each in fields:
+        unit = "".join(words(each.unit))
+        stem = re.sub("_?".join(["", *unit]) + "$", "", each.name) if unit else each.name
+        names = {"".join(words(name)) for name in (stem, each.label, *SPELLINGS.get(stem, ()))}
+        for key in names | {name + unit for name in names}:
+            known.setdefault(key, []).append(each)
+    if pair := [each for each in fields if each.name in PRESSURES]:
+        known |= dict.fromkeys(PRESSURE_HEADERS, pair)
+    return known
+
+
+def _key(header: str, known: Mapping[str, object]) -> str:
+    key = "".join(words(header))
+    return bare if (bare := HINT.sub("", key)) in known else key
+
+
+class _Columns:
+    def __init__(self, header: Row, known: Mapping[str, list[Field]]) -> None:
+        self._header = header
+        self._keys = keys = [_key(cell, known) for cell in header.cells]
+        self._fields = {column: known[key] for column, key in enumerate(keys) if key in known}
+        self._name = next((keys.index(key) for key in NAME_HEADERS if key in keys), len(keys))
+        self._id = next((keys.index(key) for key in ID_HEADERS if key in keys), len(keys))
+        used = {*self._fields, self._name, self._id}
+        others = [column for column, key in enumerate(keys) if key and column not in used]
+        self.ignored = tuple(header.cells[column] for column in others)
+        present = [each for found in self._fields.values() for each in found]
+        absent = {key: found[0] for key, found in known.items() if found[0] not in present}
+        self._doubts = {column: _doubt(header.cells[column], absent) for column in others}
+
+    def is_person(self, row: Row) -> bool:
+        first = row.cells[0]
+        is_remark = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
+        is_comment = first.startswith("#") and not first[1:].isdigit()
+        is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
+        return not (is_remark or is_comment or is_summary or row.cells == self._header.cells)
+
+    def person(self, row: Row) -> Person:
+        width = len(self._keys)
+        name, reference = (row.cell(i) if i < width else "" for i in (self._name, self._id))
+        try:
+            self._check_width(row)
+            answers = self._answers(row)
+        except InvalidInput as refusal:
+            reason = Note.verbatim(refusal.code, refusal.message)
+            return Person(row.line, {}, name, reference, refusal=reason)
+        doubts = (note for column, note in self._doubts.items() if note and row.cell(column))
+        return Person(row.line, answers, name, reference, tuple(doubts))
+
+    def _check_width(self, row: Row) -> None:
+        if row.cut:
+            raise InvalidInput("ragged_row", "The file ends in the middle of this row.")
+        if row.width > self._header.width and len(row.cells) > len(self._keys):
+            raise InvalidInput(
+                "ragged_row",
+                f"The row has {len(row.cells)} cells and the header {len(self._keys)}. "
+                "Put quotes round any cell that holds a comma.",
+            )
+
+    def _answers(self, row: Row) -> dict[str, str]:
+        answers: dict[str, str] = {}
+        for column, fields in self._fields.items():
+            if is_unanswered(cell := row.cell(column)):
+                continue
+            for each, text in self._filled(column, fields, cell):
+                earlier = answers.setdefault(each.name, text)
+                if earlier != text and each.clean(earlier) != each.clean(text):
+                    message = (
+                        f"{each.name} is in two columns, as {quoted(earlier)} and {quoted(text)}."
+                    )
+                    raise InvalidInput("invalid_value", f"{message} Keep one.")
+        return answers
+
+    def _filled(self, column: int, fields: list[Field], cell: str) -> list[tuple[Field, str]]:
+        header = quoted(self._header.cells[column])
+        if self._keys[column] in PRESSURE_HEADERS:
+            if len(parts := cell.split("/")) != len(fields):
+                raise InvalidInput("invalid_value", f"{header}: {quoted(cell)} is not like 120/80.")
+            return list(zip(fields, parts, strict=True))
+        if len(fields) > 1:
+            possible = [each for each in fields if _accepts(each, cell)] or fields[:1]
+            if len(possible) > 1:
+                names = " or ".join(each.name for each in fields)
+                message = (
+                    f"{header}: {quoted(cell)} could be in either unit. Name the column {names}."
+                )
+                raise InvalidInput("invalid_value", message)
+            fields = possible
+        return [(fields[0], cell)]
+
+
+def _accepts(each: Field, cell: str) -> bool:
+    try:
+        each.clean(cell)
+    except InvalidInput:
+        return False
+    return True
+
+
+def _doubt(header: str, absent: Mapping[str, Field]) -> Note | None:
+    """A warning if this looks like a field that the table lacks: misspelt, or in another unit."""
+    found = words(header)
+    close = difflib.get_close_matches("".join(found), absent, 1, LIKENESS)
+    close += [word for word in found if word in absent]
+    close += [key for key in absent if len(found[0]) > 5 and found[0] in key]
+    if not close:
+        return None
+    each = absent[close[0]]
+    text = N_("The column {header} was not used. If it holds {field}, give it that name.")
+    meant = f"{each.name} ({each.unit})" if each.unit else each.name
+    return Note("unknown_column", text, {"header": quoted(header), "field": meant})
