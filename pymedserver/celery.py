@@ -1,0 +1,41 @@
+"""The Celery app. The database is the truth; the queue is only a doorbell."""
+
+import logging
+import os
+from collections.abc import Callable
+from typing import TypeVar
+from uuid import UUID
+
+from celery import Celery
+from django.db import transaction
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
+app = Celery("pymedserver")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks(["analysis", "analysis.training"])
+
+logger = logging.getLogger(__name__)
+
+ANALYSIS_QUEUE = "analysis"
+#: Training, mail and analysing old recordings again: nothing that a waiting patient needs.
+BACKGROUND_QUEUE = "background"
+
+Function = TypeVar("Function", bound=Callable[..., None])
+
+
+def task(function: Function) -> Function:
+    """Register a task under its dotted name. It takes ids only, and is safe to repeat."""
+    app.task(function)
+    return function
+
+
+def ring(task_name: str, row_id: UUID, *, queue: str = ANALYSIS_QUEUE) -> None:
+    """Queue a task once the transaction commits. If that fails, the sweep will find the row."""
+
+    def send() -> None:
+        try:
+            app.send_task(task_name, args=[str(row_id)], queue=queue, ignore_result=True)
+        except Exception as error:
+            logger.warning("The broker is down (%s); the sweep will retry.", type(error).__name__)
+
+    transaction.on_commit(send)

@@ -1,0 +1,35 @@
+"""The `pymedserver` command. Only the chosen subcommand is imported, so each starts quickly."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+#: Name to (module, summary). Each module has `add_arguments(parser)` and `run(args) -> int`.
+COMMANDS = {
+    "serve": ("pymedserver.commands.serve", "Run the web server and the worker."),
+    "setup": ("pymedserver.commands.setup", "Create an admin and a study."),
+    "reset-password": ("pymedserver.commands.reset_password", "Give an account a new password."),
+    "worker": ("pymedserver.commands.worker", "Run one more worker (needs REDIS_URL)."),
+    "analyze": ("screening.cli.analyze", "Analyse files, with no server."),
+    "train": ("screening.cli.train", "Train a model from an export, with no server."),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(prog="pymedserver", description="Cardiovascular screening.")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (module, summary) in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if argv and argv[0] == name:
+            command = import_module(module)
+            command.add_arguments(subparser)
+            # Intermixed, so that files may come both before and after the options.
+            args = subparser.parse_intermixed_args(argv[1:])
+            try:
+                return int(command.run(args))
+            except KeyboardInterrupt:
+                return 130
+    parser.parse_args(argv)
+    return 2

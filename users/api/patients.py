@@ -1,0 +1,130 @@
+"""Patients and their consent."""
+
+from uuid import UUID
+
+import django_filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pymedserver.api.inputs import Id, Input, Moment, Output, text, validated
+from pymedserver.api.lists import Filters
+from screening.fields import AGE
+from users import audit
+from users.api.base import ScopedList, SignedInView, stored_response
+from users.api.members import CredentialsOutput
+from users.models import Patient, Sex
+from users.services import members, patients
+
+
+class Contact(Input):
+    phone = text(40)
+    place = text(200)
+    record_number = text(60)
+
+
+class PatientInput(Contact):
+    id = Id()
+    study = Id(source="study_id")
+    name = s.CharField(max_length=200)
+    sex = s.ChoiceField(Sex.choices)
+    birth_date = s.DateField(required=False, allow_null=True)
+    age_years = s.FloatField(
+        min_value=AGE.low,
+        max_value=AGE.high,
+        required=False,
+        allow_null=True,
+        help_text="Where the birth date is not known.",
+    )
+    age_on = s.DateField(required=False, help_text="The day the age was asked; today by default.")
+    consent = s.BooleanField()
+    consent_at = Moment(required=False)
+    consent_version = s.IntegerField(min_value=1, max_value=100_000, required=False)
+
+
+class PatientDetails(Contact):
+    name = s.CharField(max_length=200, required=False)
+    sex = s.ChoiceField(Sex.choices, required=False)
+    birth_date = s.DateField(required=False)
+    birth_date_estimated = s.BooleanField(required=False)
+
+
+class EditInput(Input):
+    id = Id()
+    changes = PatientDetails()
+    base = PatientDetails(help_text="What the editor saw in each changed field.")
+
+
+class ConsentInput(Input):
+    consent = s.BooleanField()
+
+
+class PatientOutput(Output):
+    id = s.UUIDField()
+    study = s.UUIDField(source="study_id")
+    name = s.CharField()
+    sex = s.ChoiceField(Sex.choices)
+    birth_date = s.DateField()
+    birth_date_estimated = s.BooleanField()
+    phone = s.CharField(allow_blank=True)
+    place = s.CharField(allow_blank=True)
+    record_number = s.CharField(allow_blank=True)
+    consent_at = s.DateTimeField()
+    consent_by = s.UUIDField(source="consent_by_id")
+    consent_version = s.IntegerField()
+    withdrawn_at = s.DateTimeField(allow_null=True)
+    merged_into = s.UUIDField(source="merged_into_id", allow_null=True)
+    received_at = s.DateTimeField()
+
+
+class PatientFilters(Filters):
+    search = django_filters.CharFilter(method=lambda rows, _, words: rows.matching(words))
+
+
+class Patients(ScopedList):
+    """Patients. `search` ignores case and accents."""
+
+    queryset = Patient.objects.unmerged()
+    serializer_class = PatientOutput
+    filterset_class = PatientFilters
+    audited_as = "patient"
+
+    @extend_schema(request=PatientInput, responses={201: PatientOutput, 200: PatientOutput})
+    def post(self, request: Request) -> Response:
+        """Enrol a patient who has consented. Safe to repeat."""
+        stored = patients.register(by=self.user, **validated(PatientInput, request))
+        return stored_response(stored, PatientOutput(stored.row).data)
+
+
+class OnePatient(SignedInView):
+    @extend_schema(responses=PatientOutput)
+    def get(self, request: Request, id: UUID) -> Response:
+        patient = Patient.objects.find(self.user, id)
+        audit.record_read(self.user, "patient", [patient])
+        return Response(PatientOutput(patient).data)
+
+
+class Edits(SignedInView):
+    @extend_schema(request=EditInput, responses={201: PatientOutput, 200: PatientOutput})
+    def post(self, request: Request, id: UUID) -> Response:
+        """Correct details. On `edit_conflict`, `fields` holds the values that are there now."""
+        stored = patients.edit(by=self.user, patient_id=id, **validated(EditInput, request))
+        return stored_response(stored, PatientOutput(stored.row).data)
+
+
+class Consent(SignedInView):
+    @extend_schema(request=ConsentInput, responses=PatientOutput)
+    def post(self, request: Request, id: UUID) -> Response:
+        """Record that consent was withdrawn, or given again."""
+        given = validated(ConsentInput, request)
+        patient = patients.set_consent(by=self.user, patient_id=id, **given)
+        return Response(PatientOutput(patient).data)
+
+
+class PatientSignIn(SignedInView):
+    @extend_schema(request=None, responses=CredentialsOutput)
+    def post(self, request: Request, id: UUID) -> Response:
+        """Give the patient a sign-in that sees only their own results, or a new password."""
+        credentials = members.give_patient_sign_in(by=self.user, patient_id=id)
+        return Response(CredentialsOutput(credentials).data)

@@ -1,0 +1,116 @@
+"""Studies, and who is in them."""
+
+import secrets
+from typing import Self
+
+from django.db import models
+
+from users.models.accounts import User
+from users.models.base import Row, ScopedQuerySet
+
+
+class Role(models.TextChoices):
+    PATIENT = "patient"
+    HEALTH_WORKER = "health_worker"
+    CLINICIAN = "clinician"
+    ADMIN = "admin"
+
+
+ADMINS = (Role.ADMIN,)
+CLINICAL = (Role.CLINICIAN, *ADMINS)
+STAFF = (Role.HEALTH_WORKER, *CLINICAL)
+EVERYONE = (Role.PATIENT, *STAFF)
+
+
+def new_join_code() -> str:
+    """Ten characters that can be read over the phone: no 0, O, 1, I or L."""
+    return "".join(secrets.choice("23456789ABCDEFGHJKMNPQRSTUVWXYZ") for _ in range(10))
+
+
+def new_secret() -> str:
+    return secrets.token_hex(32)
+
+
+class StudyQuerySet(ScopedQuerySet["Study"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(pk__in=user.memberships.values("study"))
+
+
+class Study(Row):
+    class Units(models.TextChoices):
+        MMOL_L = "mmol_l", "mmol/L"
+        MG_DL = "mg_dl", "mg/dL"
+
+    name = models.CharField(max_length=200)
+    join_code = models.CharField(max_length=10, unique=True, default=new_join_code)
+    country = models.CharField(max_length=3, blank=True)
+    who_region = models.CharField(max_length=60, blank=True)
+    waist_population = models.CharField(max_length=60, blank=True)
+    units = models.CharField(max_length=6, choices=Units, default=Units.MMOL_L)
+    #: Only the thresholds that differ from the defaults.
+    thresholds = models.JSONField(default=dict)
+    #: Days within which a routine referral should be seen. An urgent one is due the same day.
+    referral_days = models.PositiveSmallIntegerField(default=14)
+    consent_version = models.PositiveIntegerField(default=0)
+    simulated = models.BooleanField(default=False)
+    #: Keys the pseudonyms and date shifts of exports. Never leaves the server.
+    pseudonym_key = models.CharField(max_length=64, default=new_secret)
+
+    objects = StudyQuerySet.as_manager()
+
+
+class ConsentText(Row):
+    """What is read to a patient. Each patient's record names the version they agreed to."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="consent_texts")
+    version = models.PositiveIntegerField()
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["version"]
+        constraints = [models.UniqueConstraint(fields=["study", "version"], name="one_consent")]
+
+
+class MembershipQuerySet(ScopedQuerySet["Membership"]):
+    def visible_to(self, user: User) -> Self:
+        administered = user.memberships.filter(role=Role.ADMIN).values("study")
+        return self.filter(models.Q(user=user) | models.Q(study__in=administered))
+
+
+class Membership(Row):
+    study = models.ForeignKey(Study, models.PROTECT, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+    #: Whose results a patient's sign-in sees.
+    patient = models.ForeignKey("users.Patient", models.CASCADE, null=True, related_name="sign_ins")
+
+    objects = MembershipQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["study", "user"], name="one_role_per_study"),
+            models.CheckConstraint(
+                condition=models.Q(role="patient", patient__isnull=False)
+                | (~models.Q(role="patient") & models.Q(patient__isnull=True)),
+                name="only_patients_have_a_record",
+            ),
+        ]
+
+
+class JoinRequestQuerySet(ScopedQuerySet["JoinRequest"]):
+    def visible_to(self, user: User) -> Self:
+        administered = user.memberships.filter(role=Role.ADMIN).values("study")
+        return self.filter(models.Q(user=user) | models.Q(study__in=administered))
+
+
+class JoinRequest(Row):
+    """Kept apart from memberships, so that no query can mistake asking for belonging."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="join_requests")
+    user = models.ForeignKey(User, models.CASCADE, related_name="join_requests")
+    role = models.CharField(max_length=20, choices=[(role.value, role.label) for role in STAFF])
+
+    objects = JoinRequestQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_join_request")]

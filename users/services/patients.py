@@ -1,0 +1,182 @@
+"""Enrolling patients, correcting their details, and their consent."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from typing import Any
+from uuid import UUID
+
+from django.utils import timezone
+
+from pymedserver.errors import Problem, Refusal, invalid
+from screening.fields import AGE
+from users import access, audit
+from users.models import ADMINS, STAFF, Erasure, Patient, PatientEdit, Study, User
+from users.replay import Stored, content_hash, replay_of, unique_id
+from users.search import fold
+from users.signals import person_corrected
+
+DAYS_PER_YEAR = 365.2425
+#: How long a phone may plausibly have been offline. An older date is a clock that was reset.
+LONGEST_OFFLINE = timedelta(days=366)
+#: A phone's date may be a day ahead of the server's.
+TOMORROW = timedelta(days=1)
+
+
+def refuse_if_erased(study_id: UUID, patient_id: UUID) -> None:
+    if Erasure.objects.filter(study_id=study_id, pk=patient_id).exists():
+        raise Refusal(Problem.ERASED)
+
+
+def resolve(study_id: UUID, patient_id: UUID) -> Patient:
+    """The record that new data belongs to: after a merge, the one that was kept.
+
+    The caller has checked the user's role in the study.
+    """
+    try:
+        patient = Patient.objects.get(study_id=study_id, pk=patient_id)
+    except Patient.DoesNotExist:
+        refuse_if_erased(study_id, patient_id)
+        raise Refusal(Problem.NOT_FOUND) from None
+    return patient.merged_into or patient
+
+
+def require_consent(patient: Patient) -> None:
+    if patient.withdrawn_at:
+        raise Refusal(Problem.CONSENT_WITHDRAWN)
+
+
+def estimated_birth_date(age_years: float, on: date) -> date:
+    """Someone who says 55 is, on average, 55 and a half."""
+    years = age_years + 0.5 if float(age_years).is_integer() else age_years
+    return on - timedelta(days=round(min(years, AGE.high) * DAYS_PER_YEAR))
+
+
+def _check_birth_date(born: date) -> None:
+    today = timezone.localdate()
+    if not today - timedelta(days=(AGE.high + 1) * DAYS_PER_YEAR) < born <= today + TOMORROW:
+        raise invalid("birth_date", f"It must be in the past {AGE.high:g} years.")
+
+
+def _save(patient: Patient) -> None:
+    _check_birth_date(patient.birth_date)
+    digits = "".join(filter(str.isdecimal, patient.phone))
+    parts = (patient.name, patient.phone, digits, patient.place, patient.record_number)
+    patient.search_text = fold(" ".join(parts))
+    with unique_id():
+        patient.save(force_insert=patient._state.adding)
+    access.announce(patient.study_id, [patient])
+
+
+def _birth(born: date | None, age_years: float | None, age_on: date | None) -> tuple[date, bool]:
+    if born is not None and age_years is None:
+        return born, False
+    if born is not None or age_years is None:
+        raise invalid("birth_date", "Give either birth_date or age_years.")
+    today = timezone.localdate()
+    trusted = age_on if age_on and today - LONGEST_OFFLINE <= age_on <= today else today
+    return estimated_birth_date(age_years, trusted), True
+
+
+def _consent_version(study: Study, version: int | None) -> int:
+    # A version that the study lacks is kept as sent: the server may have been restored.
+    return study.consent_version if version is None else version
+
+
+def register(
+    *,
+    by: User,
+    id: UUID,
+    study_id: UUID,
+    consent: bool,
+    birth_date: date | None = None,
+    age_years: float | None = None,
+    age_on: date | None = None,
+    consent_at: datetime | None = None,
+    consent_version: int | None = None,
+    **details: str,
+) -> Stored[Patient]:
+    """Enrol a patient. `details` are name and sex, and perhaps phone, place and record_number."""
+    details = {name: value for name, value in details.items() if value}
+    sent = content_hash(study=study_id, born=birth_date, age=age_years, **details)
+    with access.writing(by, study_id, STAFF) as study:
+        if not consent:
+            raise invalid("consent", "A patient is enrolled only with their consent.")
+        refuse_if_erased(study_id, id)
+        if replay := replay_of(Patient, id, sent):
+            return replay
+        patient = Patient(
+            id=id,
+            study=study,
+            consent_at=consent_at or timezone.now(),
+            consent_by=by,
+            consent_version=_consent_version(study, consent_version),
+            content_hash=sent,
+            **details,
+        )
+        patient.birth_date, patient.birth_date_estimated = _birth(birth_date, age_years, age_on)
+        _save(patient)
+        audit.record_on(by, "patient.registered", patient)
+    return Stored(patient, created=True)
+
+
+def _study_of(by: User, patient_id: UUID) -> UUID:
+    erased = Erasure.objects.filter(pk=patient_id, study__in=Study.objects.visible_to(by)).first()
+    return (erased or Patient.objects.find(by, patient_id)).study_id
+
+
+def edit(
+    *, by: User, id: UUID, patient_id: UUID, changes: Mapping[str, Any], base: Mapping[str, Any]
+) -> Stored[Patient]:
+    """Apply `changes`, given what the editor saw in each of those fields (`base`).
+
+    Edits to different fields both hold. If someone else changed the same field meanwhile,
+    nothing is applied and the refusal gives the present values, for a person to choose.
+    """
+    if missing := sorted(changes.keys() - base.keys()):
+        raise invalid(f"base.{missing[0]}", "Give the value that this change replaces.")
+    study_id = _study_of(by, patient_id)
+    sent = content_hash(study=study_id, patient=patient_id, changes=changes, base=base)
+    with access.writing(by, study_id, STAFF):
+        patient = resolve(study_id, patient_id)
+        if replay_of(PatientEdit, id, sent):
+            return Stored(patient, created=False)
+        before = {name: getattr(patient, name) for name in changes}
+        clashes = {k: [str(v)] for k, v in before.items() if v not in (base[k], changes[k])}
+        if clashes:
+            raise Refusal(Problem.EDIT_CONFLICT, fields=clashes)
+        for name, value in changes.items():
+            setattr(patient, name, value)
+        _save(patient)
+        with unique_id():
+            patient.patientedits.create(
+                id=id,
+                study_id=study_id,
+                edited_by=by,
+                before={name: str(value) for name, value in before.items()},
+                after={name: str(value) for name, value in changes.items()},
+                content_hash=sent,
+            )
+        audit.record_on(by, "patient.edited", patient, fields=sorted(changes))
+        if any(before.get(name) != changes.get(name) for name in ("sex", "birth_date")):
+            person_corrected.send(Patient, patient=patient)
+    return Stored(patient, created=True)
+
+
+def set_consent(*, by: User, patient_id: UUID, consent: bool) -> Patient:
+    """Record that consent was withdrawn, or given again.
+
+    Withdrawal stops uploads, and takes the patient out of exports and training. What is
+    stored stays, for their care, until they are erased.
+    """
+    with access.writing(by, _study_of(by, patient_id), ADMINS) as study:
+        patient = resolve(study.pk, patient_id)
+        if consent == (patient.withdrawn_at is None):
+            return patient
+        patient.withdrawn_at = None if consent else timezone.now()
+        if consent:
+            patient.consent_at, patient.consent_by = timezone.now(), by
+            patient.consent_version = study.consent_version
+        patient.save()
+        access.announce(study.pk, [patient])
+        audit.record_on(by, "consent.given" if consent else "consent.withdrawn", patient)
+    return patient
