@@ -1,0 +1,129 @@
+"""The body of a request that carries a recording: JSON with base64, or a multipart form."""
+
+import base64
+import binascii
+import io
+import json
+from collections.abc import Iterable, Mapping
+from typing import IO, Any, cast
+
+from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+
+from measurements.services.uploads import Upload
+from pymedserver.api.inputs import Input, checked
+from pymedserver.api.parsers import MB, BoundedJSONParser, declared_length, parse_json
+from pymedserver.errors import Problem, Refusal
+from screening.fields import Field
+from screening.kinds import Kind
+from screening.readers import MAX_RECORDING_BYTES, MAX_VIDEO_BYTES
+
+LIMITS = (
+    f"A recording may be at most {MAX_RECORDING_BYTES // MB} MB. "
+    f"A video may be {MAX_VIDEO_BYTES // MB} MB, sent as a multipart form."
+)
+MAX_DESCRIPTION_CHARACTERS = 8000
+#: The parts of a form that hold JSON. Each may also come in pieces: `metadata.patient`.
+NESTED_PARTS = ("metadata", "data")
+
+
+class RecordingJSONParser(BoundedJSONParser):
+    max_bytes = MAX_RECORDING_BYTES * 4 // 3 + 2 * MB  # base64, and room for the rest
+    limit = LIMITS
+
+
+class RecordingFormParser(MultiPartParser):
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        if declared_length(parser_context) > MAX_VIDEO_BYTES + MB:
+            raise Refusal(Problem.TOO_LARGE, LIMITS)
+        return super().parse(stream, media_type, parser_context)
+
+
+PARSERS = [RecordingJSONParser, RecordingFormParser]
+
+
+def recording_body(shape: type[Input], request: Request) -> dict[str, Any]:
+    """The body, checked, whichever way it was sent."""
+    body = request.data
+    return checked(shape, _nested(body) if isinstance(body, QueryDict) else body)
+
+
+def _nested(form: QueryDict) -> dict[str, Any]:
+    body: dict[str, Any] = {}
+    for key, value in sorted(form.items(), key=lambda item: item[0]):
+        part, _, piece = key.partition(".")
+        if part not in NESTED_PARTS:
+            body[key] = value
+        elif not piece:
+            text = value.read(MB) if isinstance(value, UploadedFile) else str(value).encode()
+            body[part] = parse_json(text)
+        elif isinstance(body.setdefault(part, {}), dict):
+            body[part][piece] = parse_json(json.dumps(str(value)).encode())
+    return body
+
+
+class Base64File(Input):
+    name = s.CharField(max_length=255)
+    base64 = s.CharField(help_text="In a multipart form, send the file itself as `file`.")
+
+    def to_internal_value(self, data: Any) -> Upload:
+        if isinstance(data, UploadedFile):
+            return Upload(str(data.name).replace("\0", "")[:255], cast(IO[bytes], data.file))
+        encoded = data.get("base64") if isinstance(data, dict) else None
+        if isinstance(encoded, str) and encoded:
+            # DRF's text validators would walk all those megabytes a character at a time.
+            data = data | {"base64": "checked below"}
+        name = super().to_internal_value(data)["name"]
+        try:
+            content = base64.b64decode("".join(str(encoded).split()), validate=True)
+        except (binascii.Error, ValueError):
+            raise s.ValidationError({"base64": ["This is not valid base64."]}) from None
+        return Upload(name, io.BytesIO(content))
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "object"}]})
+class Description(s.JSONField):
+    """Text, or a small object of the client's own design."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, str | dict) or len(json.dumps(data)) > MAX_DESCRIPTION_CHARACTERS:
+            raise s.ValidationError(
+                f"Give text or an object, of at most {MAX_DESCRIPTION_CHARACTERS} characters."
+            )
+        return data
+
+
+def _schema_of(field: Field) -> dict[str, Any]:
+    choice = {"type": "string", "enum": list(field.choices or ())}
+    typed: dict[str, dict[str, Any]] = {
+        "number": {"type": "number", "minimum": field.low, "maximum": field.high},
+        "boolean": {"type": "boolean"},
+        "choice": choice,
+        "choices": {"type": "array", "items": choice},
+    }
+    unit = f", {field.unit}" if field.unit else ""
+    return typed[field.type] | {"description": f"{field.label}{unit}", "nullable": True}
+
+
+def answers(fields: Iterable[Field], **options: Any) -> s.DictField:
+    """An object that the schema describes by these fields. The fields themselves check it."""
+    properties = {field.name: _schema_of(field) for field in fields}
+    schema = {"type": "object", "properties": properties, "additionalProperties": False}
+    described = extend_schema_field(schema)(type("Answers", (s.DictField,), {}))
+    return cast(s.DictField, described(**options))
+
+
+def input_for(kind: Kind, base: type[Input]) -> type[Input]:
+    """`base`, with this kind's `data` and, if it has a recording, `file`."""
+    fields: dict[str, Any] = {"data": answers(kind.fields, required=False, allow_null=True)}
+    fields["file"] = Base64File(required=kind.reader is not None, allow_null=kind.reader is None)
+    return type(kind.name.title().replace("_", "") + base.__name__, (base,), fields)

@@ -1,0 +1,151 @@
+"""Storing a measurement: the file first, then the row, and only then the acknowledgement."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import IO, Any
+from uuid import UUID
+
+from django.utils import timezone
+
+from measurements import storage
+from measurements.models import Measurement
+from measurements.signals import measurement_stored
+from pymedserver.errors import Refusal, invalid
+from screening.fields import Inputs
+from screening.kinds import Kind
+from users import access, audit
+from users.models import STAFF, Patient, User
+from users.replay import Stored, content_hash, replay_of, unique_id
+from users.services import patients
+
+#: Clocks that differ by less agree, allowing for a slow upload.
+CLOCK_TOLERANCE = timedelta(minutes=15)
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    file: IO[bytes]
+
+    def fingerprint(self) -> tuple[int, str]:
+        """Size and SHA-256."""
+        digest = hashlib.sha256()
+        self.file.seek(0)
+        while chunk := self.file.read(1 << 20):
+            digest.update(chunk)
+        return self.file.tell(), digest.hexdigest()
+
+
+def check_file(kind: Kind, upload: Upload | None, inputs: Inputs) -> None:
+    """Raise unless this is a file of this kind. A poor recording passes: that is a retake."""
+    if kind.reader is None:
+        if upload is not None:
+            raise invalid("file", f"A {kind.name} has no file.")
+        return
+    if upload is None:
+        raise invalid("file", "This kind of measurement needs its recording.")
+    upload.file.seek(0)
+    if kind.reader.check:
+        kind.reader.check(upload.file, inputs)
+    else:
+        kind.reader.read(upload.file, inputs, None)
+
+
+def best_time(recorded_at: datetime, sent_at: datetime | None, now: datetime) -> datetime:
+    """When it was really recorded. `sent_at` is by the same clock, and so shows its error."""
+    error = sent_at - now if sent_at and abs(sent_at - now) > CLOCK_TOLERANCE else timedelta()
+    for guess in (recorded_at - error, recorded_at):
+        if now - patients.LONGEST_OFFLINE <= guess <= now + CLOCK_TOLERANCE:
+            return guess
+    # An old recording sent by a client with a good clock, or a clock that was reset: the
+    # first is rare in the field, and the second lands on a factory date long ago.
+    return recorded_at if now - 5 * patients.LONGEST_OFFLINE < recorded_at < now else now
+
+
+def _device_model(device: object) -> str:
+    model = device.get("model") if isinstance(device, dict) else device
+    return model[:100] if isinstance(model, str) else ""
+
+
+def add_measurement(
+    *,
+    by: User,
+    id: UUID,
+    kind: Kind,
+    study_id: UUID,
+    patient_id: UUID,
+    recorded_at: datetime,
+    data: Mapping[str, Any],
+    upload: Upload | None = None,
+    sent_at: datetime | None = None,
+    location: object = None,
+    device: object = None,
+) -> Stored[Measurement]:
+    """Store a measurement and queue its result. Raises Refusal, or InvalidInput for bad content."""
+    access.require(by, study_id, STAFF)
+    patient = patients.resolve(study_id, patient_id)
+    taken_at = best_time(recorded_at, sent_at, timezone.now())
+    measurement = Measurement(
+        id=id,
+        kind=kind.name,
+        study_id=study_id,
+        recorded_by=by,
+        recorded_at=recorded_at,
+        taken_at=taken_at,
+        clock_skewed=taken_at != recorded_at,
+        location=location,
+        device=device,
+        device_model=_device_model(device),
+    )
+    if upload:
+        measurement.file_name = upload.name
+        measurement.file_size, measurement.file_sha256 = upload.fingerprint()
+    measurement.content_hash = content_hash(
+        identity=(kind.name, study_id, patient_id, recorded_at, measurement.file_sha256),
+        described=(data, location, device),
+    )
+    # Before any check of content: what was once acknowledged stays acknowledged.
+    if replay := replay_of(Measurement, id, measurement.content_hash):
+        return replay
+    patients.require_consent(patient)
+    measurement.data = kind.clean(data)
+    check_file(kind, upload, kind.clean(measurement.data | patient.as_answers(taken_at)))
+    return _commit(by, measurement, patient, upload)
+
+
+def _commit(
+    by: User, measurement: Measurement, patient: Patient, upload: Upload | None
+) -> Stored[Measurement]:
+    if upload:
+        measurement.file_key = storage.store(patient.study_id, patient.pk, upload.file)
+    # Any other error leaves the file: a commit whose answer was lost may still have happened.
+    try:
+        stored = _insert(by, measurement, patient.pk)
+    except Refusal:
+        _discard_file(measurement)
+        raise
+    if not stored.created:
+        _discard_file(measurement)
+    return stored
+
+
+def _discard_file(measurement: Measurement) -> None:
+    if measurement.file_key:
+        storage.discard(measurement.file_key)
+
+
+def _insert(by: User, measurement: Measurement, patient_id: UUID) -> Stored[Measurement]:
+    with access.writing(by, measurement.study_id, STAFF) as study:
+        if replay := replay_of(Measurement, measurement.pk, measurement.content_hash):
+            return replay
+        measurement.study = study
+        measurement.patient = patients.resolve(study.pk, patient_id)
+        patients.require_consent(measurement.patient)
+        with unique_id():
+            measurement.save(force_insert=True)
+        access.announce(study.pk, [measurement])
+        audit.record_on(by, "measurement.added", measurement)
+        measurement_stored.send(Measurement, measurement=measurement)
+    return Stored(measurement, created=True)

@@ -1,0 +1,77 @@
+"""Where recordings are kept: `STUDY/PATIENT/RANDOM`, never under a name that a user chose."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+from uuid import UUID, uuid4
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+
+
+class DurableFileStorage(FileSystemStorage):
+    """Returns only when the file and its name are on the disk, and would survive a power cut."""
+
+    def _save(self, name: str, content: File[Any]) -> str:
+        path = Path(self.path(name))
+        new_folders = [folder for folder in path.parents if not folder.exists()]
+        saved: str = super()._save(name, content)  # type: ignore[misc]
+        _flush(Path(self.path(saved)), os.O_RDWR)
+        if os.name == "posix":  # Windows cannot open a folder.
+            for entry in (path, *new_folders):
+                _flush(entry.parent, os.O_RDONLY)
+        return saved
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def store(study_id: UUID, patient_id: UUID, file: IO[bytes]) -> str:
+    """Keep the bytes, and return their key. Each attempt has its own, so retries never collide."""
+    file.seek(0)
+    return default_storage.save(f"{study_id}/{patient_id}/{uuid4().hex}", File(file))
+
+
+def discard(key: str) -> None:
+    """Remove a file that no row came to name. One that is left behind only wastes space."""
+    with suppress(OSError):
+        default_storage.delete(key)
+
+
+def remove_all(study_id: UUID, patient_id: UUID) -> None:
+    """Every file of a patient, those left by uploads that never committed included."""
+    folder = f"{study_id}/{patient_id}"
+    with suppress(FileNotFoundError):
+        for name in default_storage.listdir(folder)[1]:
+            default_storage.delete(f"{folder}/{name}")
+        default_storage.delete(folder)
+
+
+@contextmanager
+def copied_to_disk(file: IO[bytes]) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "recording")
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+        yield path
+
+
+@contextmanager
+def local_path(key: str) -> Iterator[Path]:
+    """A path that another process can read the file from, whatever the store."""
+    if isinstance(default_storage, FileSystemStorage):
+        path = Path(default_storage.path(key))
+        path.stat()  # A file that is missing is the store's failure, not a bad recording.
+        yield path
+    else:
+        with default_storage.open(key) as file, copied_to_disk(file) as path:
+            yield path
