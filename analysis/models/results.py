@@ -1,0 +1,99 @@
+"""The result of one measurement, and the outcome of several."""
+
+from django.db import models
+
+from analysis.models.jobs import PENDING, Job
+from measurements.models import Measurement
+from pymedserver import celery
+from screening import result as science
+from users.models import PatientData, User
+from users.models.patients import StudyDataQuerySet
+
+
+class ResultQuerySet(StudyDataQuerySet["Result"]):
+    pass
+
+
+class Result(PatientData, Job):
+    """Never rewritten once finished: analysing again adds a row with the next number."""
+
+    task = "analysis.tasks.analyse"
+
+    measurement = models.ForeignKey(
+        Measurement, models.CASCADE, related_name="results", db_index=False
+    )
+    kind = models.CharField(max_length=30)
+    number = models.PositiveIntegerField()
+    #: The one shown with its measurement: the last finished, or the first while it is pending.
+    current = models.BooleanField()
+    #: Part of a bulk re-analysis, which gives way to new uploads.
+    deferred = models.BooleanField(default=False)
+    #: The measurement's answers, with age, sex and the study's defaults as they were used.
+    inputs = models.JSONField()
+    finished_at = models.DateTimeField(null=True)
+    #: `screening.result.Result.to_stored`, less the two large parts below.
+    summary = models.JSONField(null=True)
+    features = models.JSONField(default=dict)
+    detail = models.JSONField(default=dict)
+
+    objects = ResultQuerySet.as_manager()
+
+    class Meta(PatientData.Meta):
+        constraints = [
+            models.UniqueConstraint(fields=["measurement", "number"], name="one_result_per_number")
+        ]
+        indexes = [
+            *PatientData.Meta.indexes,
+            models.Index(fields=["due_at"], condition=models.Q(status=PENDING), name="results_due"),
+            models.Index(
+                fields=["study", "-received_at"],
+                condition=models.Q(status__in=["retake", "invalid", "failed"], current=True),
+                name="results_to_retake",
+            ),
+        ]
+
+    @property
+    def queue(self) -> str:
+        return celery.BACKGROUND_QUEUE if self.deferred else celery.ANALYSIS_QUEUE
+
+    def unfiltered(self) -> science.Result:
+        """With its research values. Whatever is shown to a user goes through `analysis.evidence`.
+
+        A deferred column is left empty rather than fetched.
+        """
+        if self.summary is None:
+            return science.Result(self.kind, science.Status.PENDING, version="")
+        loaded = {"features", "detail"} - self.get_deferred_fields()
+        return science.Result.from_stored(self.summary | {k: getattr(self, k) for k in loaded})
+
+
+class PredictionQuerySet(StudyDataQuerySet["Prediction"]):
+    pass
+
+
+class Prediction(PatientData):
+    """One screening: some of a patient's measurements, and the outcome that they add up to."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending"
+        DONE = "done"
+
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    measurements = models.ManyToManyField(Measurement, related_name="predictions")
+    #: One for each measurement that is not in error. A later re-analysis does not move these.
+    results = models.ManyToManyField(Result, related_name="predictions")
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
+    outcome = models.CharField(max_length=10, blank=True)
+    #: `screening.outcome.Assessment.to_stored`.
+    assessment = models.JSONField(null=True)
+    thresholds = models.JSONField()
+    #: Result id to its summary, where it gained a value from another measurement of the visit.
+    completed = models.JSONField(default=dict)
+    #: Assessments that a correction replaced, oldest first.
+    earlier = models.JSONField(default=list)
+    referral = models.ForeignKey(
+        "analysis.Referral", models.SET_NULL, null=True, related_name="predictions"
+    )
+    content_hash = models.CharField(max_length=64)
+
+    objects = PredictionQuerySet.as_manager()

@@ -1,0 +1,26 @@
+"""What analysis does when the layers below it change. All of it is in their transaction."""
+
+from typing import Any
+
+from django.dispatch import receiver
+
+from analysis.services import predictions, results
+from measurements.models import Measurement
+from measurements.signals import measurement_stored, measurement_voided
+from users.models import Patient
+from users.signals import person_corrected
+
+
+@receiver(measurement_stored)
+def queue_first_result(measurement: Measurement, **_: Any) -> None:
+    results.queue(measurement, number=1)
+
+
+@receiver(measurement_voided)
+def leave_outcomes(measurement: Measurement, **_: Any) -> None:
+    predictions.reassess(measurement.predictions.all())
+
+
+@receiver(person_corrected)
+def follow_correction(patient: Patient, **_: Any) -> None:
+    results.follow_person(patient)

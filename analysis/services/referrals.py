@@ -1,0 +1,135 @@
+"""Referrals follow outcomes, until a clinician closes them."""
+
+from datetime import date, timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.core import mail
+from django.utils import timezone
+
+from analysis.models import Prediction, Referral
+from pymedserver import celery
+from pymedserver.errors import Problem, Refusal, invalid
+from users import access, audit
+from users.models import CLINICAL, Role, User
+
+URGENT = "urgent"
+REFERRING = (URGENT, "refer")
+CLOSINGS = (Referral.Status.SEEN, Referral.Status.DECLINED, Referral.Status.LOST)
+MAIL_RETRY = timedelta(minutes=5)
+
+
+def follow(prediction: Prediction) -> None:
+    """Open, raise, lower or cancel the patient's referral. Needs the study's lock."""
+    referral = prediction.referral
+    if prediction.outcome in REFERRING:
+        referral = _dealt_with(prediction) or _open_for(prediction)
+        prediction.referral = referral
+        prediction.save(update_fields=["referral"])
+    if referral and referral.status == Referral.Status.OPEN:
+        refresh(referral)
+
+
+def _dealt_with(prediction: Prediction) -> Referral | None:
+    """A closed referral that was about these same measurements, and at least as urgent."""
+    closed = Referral.objects.filter(patient_id=prediction.patient_id, status__in=CLOSINGS)
+    if prediction.outcome == URGENT:
+        closed = closed.filter(urgent=True)
+    wanted = set(prediction.measurements.values_list("pk", flat=True))
+    for referral in closed:
+        if wanted <= set(referral.predictions.values_list("measurements", flat=True)):
+            return referral
+    return None
+
+
+def _routine_due_date(prediction: Prediction) -> date:
+    opened = timezone.localdate(prediction.received_at)
+    return opened + timedelta(days=prediction.study.referral_days)
+
+
+def _open_for(prediction: Prediction) -> Referral:
+    referral, created = Referral.objects.get_or_create(
+        patient_id=prediction.patient_id,
+        status=Referral.Status.OPEN,
+        defaults={
+            "study_id": prediction.study_id,
+            "urgent": False,
+            "due_on": _routine_due_date(prediction),
+        },
+    )
+    if created:
+        audit.record_on(None, "referral.opened", referral)
+    return referral
+
+
+def refresh(referral: Referral) -> None:
+    """Set an open referral by the outcomes that it now rests on."""
+    behind = list(referral.predictions.order_by("received_at"))
+    referring = [prediction for prediction in behind if prediction.outcome in REFERRING]
+    urgent = any(prediction.outcome == URGENT for prediction in referring)
+    # An outcome that is being worked out again may still refer, so it holds things as they are.
+    settled = all(prediction.status == Prediction.Status.DONE for prediction in behind)
+    if urgent and not referral.urgent:
+        referral.urgent, referral.due_on = True, min(referral.due_on, timezone.localdate())
+        if settings.MAIL_IS_SET_UP:
+            referral.mail_due_at = timezone.now()
+            ring_mail(referral.pk)
+    elif settled and not referring:
+        cancel(referral)
+    elif settled and referral.urgent and not urgent:
+        referral.urgent, referral.due_on = False, _routine_due_date(referring[0])
+    referral.save()
+    access.announce(referral.study_id, [referral])
+
+
+def cancel(referral: Referral) -> None:
+    referral.status, referral.closed_at = Referral.Status.CANCELLED, timezone.now()
+    referral.save()
+    audit.record_on(None, "referral.cancelled", referral)
+
+
+def close(*, by: User, referral_id: UUID, status: str, note: str = "") -> Referral:
+    """Say how it ended. A patient given up as lost who turns up can be closed again, as seen."""
+    study_id = Referral.objects.find(by, referral_id).study_id
+    with access.writing(by, study_id, CLINICAL):
+        referral = Referral.objects.find(by, referral_id)
+        if status not in CLOSINGS:
+            raise invalid("status", f"Use one of {', '.join(CLOSINGS)}.")
+        if referral.status == Referral.Status.CANCELLED:
+            raise Refusal(Problem.WRONG_STATE, "This referral was cancelled.")
+        if referral.status != status or note not in ("", referral.note):
+            referral.status, referral.note = status, note or referral.note
+            referral.closed_at, referral.closed_by = timezone.now(), by
+            referral.save()
+            access.announce(study_id, [referral])
+            audit.record_on(by, "referral.closed", referral, status=status)
+    return referral
+
+
+def ring_mail(referral_id: UUID) -> None:
+    celery.ring("analysis.tasks.mail_clinicians", referral_id, queue=celery.BACKGROUND_QUEUE)
+
+
+def mail_clinicians(*, referral_id: UUID) -> None:
+    """A link and no patient data, since mail is not private. If it fails, the sweep retries."""
+    due = Referral.objects.filter(pk=referral_id, mail_due_at__lte=timezone.now())
+    referral = due.select_related("study").first()
+    if referral is None or not due.update(mail_due_at=timezone.now() + MAIL_RETRY):
+        return
+    if referral.status == Referral.Status.OPEN and referral.urgent:
+        study = " ".join(referral.study.name.split())
+        subject = f"Urgent referral in {study}"
+        body = (
+            "A screening found a patient who should be seen today.\n\n"
+            f"{settings.PUBLIC_URL}/patients/{referral.patient_id}/\n"
+        )
+        mail.send_mail(subject, body, None, _addresses(referral))
+    Referral.objects.filter(pk=referral_id).update(mail_due_at=None)
+
+
+def _addresses(referral: Referral) -> list[str]:
+    """The clinicians' or, if none has given one, the admins'."""
+    reachable = referral.study.memberships.exclude(user__email="")
+    clinicians = reachable.filter(role=Role.CLINICIAN)
+    chosen = clinicians if clinicians.exists() else reachable.filter(role=Role.ADMIN)
+    return list(chosen.values_list("user__email", flat=True))

@@ -1,0 +1,190 @@
+"""Queueing a measurement's result, computing it, and analysing again."""
+
+import logging
+from collections.abc import Collection, Iterator
+from contextlib import nullcontext
+from datetime import datetime, timedelta
+from itertools import count, islice, repeat
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from analysis import analyser, isolation
+from analysis.models import Result, StudyModel
+from analysis.models.jobs import MAX_ATTEMPTS, PENDING, after_a_sweep
+from analysis.services import predictions
+from measurements import storage
+from measurements.models import Measurement
+from pymedserver.errors import Problem, Refusal
+from screening import kinds, risk
+from screening import result as science
+from screening.fields import Inputs
+from screening.notes import N_, Note
+from users import access, audit
+from users.models import CLINICAL, Patient, Study, User
+from users.services import studies
+
+logger = logging.getLogger(__name__)
+
+#: The allowance for decoding a video, on top of ANALYSIS_SECONDS: 300 MB gets ten minutes.
+SECONDS_PER_BYTE = 2e-6
+#: A long re-analysis lets go of the study's lock this often, so that uploads go on.
+BATCH = 100
+#: The pace of a whole study's re-analysis, which leaves a worker most of its time.
+BULK_STEP = timedelta(milliseconds=100)
+FAILED = Note(
+    "analysis_failed",
+    N_("The server could not analyse this. It is stored safely. Tell your admin."),
+)
+
+
+def with_study_defaults(study: Study, kind: kinds.Kind, answers: Inputs) -> dict[str, Any]:
+    """With the study's place, for a kind that asks for one and was not told."""
+    place = {f.name: getattr(study, f.name) for f in studies.PLACE_FIELDS if f in kind.fields}
+    return dict(risk.with_study_defaults(answers, place))
+
+
+def queue(measurement: Measurement, *, number: int, not_before: datetime | None = None) -> Result:
+    """A pending result, under the study's lock. With `not_before`, the sweep rings for it."""
+    answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
+    result = Result.objects.create(
+        study_id=measurement.study_id,
+        patient_id=measurement.patient_id,
+        measurement=measurement,
+        kind=measurement.kind,
+        number=number,
+        current=number == 1,
+        deferred=not_before is not None,
+        due_at=not_before or after_a_sweep(),
+        inputs=answers | measurement.patient.as_answers(measurement.taken_at),
+    )
+    if not result.deferred:
+        result.ring()
+    return result
+
+
+def time_allowed(file_size: int) -> float:
+    return float(settings.ANALYSIS_SECONDS + file_size * SECONDS_PER_BYTE)
+
+
+def run_analyser(
+    kind: str, path: Path | None, inputs: Inputs, study_id: UUID | None, seconds: float
+) -> science.Result:
+    """With the study's active models. Raises `isolation.Lost`; a bug gives a failed result."""
+    models = StudyModel.objects.active_in(study_id) if study_id else []
+    try:
+        return analyser.child.run(analyser.analyse, kind, path, inputs, models, seconds=seconds)
+    except isolation.Raised as error:
+        logger.error("The %s analyser raised %s", kind, error)
+        return failure(kind)
+
+
+def failure(kind: str) -> science.Result:
+    return science.Result(kind, science.Status.FAILED, kinds.get(kind).version, reason=FAILED)
+
+
+def compute(*, result_id: UUID) -> None:
+    """The worker's job. Safe to run twice, or twice at once."""
+    result = Result.objects.select_related("measurement").filter(pk=result_id).first()
+    if result is None:  # Erased meanwhile.
+        return
+    with analyser.child.turn:  # Taken first, so that waiting for it does not use up the lease.
+        computed = _attempt(result)
+    if computed:
+        record(result, computed)
+
+
+def _attempt(result: Result) -> science.Result | None:
+    """None if the job is another worker's, or is left for a later attempt."""
+    key, seconds = result.measurement.file_key, time_allowed(result.measurement.file_size)
+    if not result.claim(seconds=seconds):
+        return None
+    if result.exhausted:
+        return failure(result.kind)
+    try:
+        with storage.local_path(key) if key else nullcontext() as path:
+            return run_analyser(result.kind, path, result.inputs, result.study_id, seconds)
+    except (isolation.Lost, OSError) as error:
+        logger.error("Attempt %d at %s failed: %r", result.attempts, result, error)
+    if result.attempts >= MAX_ATTEMPTS:
+        return failure(result.kind)
+    result.release()
+    return None
+
+
+def record(result: Result, computed: science.Result) -> None:
+    summary = computed.to_stored()
+    large = {part: summary.pop(part) for part in ("features", "detail")}
+    with access.locked(result.study_id):
+        if not result.finish(computed.status, summary=summary, finished_at=timezone.now(), **large):
+            return
+        if result.number > 1:
+            _make_latest_current(result.measurement)
+        access.announce(result.study_id, [result.measurement])
+        for prediction in result.predictions.filter(status=PENDING):
+            predictions.finish_if_ready(prediction)
+
+
+def _make_latest_current(measurement: Measurement) -> None:
+    latest = measurement.results.exclude(status=PENDING).only("pk").latest("number")
+    measurement.results.exclude(pk=latest.pk).update(current=False)
+    measurement.results.filter(pk=latest.pk).update(current=True)
+
+
+def _numbered(measurements: QuerySet[Measurement]) -> QuerySet[Any]:
+    return measurements.select_related("study", "patient").annotate(last=Max("results__number"))
+
+
+def follow_person(patient: Patient) -> None:
+    """Redo the results and outcomes that used another age or sex. Needs the study's lock."""
+    redone = []
+    for measurement in _numbered(patient.measurements.filter(void__isnull=True)):
+        used = measurement.results.values_list("inputs", flat=True).get(number=measurement.last)
+        if used | patient.as_answers(measurement.taken_at) != used:
+            queue(measurement, number=measurement.last + 1)
+            redone.append(measurement)
+    predictions.reassess(patient.predictions.filter(measurements__in=redone).distinct())
+
+
+def reanalyse(
+    *,
+    by: User,
+    study_id: UUID,
+    measurement_ids: Collection[UUID] | None = None,
+    kind: str | None = None,
+) -> int:
+    """Analyse again with today's algorithms and models, and say how many were queued.
+
+    Earlier results are kept, and so are earlier outcomes, unless they rested on a failure.
+    """
+    access.require(by, study_id, CLINICAL)
+    chosen = Measurement.objects.visible_to(by).filter(study_id=study_id)
+    if measurement_ids is not None:
+        chosen = chosen.filter(pk__in=measurement_ids)
+        if chosen.count() != len(set(measurement_ids)):
+            raise Refusal(Problem.NOT_FOUND)
+    chosen = chosen.valid().filter(**{"kind": kind} if kind else {})
+    ids = iter(list(chosen.values_list("pk", flat=True)))
+    start = timezone.now()
+    times = (start + n * BULK_STEP for n in count()) if measurement_ids is None else repeat(None)
+    queued = 0
+    while batch := list(islice(ids, BATCH)):
+        with access.writing(by, study_id, CLINICAL):
+            queued += _queue_again(by, study_id, batch, times)
+    return queued
+
+
+def _queue_again(
+    by: User, study_id: UUID, ids: list[UUID], times: Iterator[datetime | None]
+) -> int:
+    idle = list(_numbered(Measurement.objects.filter(pk__in=ids).exclude(results__status=PENDING)))
+    for measurement in idle:
+        queue(measurement, number=measurement.last + 1, not_before=next(times))
+    failed = Result.objects.filter(measurement__in=idle, status=science.Status.FAILED)
+    predictions.reassess(predictions.resting_on(failed))
+    audit.record(by, "results.requeued", study_id, (m.patient_id for m in idle), count=len(idle))
+    return len(idle)
