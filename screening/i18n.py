@@ -17,7 +17,7 @@ from babel import Locale, UnknownLocaleError
 from screening.notes import Note
 
 if TYPE_CHECKING:
-    from babel.messages import Catalog
+    from babel.messages import Catalog, Message
 
 LOCALE_FOLDER = Path(__file__).with_name("locale")
 SOURCE_LANGUAGE = "en"
@@ -52,11 +52,15 @@ def _messages(folder: Path, language: str) -> Mapping[str, str]:
     path = folder / f"{language}.po"
     if not path.is_file():
         return {}
-    pairs = ((str(m.id), str(m.string)) for m in _read(path) if m.id and m.string and not m.fuzzy)
-    return {english: text for english, text in pairs if placeholders(text) == placeholders(english)}
+    return {str(m.id): str(m.string) for m in _read(path) if m.id and _is_usable(m)}
 
 
-def placeholders(text: str) -> set[str] | None:
+def _is_usable(message: "Message") -> bool:
+    alike = _placeholders(str(message.string)) == _placeholders(str(message.id))
+    return bool(message.string) and not message.fuzzy and alike
+
+
+def _placeholders(text: str) -> set[str] | None:
     """The names in braces, or None where the braces do not pair up."""
     try:
         parts = list(Formatter().parse(text))
@@ -116,7 +120,7 @@ def update_catalogue(package: Path, language: str) -> list[str]:
     with path.open("wb") as file:
         pofile.write_po(file, catalogue, width=0, ignore_obsolete=True, include_lineno=False)
     _messages.cache_clear()
-    return [str(m.id) for m in catalogue if m.id and (m.fuzzy or not m.string)]
+    return [str(m.id) for m in catalogue if m.id and not _is_usable(m)]
 
 
 def _new_catalogue(language: str) -> "Catalog":

@@ -12,6 +12,7 @@ from screening.outcome.rules import CUFF, REASONS, RULES, STEPS, Outcome, Rule, 
 from screening.outcome.thresholds import DEFAULT_THRESHOLDS
 from screening.result import Status
 from screening.risk import scores
+from screening.risk.derived import rounded
 from screening.risk.questions import FIELDS
 from screening.visit import Entry
 
@@ -57,7 +58,9 @@ def assess(entries: Sequence[Entry], thresholds: Mapping[str, float] | None = No
     limits = {**DEFAULT_THRESHOLDS, **(thresholds or {})}
     visit = [facts_of(entry) for entry in entries]
     firm = [facts.firm for facts in visit]
-    findings = [*_findings(visit, limits), *_unusable(entries), *_gaps(firm)]
+    unusable = list(_unusable(entries))
+    waiting = any(finding.level is Outcome.INCOMPLETE for finding in unusable)
+    findings = [*_findings(visit, limits), *unusable, *_gaps(firm, waiting)]
     findings.sort(key=lambda finding: GRAVEST_FIRST.index(finding.level))
     outcome = findings[0].level if findings else Outcome.LOW
     reasons = [finding.reason for finding in findings]
@@ -67,9 +70,8 @@ def assess(entries: Sequence[Entry], thresholds: Mapping[str, float] | None = No
     acted_on = [f for f in findings if outcome is not Outcome.URGENT or f.level is outcome]
     steps = [step for finding in acted_on for step in finding.steps]
     if outcome in STEPS:
-        # Advice comes before the date of the next check, but a referral before everything.
-        is_referral = outcome in (Outcome.URGENT, Outcome.REFER)
-        steps.insert(0 if is_referral else len(steps), _step(outcome.value))
+        steps.append(_step(outcome.value))
+    steps.sort(key=lambda step: list(STEPS).index(step.code))
     return Assessment(outcome, _distinct(reasons), _distinct(steps))
 
 
@@ -118,8 +120,8 @@ def _unusable(entries: Sequence[Entry]) -> Iterator[Finding]:
         yield Finding(level, Note(code, REASONS[code], {"kind": title}), (step,))
 
 
-def _gaps(visit: Sequence[Mapping[str, Any]]) -> Iterator[Finding]:
-    """What stands between this visit and a `low`."""
+def _gaps(visit: Sequence[Mapping[str, Any]], waiting: bool) -> Iterator[Finding]:
+    """What stands between this visit and a `low`. `waiting`: some measurement is unread."""
 
     def gap(code: str, *steps: Note) -> Finding:
         return Finding(Outcome.INCOMPLETE, Note(code, REASONS[code]), steps)
@@ -130,10 +132,14 @@ def _gaps(visit: Sequence[Mapping[str, Any]]) -> Iterator[Finding]:
         yield gap("half_pressure" if halved else "no_pressure", _step("measure_pressure"))
     if known.get("age_years", math.inf) < scores.ADULT_YEARS:
         yield gap("child", _step("child"))
-    needless = any(name in known for name in LOW_SCORES) or any(f.get("cvd_history") for f in visit)
-    if not needless and (wanted := _wanted_for_a_score(known)) is not None:
+    if any(name in known for name in LOW_SCORES) or any(f.get("cvd_history") for f in visit):
+        return
+    wanted = _wanted_for_a_score(known)
+    if wanted:
         labels = [INPUT_LABELS[scores.INPUT_NAMES.get(name, name)] for name in wanted]
-        yield gap("no_risk_score", _step("answer", inputs=labels) if labels else _step("together"))
+        yield gap("no_risk_score", _step("answer", inputs=labels))
+    elif wanted is not None and not waiting:
+        yield gap("no_risk_score", _step("together"))
 
 
 def _wanted_for_a_score(known: Mapping[str, Any]) -> list[str] | None:
@@ -161,13 +167,18 @@ def _reassurance(visit: Sequence[Mapping[str, Any]]) -> Iterator[Note]:
 def _reason(code: str, template: str, facts: Mapping[str, Any], fact: str) -> Note:
     params = {}
     if "{value}" in template:
-        params["value"] = figure(facts[fact], 0 if fact.endswith("_bpm") else 1)
+        params["value"] = figure(fact, facts[fact])
     if "{pressure}" in template:
-        params["pressure"] = "/".join(figure(facts[n], 0) if n in facts else "?" for n in CUFF)
+        params["pressure"] = "/".join(cut(facts[n], 0) if n in facts else "?" for n in CUFF)
     return Note(code, template, params)
 
 
-def figure(number: float, decimals: int) -> str:
+def figure(name: str, number: float) -> str:
+    """A value as reasons and pages both write it."""
+    return cut(rounded(number, 0), 0) if name.endswith("_bpm") else cut(number, 1)
+
+
+def cut(number: float, decimals: int) -> str:
     """Cut, not rounded: a risk of 9.96% must not read as the 10% that it did not reach."""
     return f"{math.floor(number * 10**decimals + 1e-6) / 10**decimals:g}"
 

@@ -43,6 +43,7 @@ def _serialised() -> str:
             "outcome": {
                 "levels": assessment.GRAVEST_FIRST,
                 "rules": [asdict(rule) for rule in rules.RULES],
+                "step_order": list(rules.STEPS),
                 "stand_ins": facts.STAND_INS,
                 "low_scores": list(assessment.LOW_SCORES.items()),
                 "bedside_scores": assessment.BEDSIDE_SCORES,
@@ -65,7 +66,7 @@ def _parameters() -> dict[str, Any]:
         "who": who.PARAMETERS,
         "framingham": framingham.PARAMETERS,
         "country_regions": who.COUNTRY_REGIONS,
-        "blood_tests": derived.BLOOD_TESTS,
+        "blood_tests": list(derived.BLOOD_TESTS.items()),
         "decimals": derived.DECIMALS,
         "unit_tolerance": questions.UNIT_TOLERANCE,
         "bmi_tolerance": scores.BMI_TOLERANCE,

@@ -49,6 +49,9 @@ def _pressure(level: str) -> tuple[When, ...]:
 
 CUFF = ("systolic_mmhg", "diastolic_mmhg")
 _RATES = ("pulse_bpm", "heart_rate_bpm")
+_CHEST_PAIN = When("symptoms", "has", "chest_pain")
+_STROKE = When("symptoms", "has", "stroke_signs")
+_SIGHT = When("symptoms", "has", "vision_loss")
 _PREGNANT = When("pregnant", "yes")
 _WHO_APPLIES = When("who_2019_chart_pct", "known")
 _WHO_REASON = N_("The risk of a heart attack or stroke in the next 10 years is {value}%.")
@@ -58,11 +61,11 @@ URGENT, REFER, ADVISE, LOW = Outcome.URGENT, Outcome.REFER, Outcome.ADVISE, Outc
 #: Gravest first. A rule at LOW raises nothing: it only adds its words to any outcome.
 # fmt: off
 RULES = (
-    Rule("chest_pain", URGENT, "chest_pain", (When("symptoms", "has", "chest_pain"),),
+    Rule("chest_pain", URGENT, "chest_pain", (_CHEST_PAIN,),
          N_("There is new chest pain."), ("emergency_transport",)),
-    Rule("stroke_signs", URGENT, "stroke", (When("symptoms", "has", "stroke_signs"),),
+    Rule("stroke_signs", URGENT, "stroke", (_STROKE,),
          N_("There are signs of a stroke."), ("emergency_transport", "note_onset")),
-    Rule("vision_loss", URGENT, "sight", (When("symptoms", "has", "vision_loss"),),
+    Rule("vision_loss", URGENT, "sight", (_SIGHT,),
          N_("Sight was lost recently.")),
     Rule("pressure_in_pregnancy", URGENT, "pressure", _pressure("pregnancy"),
          N_("Blood pressure is high in pregnancy: {pressure} mmHg."), ("maternity",),
@@ -133,21 +136,22 @@ RULES = (
          (When("framingham_2008_pct", ">=", "advise_framingham_pct"),),
          _FRAMINGHAM_REASON, ("healthy_habits",), unless=(_WHO_APPLIES,)),
     Rule("smoking", ADVISE, "smoking", (When("smoker", "yes"),),
-         N_("Smoking harms the heart and arteries."), ("stop_smoking",)),
+         N_("Smoking raises the risk."), ("stop_smoking",)),
     Rule("metabolic_syndrome", ADVISE, "metabolic", (When("metabolic_syndrome", "yes"),),
          N_("Waist, pressure or blood results together show metabolic syndrome."),
          ("healthy_habits",)),
     Rule("metabolic_syndrome_probable", ADVISE, "metabolic",
          (When("metabolic_syndrome_probability", ">=", "advise_metabolic_probability"),),
-         N_("Blood sugar or blood fats may be raised (probable metabolic syndrome)."),
+         N_("Blood sugar or fats may be raised: metabolic syndrome is likely."),
          ("blood_tests", "healthy_habits"),
          unless=(When("metabolic_syndrome", "known"), _PREGNANT)),
     Rule("arteries_firm", ADVISE, "arteries",
          (When("at_risk_probability", ">=", "advise_pwv_probability"),),
          N_("The arteries may be a little stiff."), ("healthy_habits",)),
+    Rule("symptoms_reported", ADVISE, "symptoms", (When("symptoms", "yes"),),
+         N_("Symptoms were reported. Screening cannot tell their cause."), ("symptoms",),
+         unless=(_CHEST_PAIN, _STROKE, _SIGHT)),
 
-    Rule("symptoms_reported", LOW, "symptoms", (When("symptoms", "yes"),),
-         N_("Symptoms were reported. Screening cannot tell their cause."), ("symptoms",)),
     Rule("ongoing_condition", LOW, "condition",
          (When("diabetes", "yes"), When("kidney_disease", "yes")),
          N_("Diabetes or kidney disease needs regular care, whatever this result."),
@@ -163,39 +167,36 @@ HEADLINES = {
     LOW: N_("Low risk"),
 }
 
-#: A step named after an outcome goes with every result of that outcome.
+#: In the order in which they are listed. One named after an outcome always goes with it.
 STEPS = {
-    "urgent": N_("Go to a hospital or doctor today, without waiting. Someone should go along."),
-    "refer": N_("See a doctor or nurse within two weeks, and take this result along."),
-    "advise": N_("Screen again in 3 months."),
-    "low": N_("Keep up healthy habits, and screen again in 12 months."),
     "emergency_transport": N_("Call emergency transport now. The person must not walk or drive."),
+    "give_sugar": N_("If the person is awake and can swallow, give a sweet drink now."),
+    "urgent": N_("Go to a hospital or doctor today, without waiting. Someone should go along."),
     "note_onset": N_("Write down the time when the signs began."),
     "maternity": N_("Choose a place with maternity care."),
-    "give_sugar": N_("If the person is awake and can swallow, give a sweet drink now."),
+    "refer": N_("See a doctor or nurse as soon as possible, and take this result along."),
     "pressure_soon": N_(
-        "With this pressure, go within a day or two. Go today if there is headache, chest pain, "
+        "This pressure cannot wait more than a day or two. Go today if there is headache, "
         "shortness of breath or blurred sight."
     ),
-    "confirm_pressure": N_("Measure blood pressure again on another day, after 5 minutes of rest."),
-    "today_if_unwell": N_("Go today if there is dizziness, fainting or shortness of breath."),
-    "keep_medicines": N_("Keep taking prescribed medicines, and keep clinic appointments."),
-    "blood_tests": N_("Ask the clinic to check blood sugar and cholesterol."),
     "ecg": N_("Refer for an ECG, read by a clinician."),
+    "today_if_unwell": N_("Go today if there is dizziness, fainting or shortness of breath."),
+    "symptoms": N_("Show the symptoms to a clinician. Go today if they are severe or sudden."),
     "listen": N_("Ask a clinician to listen to the heart."),
-    "less_salt": N_("Use less salt, and drink little or no alcohol."),
-    "healthy_habits": N_("Walk 30 minutes a day. Eat more vegetables, and less sugar and fat."),
-    "stop_smoking": N_("Offer help to stop smoking."),
-    "symptoms": N_(
-        "Show the symptoms to a clinician. Go today if they are severe, or if there is chest pain "
-        "or any sign of stroke."
-    ),
+    "confirm_pressure": N_("Measure blood pressure again on another day, after 5 minutes of rest."),
     "measure_pressure": N_("Measure blood pressure with a cuff, after 5 minutes of rest."),
     "answer": N_("Complete the questionnaire: {inputs}."),
     "together": N_("Put all the answers and the blood pressure in one questionnaire."),
-    "wait": N_("Open this result again when the analysis has finished."),
-    "retake": N_("Take this measurement again: {kind}."),
     "child": N_("Ask a clinician if there is any worry about this child."),
+    "wait": N_("Open this result again when the analysis has finished."),
+    "keep_medicines": N_("Keep taking prescribed medicines, and keep clinic appointments."),
+    "blood_tests": N_("Ask the clinic to check blood sugar and cholesterol."),
+    "stop_smoking": N_("Offer help to stop smoking."),
+    "less_salt": N_("Use less salt, and drink little or no alcohol."),
+    "healthy_habits": N_("Walk 30 minutes a day. Eat more vegetables, and less sugar and fat."),
+    "advise": N_("Screen again in 3 months."),
+    "low": N_("Keep up healthy habits, and screen again in 12 months."),
+    "retake": N_("Take this measurement again: {kind}."),
 }
 
 #: Reasons that no rule gives: what is missing, and why a result is low.
@@ -211,5 +212,5 @@ REASONS = {
     "pressure_fine": N_("Blood pressure is not high: {pressure} mmHg."),
     "who_risk_low": _WHO_REASON,
     "framingham_risk_low": _FRAMINGHAM_REASON,
-    "no_score_for_age": N_("No 10-year risk score covers this age, so none was used."),
+    "no_score_for_age": N_("No 10-year risk score covers this age. Risk rises with age."),
 }

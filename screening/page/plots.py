@@ -94,7 +94,7 @@ def row_starts(
 ) -> list[float]:
     """Where each row begins: at `from_s`, or as near as fills the rows. No row is a stub."""
     end_s = trace["start_s"] + len(trace["samples"]) / trace["rate_hz"]
-    first_s = max(min(from_s, end_s - rows * seconds), trace["start_s"])
+    first_s = math.floor(max(min(from_s, end_s - rows * seconds), trace["start_s"]))
     starts = [first_s + row * seconds for row in range(rows)]
     return [at_s for at_s in starts if at_s == first_s or end_s - at_s > seconds / 4]
 

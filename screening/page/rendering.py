@@ -17,7 +17,7 @@ from markupsafe import Markup
 from screening import fields, i18n, kinds
 from screening.notes import Note
 from screening.outcome import HEADLINES, Assessment
-from screening.outcome.assessment import figure
+from screening.outcome.assessment import cut
 from screening.page import plots
 from screening.page.view import View, number
 from screening.ppg import reference as pulse_reference
@@ -126,7 +126,7 @@ def _environment(language: str) -> Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        said=said, number=number, cut=figure, moment=partial(_moment, language=language)
+        said=said, number=number, cut=cut, moment=partial(_moment, language=language)
     )
     environment.globals.update(
         _=words,

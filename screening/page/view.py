@@ -8,7 +8,7 @@ from screening import i18n, kinds
 from screening.fields import Field
 from screening.kinds import Quantity
 from screening.notes import N_, Note
-from screening.outcome.assessment import INPUT_LABELS, figure
+from screening.outcome.assessment import INPUT_LABELS, cut, figure
 from screening.result import Grade
 from screening.visit import Entry
 
@@ -28,7 +28,6 @@ class Row:
     unit: str = ""
     interval: str = ""
     supported: bool = False
-    caveats: tuple[str, ...] = ()
 
 
 def number(value: float, decimals: int | None = None) -> str:
@@ -73,6 +72,11 @@ class View:
             if note.code not in without and (not only or note.code in only)
         ]
 
+    def caveats(self, rows: Iterable[Row], *, without: Iterable[str] = ()) -> list[str]:
+        """The distinct cautions on these values."""
+        notes = (note for row in rows for note in self._result.caveats.get(row.name, ()))
+        return list(dict.fromkeys(self._note(note) for note in notes if note.code not in without))
+
     def _in_order(self) -> list[str]:
         names = dict.fromkeys([*self._quantities, *self._result.values])
         return [name for name in names if name in self._result.values]
@@ -90,9 +94,8 @@ class View:
             label=self._say(quantity.label),
             text=self._text(name, self._result.values[name]),
             unit="%" if name.endswith("_probability") else self._say(quantity.unit),
-            interval="–".join(ends),
+            interval="–".join(ends) if len(set(ends)) > 1 else "",
             supported=self._result.evidence.get(name) is Grade.SUPPORTED,
-            caveats=tuple(map(self._note, self._result.caveats.get(name, ()))),
         )
 
     def _text(self, name: str, value: Any) -> str:
@@ -103,9 +106,9 @@ class View:
         if name.endswith("_probability"):
             if not 1 - _SUREST <= value <= _SUREST:
                 return ">99" if value > _SUREST else "<1"
-            return figure(100 * value, 0)
-        if name.endswith(("_bpm", "_pct")):  # As in the outcome's reasons.
-            return figure(value, 0 if name.endswith("_bpm") else 1)
+            return cut(100 * value, 0)
+        if name.endswith(("_bpm", "_pct")):
+            return figure(name, value)
         return number(value, 0 if name.endswith(("_ms", "_mmhg_estimate")) else None)
 
     def _answer(self, field: Field) -> str:

@@ -1,0 +1,7 @@
+/**
+ * The questionnaire's checks, scores and outcome, offline. Every figure and sentence comes from
+ * the server's definition, and tests hold these modules to the Python that they mirror.
+ */
+export { check, clean, withStudyDefaults } from "./answers.js";
+export { assess } from "./outcome.js";
+export { scoreQuestionnaire } from "./scores.js";

@@ -1,0 +1,23 @@
+"""Running the phone's rules in Node."""
+
+import json
+import subprocess
+from pathlib import Path
+
+from screening.outcome import definition
+from tests.support import program
+
+
+def on_phone(job, cases, **shared):
+    """The answer of `phone.js`'s job to each case."""
+    # Sorted, as a database might store it: nothing may depend on the order of keys.
+    given = {"definition": definition(), "job": job, "cases": cases, **shared}
+    done = subprocess.run(
+        [program("node"), Path(__file__).with_suffix(".js")],
+        input=json.dumps(given, sort_keys=True),
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
