@@ -7,7 +7,8 @@ from screening.errors import InvalidInput
 from screening.notes import N_, Note
 from screening.ppg import detail, faults, retake
 from screening.ppg.features import shape_features
-from screening.ppg.pulse import Pulse, best_pulse
+from screening.ppg.pulse import Pulse
+from screening.ppg.quality import best_pulse
 from screening.ppg.shape import Shape, pulse_shape
 from screening.ppg.trace import Trace, check_sampling, traces
 from screening.ppg.variability import variability

@@ -1,14 +1,15 @@
 """Where the beats are. Each is found at its steepest rise, whatever the rhythm."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from screening.ppg.trace import RATE_HZ
 from screening.recording import Floats
-from screening.signal.filters import Indices, local_maxima, running_mean
+from screening.signal.filters import Indices, local_maxima
 from screening.signal.resample import median
 
-#: Holds a whole beat at the slowest rate, and keeps a spike's shadow short.
-_LEVELLING_S = 2.5
+#: Wide enough for a beat's rise, while leaving out most of a camera's noise.
+FINDING_HZ = 5
 #: A rise gentler than this share of the slope's local RMS is never a beat.
 _FAINTEST = 0.3
 #: A rise is no beat if one this many times steeper lies within (seconds before, seconds after).
@@ -18,26 +19,47 @@ _SHADOWS = ((1.0, 0.2, 0.2), (1.7, 0.5, 0.3), (3.3, 1.2, 1.2))
 _NEIGHBOURS = 4
 #: Intervals within this share of the median are ordinary; breathing moves them less.
 ORDINARY_SHARE = 0.2
-
-
-def levelling(signal: Floats) -> Floats:
-    """The gain that gives a signal an RMS of 1 everywhere, so weak and strong beats count alike."""
-    power = running_mean(signal * signal, int(_LEVELLING_S * RATE_HZ))
-    return 1 / np.sqrt(np.maximum(power, 1e-10 * power.max() + 1e-24))
+#: A rhythm is regular if this share of its intervals is ordinary.
+_REGULAR_SHARE = 0.75
+#: An early beat comes no sooner than this, and with at least this share of the last one's rise.
+_EARLIEST_S, _EARLY_SHARE = 0.25, 0.25
 
 
 def find_beats(slope: Floats) -> Indices:
     """The steepest rise of each beat, in a levelled slope with systole pointing up."""
-    rises = local_maxima(slope)
-    rises = rises[slope[rises] > _FAINTEST]
+    rises = _rises(slope)
     is_beat = _unshadowed(rises / RATE_HZ, slope[rises])
     if np.count_nonzero(is_beat) < 5:
         return rises[is_beat]
-    beats = _without_extras(rises[is_beat], slope)
-    return _with_missed(beats, rises[~is_beat], slope)
+    beats, others = rises[is_beat], rises[~is_beat]
+    mended = _with_missed(_without_extras(beats, slope), others, slope)
+    return mended if is_regular(np.diff(mended)) else beats
 
 
-def _unshadowed(times_s: Floats, steepness: Floats) -> np.ndarray:
+def is_regular(intervals: Floats | Indices, share: float = _REGULAR_SHARE) -> bool:
+    ordinary = abs(intervals / median(intervals) - 1) < ORDINARY_SHARE
+    return bool(np.count_nonzero(ordinary) >= share * intervals.size)
+
+
+def with_early_beats(beats: Indices, slope: Floats) -> Indices:
+    """Take back a weak rise where other beats have no diastolic wave: it is an early beat."""
+    others = _rises(slope)
+    following = np.searchsorted(beats, others)
+    lag = others - beats.take(following - 1, mode="clip")
+    lead = beats.take(following, mode="clip") - others
+    clear = (np.minimum(lag, lead) > _EARLIEST_S * RATE_HZ) & (lag < RATE_HZ)
+    others, lag, previous = others[clear], lag[clear], beats[following[clear] - 1]
+    at_lag = np.sort(slope.take(beats[:, None] + lag, mode="clip") / slope[beats, None], axis=0)
+    surplus = slope[others] / slope[previous] - np.maximum(at_lag[beats.size // 3], 0)
+    return np.sort(np.concatenate([beats, others[surplus > _EARLY_SHARE]]))
+
+
+def _rises(slope: Floats) -> Indices:
+    rises = local_maxima(slope)
+    return rises[slope[rises] > _FAINTEST]
+
+
+def _unshadowed(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
     offsets = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)[:, None]
     others = np.arange(times_s.size) + offsets
     lead_s = times_s - times_s.take(others, mode="clip")

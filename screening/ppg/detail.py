@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from screening.notes import N_, Note
-from screening.ppg.beats import levelling
-from screening.ppg.pulse import LOW_HZ, Pulse
-from screening.ppg.shape import LOW_PASS_HZ, POINTS, Shape
-from screening.ppg.trace import RATE_HZ, Trace
+from screening.ppg.pulse import Pulse
+from screening.ppg.shape import POINTS, Shape
+from screening.ppg.trace import RATE_HZ, SHAPE_HZ, Trace, envelope
 from screening.recording import Floats
 from screening.signal.resample import median
 
@@ -28,8 +27,8 @@ def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> d
         beats = pulse.beats[pulse.trusted_beats] if pulse else np.empty(0)
     shown = _SHOWN_S * RATE_HZ
     first = max(min(int(beats[0]) - RATE_HZ, trace.samples.size - shown), 0) if beats.size else 0
-    wave = trace.spectrum.band(LOW_HZ, LOW_PASS_HZ)[first : first + shown]
-    scale = (pulse.sign if pulse else 1) * median(levelling(wave)[::RATE_HZ]) / 2
+    wave = trace.band(SHAPE_HZ)[first : first + shown]
+    scale = (pulse.sign if pulse else 1) / (2 * median(envelope(wave)[::RATE_HZ]))
     return {
         "start_s": round(trace.start_s + first / RATE_HZ, 3),
         "rate_hz": RATE_HZ / _EVERY,
@@ -68,5 +67,5 @@ def part_used(pulse: Pulse) -> tuple[Note, ...]:
     if pulse.coverage >= _MOST:
         return ()
     template = N_("Only {used} of the {total} seconds were clear. The result comes from that part.")
-    seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.samples.size / RATE_HZ)}
+    seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.duration_s)}
     return (Note("part_used", template, seconds),)

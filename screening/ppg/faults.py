@@ -4,9 +4,7 @@ import numpy as np
 
 from screening.notes import Note
 from screening.ppg import retake
-from screening.ppg.beats import levelling
-from screening.ppg.pulse import HIGH_HZ, LOW_HZ
-from screening.ppg.trace import Trace
+from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
 from screening.signal.resample import median, standardise
 
@@ -43,7 +41,7 @@ def why_no_pulse(recording: Recording, trace: Trace) -> Note:
         return retake.NO_FINGER
     if is_clipped(samples):
         return retake.CLIPPED
-    size = 1 / levelling(trace.spectrum.band(LOW_HZ, HIGH_HZ))
+    size = envelope(trace.band(SHAPE_HZ))
     return retake.MOVEMENT if size.max() > _BURST * median(size) else retake.NO_PULSE
 
 

@@ -6,10 +6,9 @@ the foot. Heights are in units of the beat's standard deviation, so the peak's i
 
 import numpy as np
 
-from screening.ppg.beats import find_beats, levelling
-from screening.ppg.pulse import HIGH_HZ, LOW_HZ
-from screening.ppg.shape import LOW_PASS_HZ, POINTS, Shape, average_shape, troughs_before
-from screening.ppg.trace import traces
+from screening.ppg.beats import FINDING_HZ, find_beats
+from screening.ppg.shape import POINTS, Shape, average_shape, troughs_before
+from screening.ppg.trace import SHAPE_HZ, traces
 from screening.recording import Floats, Recording
 from screening.signal.filters import derivative
 
@@ -65,9 +64,9 @@ def clip_features(samples: Floats, rate_hz: float) -> dict[str, float]:
     """
     clip = Recording(np.arange(len(samples)) / rate_hz, {"ppg": np.asarray(samples, dtype=float)})
     for trace in traces(clip, ["ppg"]):
-        slope = derivative(trace.spectrum.band(LOW_HZ, HIGH_HZ))
-        wave = trace.spectrum.band(0, LOW_PASS_HZ)
-        feet = troughs_before(wave, find_beats(slope * levelling(slope)).astype(float))
+        rises = find_beats(trace.levelled_slope(FINDING_HZ))
+        wave = trace.spectrum.band(0, SHAPE_HZ)
+        feet = troughs_before(wave, rises)
         if shape := average_shape(wave, feet[:-1], feet[1:]):
             rate = {"heart_rate_bpm": 60 / shape.duration_s}
             return shape_features(shape) | rate | {"pwa_score": shape.values["pwa_score"]}

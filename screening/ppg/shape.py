@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from screening.ppg.pulse import Pulse
-from screening.ppg.trace import RATE_HZ
+from screening.ppg.trace import RATE_HZ, SHAPE_HZ
 from screening.recording import Floats
 from screening.signal.filters import Indices, local_maxima, read_at
 from screening.signal.resample import median
 
 POINTS = 300
-LOW_PASS_HZ = 10
 _RATIO_SCALE = 600
 #: The diastolic wave comes before this point; later ripples lead into the next beat.
 _LAST_UNDULATION = int(0.75 * POINTS)
@@ -72,12 +71,12 @@ class Shape:
 
 
 def pulse_shape(pulse: Pulse) -> Shape | None:
-    wave = pulse.sign * pulse.trace.spectrum.band(0, LOW_PASS_HZ)
+    wave = pulse.sign * pulse.trace.spectrum.band(0, SHAPE_HZ)
     feet = troughs_before(wave, pulse.beats)
     return average_shape(wave, feet[:-1][pulse.trusted], feet[1:][pulse.trusted])
 
 
-def troughs_before(wave: Floats, rises: Floats) -> Indices:
+def troughs_before(wave: Floats, rises: Floats | Indices) -> Indices:
     """The last minimum before each rise, or 0 where the wave starts on the way up."""
     troughs = np.append(0, local_maxima(-wave))
     return troughs[np.maximum(np.searchsorted(troughs, rises) - 1, 0)]

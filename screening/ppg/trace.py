@@ -1,16 +1,22 @@
 """The channels of a recording, made ready for analysis: one rate, one scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from screening.ppg import retake
 from screening.recording import Floats, Recording
-from screening.signal.filters import Spectrum
+from screening.signal.filters import Spectrum, derivative, running_mean
 from screening.signal.resample import resample, sampling_rate_hz, standardise
 
 #: Ten times the top of a pulse's band. Beats are timed between samples.
 RATE_HZ = 100
+#: Above breathing, and below the slowest pulse's harmonics.
+LOW_HZ = 0.5
+#: The band that keeps a beat's shape.
+SHAPE_HZ = 10
+#: Holds a whole beat at the slowest rate, and keeps a spike's shadow short.
+_LEVELLING_S = 2.5
 #: A pause this long could hide a beat's whole rise.
 GAP_S = 0.25
 #: Bounds the work when a clock has jumped. Readers refuse recordings half as long.
@@ -31,9 +37,37 @@ class Trace:
     source_hz: float
     #: The middle of each pause in the recording, as an index into `samples`.
     gaps: Floats
+    _bands: dict[float, Floats] = field(default_factory=dict, repr=False)
+    _slopes: dict[float, Floats] = field(default_factory=dict, repr=False)
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples.size / RATE_HZ
+
+    def band(self, high_hz: float) -> Floats:
+        """The samples without their baseline or anything above `high_hz`."""
+        if high_hz not in self._bands:
+            self._bands[high_hz] = self.spectrum.band(LOW_HZ, high_hz)
+        return self._bands[high_hz]
+
+    def levelled_slope(self, high_hz: float) -> Floats:
+        if high_hz not in self._slopes:
+            self._slopes[high_hz] = levelled(derivative(self.band(high_hz)))
+        return self._slopes[high_hz]
 
     def seconds(self, indices: Floats) -> Floats:
         return self.start_s + indices / RATE_HZ
+
+
+def envelope(signal: Floats) -> Floats:
+    """The local RMS, which is never quite zero."""
+    power = running_mean(signal * signal, int(_LEVELLING_S * RATE_HZ))
+    return np.asarray(np.sqrt(np.maximum(power, 1e-10 * power.max() + 1e-24)))
+
+
+def levelled(signal: Floats) -> Floats:
+    """The signal with an RMS of 1 everywhere, so that weak and strong beats count alike."""
+    return signal / envelope(signal)
 
 
 def traces(recording: Recording, names: list[str]) -> list[Trace]:

@@ -7,7 +7,8 @@ from screening.fields import Inputs
 from screening.notes import Note
 from screening.ppg import detail
 from screening.ppg.faults import is_clipped
-from screening.ppg.pulse import Pulse, best_pulse
+from screening.ppg.pulse import Pulse
+from screening.ppg.quality import best_pulse
 from screening.ppg.retake import Retake
 from screening.ppg.trace import Trace, check_sampling, traces
 from screening.pwv import notes, paths

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from screening.ppg.pulse import LOW_HZ, Pulse
-from screening.ppg.shape import LOW_PASS_HZ
-from screening.ppg.trace import RATE_HZ
+from screening.ppg.pulse import Pulse
+from screening.ppg.trace import RATE_HZ, SHAPE_HZ
 from screening.recording import Floats
 from screening.signal.filters import read_at, refine_maxima
 from screening.signal.likeness import windows
@@ -49,14 +48,14 @@ def feet(pulse: Pulse) -> Floats:
 
     Fractional indices, from curves through the samples, so that no finer grid is needed.
     """
-    wave = pulse.sign * pulse.trace.spectrum.band(LOW_HZ, LOW_PASS_HZ)
+    wave = pulse.sign * pulse.trace.band(SHAPE_HZ)
     # Entry n is the slope half way between samples n and n + 1.
     slope = np.diff(wave)
     reach = int(_RISE_SEARCH_S * RATE_HZ)
     near = pulse.beats[pulse.trusted_beats].astype(np.intp)
     rises = near - reach + windows(slope, near, reach, reach).argmax(axis=1)
     steepest = refine_maxima(slope, rises).clip(0, slope.size - 1)
-    usual = median(np.diff(pulse.beats)[pulse.trusted])
+    usual = median(pulse.trusted_intervals)
     back = int(min(_TROUGH_SEARCH_S * RATE_HZ, _TROUGH_SEARCH_SHARE * usual))
     heights = read_at(wave, steepest + 0.5) - windows(wave, rises, back, 0).min(axis=1)
     lead = heights / np.maximum(read_at(slope, steepest), 1e-30)

@@ -1,6 +1,7 @@
 """From samples at any times to samples on an even grid."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from screening.recording import Floats
 
@@ -15,7 +16,7 @@ def standardise(samples: Floats) -> Floats:
     return np.asarray(centred / (np.abs(centred).max() or 1.0))
 
 
-def median(values: Floats) -> float:
+def median(values: NDArray[np.number]) -> float:
     """As `np.median` of a flat array that is not empty, at a tenth of its overhead."""
     ordered = np.sort(values)
     return float(ordered[(ordered.size - 1) // 2] + ordered[ordered.size // 2]) / 2

@@ -1,0 +1,198 @@
+"""The quality rule: which beats of a trace can be trusted, and whether they are a pulse at all.
+
+Like beats are not enough, since a tremor's are alike too. A pulse is also lopsided: it rises
+faster than it falls. A tone is not, nor, on average, is Gaussian noise of any spectrum.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from screening.ppg.beats import FINDING_HZ, find_beats, is_regular, with_early_beats
+from screening.ppg.pulse import Mask, Pulse, runs
+from screening.ppg.retake import SHORTEST_S
+from screening.ppg.trace import RATE_HZ, Trace, levelled
+from screening.recording import Floats
+from screening.signal.filters import Indices, derivative, refine_maxima, running_mean
+from screening.signal.likeness import likeness, windows
+from screening.signal.resample import median
+
+SLOWEST_BPM, FASTEST_BPM = 28, 230
+#: A longer wait for the next beat is a loss of signal.
+_LONGEST_INTERVAL_S = 2.5
+#: The least correlation of a trusted beat with the typical one.
+_LIKE = 0.8
+#: Beats are compared over these shares of an interval, before and after their steepest rise.
+_BEFORE, _AFTER = 0.35, 0.55
+#: A beat this many times steeper than its neighbours is a knock.
+_KNOCK = 2.5
+#: Beats over which a local figure is averaged.
+_LOCAL_BEATS = 7
+#: Noise makes a like beat or two by chance, so shorter runs of intervals are not trusted.
+_SHORTEST_RUN = 3
+_FEWEST_INTERVALS = 5
+#: No beat counts as more lopsided than this, so that a jolt cannot outvote the rest.
+_MOST_LOPSIDED = 1.5
+#: A regular pulse is this lopsided after taking off `_DOUBT` standard errors.
+_LOPSIDED, _DOUBT = 0.22, 2.5
+#: Misplaced beats also look irregular, so an irregular pulse must be cleaner to be believed.
+_LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
+#: An artery cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
+_ABRUPT, _INSTANT_S = 0.8, 0.04
+#: A pulse falls back after each rise by at least this share of it. A staircase does not.
+_FALLS_BACK = 0.25
+#: With this share of the time trusted, no other way of looking is tried.
+_ENOUGH = 0.6
+#: A pulse has nothing above this but noise.
+_TOP_HZ = 12
+
+
+@dataclass(frozen=True)
+class _Look:
+    """The bands in which beats are found and judged."""
+
+    finding_hz: float
+    judging_hz: float
+    #: A fast pulse is judged in a band wide enough for this many of its harmonics.
+    harmonics: float
+
+
+_SHARP = _Look(finding_hz=FINDING_HZ, judging_hz=7, harmonics=3.5)
+#: Finds a weak pulse under a camera's noise. It blurs noise into beats too, so what it finds
+#: must be regular in `_BLURRED_REGULAR` of its intervals and fill `_BLURRED_COVERAGE` of the time.
+_BLURRED = _Look(finding_hz=2.5, judging_hz=3, harmonics=2.5)
+_BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 0.5
+
+
+def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
+    """The clearest pulse in any of the channels, either way up, or None if there is none."""
+    signs = [_likelier_sign(trace) for trace in channels]
+    best = None
+    # A few large steps can outvote the beats, so the less likely way up gets a look too.
+    for flip, look in ((1, _sharp), (1, _blurred), (-1, _sharp), (-1, _blurred)):
+        found = (look(trace, flip * sign) for trace, sign in zip(channels, signs, strict=True))
+        best = max(filter(None, (best, *found)), key=_merit, default=None)
+        if best and (best.coverage >= _ENOUGH or look is _blurred):
+            break
+    return best
+
+
+def _merit(pulse: Pulse) -> float:
+    """Clean beats count for more than many, since they are also well timed."""
+    return pulse.coverage * max(pulse.mean_likeness, 0) ** 4
+
+
+def _likelier_sign(trace: Trace) -> int:
+    slope, wave = trace.levelled_slope(_SHARP.finding_hz), levelled(trace.band(_SHARP.finding_hz))
+    return 1 if _lopsidedness(slope * slope @ slope, wave * wave @ wave) >= 0 else -1
+
+
+def _lopsidedness(slope_skew: Floats, wave_skew: Floats) -> Floats:
+    """Narrow peaks over broad troughs count too, by half: some probes even out rise and fall."""
+    return slope_skew + wave_skew / 2
+
+
+def _sharp(trace: Trace, sign: int) -> Pulse | None:
+    slope = sign * trace.levelled_slope(_SHARP.finding_hz)
+    beats = find_beats(slope)
+    pulse = _judge(trace, sign, slope, beats, _SHARP)
+    if pulse is None or is_regular(pulse.trusted_intervals):
+        return pulse
+    # Only a signal that has proved clean is searched for beats as weak as noise could be.
+    return _judge(trace, sign, slope, with_early_beats(beats, slope), _SHARP) or pulse
+
+
+def _blurred(trace: Trace, sign: int) -> Pulse | None:
+    slope = sign * trace.levelled_slope(_BLURRED.finding_hz)
+    beats = find_beats(slope)
+    pulse = _judge(trace, sign, slope, beats, _BLURRED)
+    if (
+        pulse is None
+        or pulse.coverage < _BLURRED_COVERAGE
+        or not is_regular(pulse.trusted_intervals, _BLURRED_REGULAR)
+    ):
+        return None
+    # Blurring flatters likeness, on which the quality, variability and score depend.
+    sharp = sign * derivative(trace.band(_SHARP.judging_hz))
+    return replace(pulse, likeness=_likeness(sharp, beats, pulse.trusted_intervals))
+
+
+def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) -> Pulse | None:
+    if beats.size <= _FEWEST_INTERVALS:
+        return None
+    intervals = np.diff(beats)
+    harmonics_hz = look.harmonics * RATE_HZ / median(intervals)
+    wave = sign * trace.band(min(max(harmonics_hz, look.judging_hz), _TOP_HZ))
+    detailed = derivative(wave)
+    lopsided = _lopsidedness(_skews(detailed, beats), _skews(wave, beats))
+    local = running_mean(np.minimum(lopsided, 1), _LOCAL_BEATS)
+    if local.max() < _LOPSIDED:
+        return None
+    pulsing = local >= local.max() / 3
+    like = _likeness(detailed, beats, intervals[pulsing])
+    sound = (like >= _LIKE) & ~_knocks(detailed[beats])
+    trusted = _long_runs(pulsing & sound[1:] & sound[:-1] & _possible(beats, trace.gaps))
+    pulse = Pulse(trace, sign, refine_maxima(slope, beats), like, trusted)
+    return pulse if _convincing(pulse, lopsided[trusted]) and _arterial(pulse, beats) else None
+
+
+def _likeness(slope: Floats, beats: Indices, intervals: Floats | Indices) -> Floats:
+    # The shorter intervals set the window, so that an early beat does not spoil the one before.
+    span = min(np.sort(intervals)[intervals.size // 4], RATE_HZ)
+    return likeness(windows(slope, beats, int(_BEFORE * span), int(_AFTER * span)))
+
+
+def _skews(signal: Floats, beats: Indices) -> Floats:
+    """The skewness of the signal between each beat and the next."""
+    squares = signal * signal
+    sums = np.add.reduceat(np.array([signal, squares, squares * signal]), beats, axis=1)
+    mean, second, third = sums[:, :-1] / (beats[1:] - beats[:-1])
+    variance = np.maximum(second - mean * mean, 1e-30)
+    return np.asarray((third - mean * (3 * second - 2 * mean * mean)) / variance**1.5)
+
+
+def _knocks(steepness: Floats) -> Mask:
+    size = np.log(np.maximum(steepness, 1e-30))
+    return np.asarray(size - running_mean(size, _LOCAL_BEATS) > np.log(_KNOCK))
+
+
+def _possible(beats: Indices, gaps: Floats) -> Mask:
+    """Intervals that a heart could make, during which the recording never paused."""
+    unbroken = np.diff(np.searchsorted(gaps, beats)) == 0
+    return np.asarray(unbroken & (np.diff(beats) <= _LONGEST_INTERVAL_S * RATE_HZ))
+
+
+def _long_runs(mask: Mask) -> Mask:
+    kept = np.zeros_like(mask)
+    for first, end in runs(mask).tolist():
+        kept[first:end] = end - first >= _SHORTEST_RUN
+    return kept
+
+
+def _convincing(pulse: Pulse, lopsided: Floats) -> bool:
+    """Whether the trusted beats are too many, too lopsided and too alike to be chance."""
+    needed_s = min(SHORTEST_S, pulse.trace.duration_s / 2)
+    if lopsided.size < _FEWEST_INTERVALS or pulse.trusted_s < needed_s:
+        return False
+    lopsided = np.minimum(lopsided, _MOST_LOPSIDED)
+    at_least = lopsided.mean() - _DOUBT * lopsided.std(ddof=1) / np.sqrt(lopsided.size)
+    if is_regular(pulse.trusted_intervals):
+        believed = at_least >= _LOPSIDED
+    else:
+        believed = at_least >= _LOPSIDED_IF_IRREGULAR and pulse.mean_likeness >= _LIKE_IF_IRREGULAR
+    return bool(believed and SLOWEST_BPM <= pulse.heart_rate_bpm <= FASTEST_BPM)
+
+
+def _arterial(pulse: Pulse, beats: Indices) -> bool:
+    """Whether the unfiltered beats rise gradually and fall back. Filtered steps mimic a pulse."""
+    span = int(median(pulse.trusted_intervals))
+    lead = span // 4
+    rows = pulse.sign * windows(pulse.trace.samples, beats[:-1][pulse.trusted], lead, span)
+    rows -= rows.mean(axis=1, keepdims=True)
+    typical = np.sort(rows, axis=0)[len(rows) // 4 : len(rows) - len(rows) // 4].mean(axis=0)
+    peak = lead + int(typical[lead : 3 * lead].argmax())
+    rise = typical[peak] - typical[: peak + 1].min()
+    instant = int(_INSTANT_S * RATE_HZ)
+    gradual = (typical[instant:] - typical[:-instant]).max() < _ABRUPT * rise
+    return bool(gradual and typical[peak] - typical[peak:].min() > _FALLS_BACK * rise)
