@@ -18,7 +18,9 @@ from screening.result import Grade, Result, Status
 #: Fewer frames a second cannot follow a fast pulse.
 SLOWEST_HZ = 10
 #: A shape needs more frames a second than a rate does, and a few clean beats to average.
-_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_LIKENESS = 20, 4, 0.9
+_SHAPE_HZ, _SHAPE_BEATS = 20, 4
+#: Below this likeness, noise would show as a false shape or an uneven rhythm.
+_CLEAN = 0.9
 #: Checked against a reference. The other values rest on a published cohort.
 _ESTABLISHED = {"heart_rate_bpm", "rmssd_ms", "sdnn_ms"}
 _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
@@ -26,6 +28,7 @@ _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
 NO_VARIABILITY = Note(
     "no_variability", N_("The beats were too few, unclear or uneven to measure their variability.")
 )
+NO_RHYTHM = Note("no_rhythm", N_("The pulse is too noisy to tell whether it is regular."))
 NO_SHAPE = Note("no_shape", N_("The pulse is clear enough for its rate, but not for a score."))
 CLIPPED_SHAPE = Note(
     "clipped", N_("The pulse is cut off, so it has no score. Press more lightly next time.")
@@ -65,8 +68,11 @@ def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
     spread = variability(pulse)
     features = {"heart_rate_bpm": pulse.heart_rate_bpm}
     values = features | spread | {"quality": pulse.quality}
-    features |= rhythm.features(pulse.intervals_ms)
     warnings = detail.part_used(pulse) + (() if spread else (NO_VARIABILITY,))
+    if pulse.mean_likeness >= _CLEAN:
+        features |= rhythm.features(pulse.intervals_ms)
+    else:
+        warnings += (NO_RHYTHM,)
     shown = {
         "traces": {pulse.trace.name: detail.plotted(pulse.trace, pulse)},
         "intervals_ms": detail.intervals(pulse),
@@ -89,7 +95,7 @@ def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
 
 
 def _trusted_shape(pulse: Pulse) -> Shape | None:
-    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _SHAPE_LIKENESS:
+    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _CLEAN:
         return None
     shape = pulse_shape(pulse)
     return shape if shape and shape.beat_count >= _SHAPE_BEATS else None

@@ -21,6 +21,8 @@ _NEIGHBOURS = 4
 ORDINARY_SHARE = 0.2
 #: A rhythm is regular if this share of its intervals is ordinary.
 _REGULAR_SHARE = 0.75
+#: A rise that is nearly as steep as the beats on both sides is a beat, wherever it falls.
+_EXTRA_SHARE = 0.85
 #: An early beat comes no sooner than this, and with at least this share of the last one's rise.
 _EARLIEST_S, _EARLY_SHARE = 0.25, 0.25
 
@@ -75,7 +77,7 @@ def _without_extras(beats: Indices, slope: Floats) -> Indices:
     usual = median(np.diff(beats))
     steepness = slope[beats]
     splits = beats[2:] - beats[:-2] < (1 + ORDINARY_SHARE) * usual
-    weakest = steepness[1:-1] < np.minimum(steepness[2:], steepness[:-2])
+    weakest = steepness[1:-1] < _EXTRA_SHARE * np.minimum(steepness[2:], steepness[:-2])
     return np.delete(beats, np.flatnonzero(splits & weakest) + 1)
 
 

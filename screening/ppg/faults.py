@@ -8,8 +8,8 @@ from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
 from screening.signal.resample import median, standardise
 
-#: Within this share of the range from an extreme, a sample is on the sensor's limit.
-_RAIL = 1e-4
+#: Within this share of the range from an extreme, a sample is on the sensor's limit, or near it.
+_RAIL, _NEAR = 1e-4, 0.02
 #: An unclipped wave only touches its extremes. One that rests there this long is cut off.
 _CLIPPED_SHARE = 0.1
 #: Light through a fingertip is at least this many times as red as it is blue.
@@ -25,11 +25,14 @@ _BURST = 3
 
 
 def is_clipped(samples: Floats) -> bool:
-    """Whether a wave rests on its highest or lowest value."""
+    return is_floored(samples) or is_floored(-samples)
+
+
+def is_floored(samples: Floats) -> bool:
+    """Whether a wave runs into its lowest value and rests there, rather than settling on it."""
     low, high = samples.min(), samples.max()
-    margin = _RAIL * high - _RAIL * low
-    resting = max(np.count_nonzero(samples >= high - margin), (samples <= low + margin).sum())
-    return bool(high > low and resting > _CLIPPED_SHARE * samples.size)
+    resting, near = (np.count_nonzero(samples <= (1 - s) * low + s * high) for s in (_RAIL, _NEAR))
+    return bool(high > low and resting > max(_CLIPPED_SHARE * samples.size, 3 * (near - resting)))
 
 
 def why_no_pulse(recording: Recording, trace: Trace) -> Note:

@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from screening.ppg.beats import ORDINARY_SHARE, is_regular
+from screening.ppg.beats import is_regular
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
 from screening.signal.filters import Indices
 from screening.signal.resample import median
 
 Mask = NDArray[np.bool_]
+
+#: Even deep breathing does not move an interval this far from the median.
+_ODD_SHARE = 0.35
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,10 @@ class Pulse:
 
     @cached_property
     def heart_rate_bpm(self) -> float:
-        """From the mean interval. In a regular rhythm, a very long one hides a missed beat."""
+        """From the mean interval. In a regular rhythm, an odd one is a missed or misplaced beat."""
         intervals = self.trusted_intervals
         if is_regular(intervals):
-            intervals = intervals[intervals < (2 - 2 * ORDINARY_SHARE) * median(intervals)]
+            intervals = intervals[abs(intervals / median(intervals) - 1) < _ODD_SHARE]
         return 60 * RATE_HZ / float(intervals.mean())
 
     @property

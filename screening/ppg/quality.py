@@ -38,12 +38,16 @@ _MOST_LOPSIDED = 1.5
 _LOPSIDED, _DOUBT = 0.22, 2.5
 #: Misplaced beats also look irregular, so an irregular pulse must be cleaner to be believed.
 _LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
+#: Beats this alike leave no noise that could pass for a weak, early beat.
+_SPOTLESS = 0.96
 #: An artery cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
 _ABRUPT, _INSTANT_S = 0.8, 0.04
 #: A pulse falls back after each rise by at least this share of it. A staircase does not.
 _FALLS_BACK = 0.25
 #: With this share of the time trusted, no other way of looking is tried.
 _ENOUGH = 0.6
+#: Two probes on one person, trusted over different beats, agree on the rate within this share.
+_SAME_RATE = 0.05
 #: A pulse has nothing above this but noise.
 _TOP_HZ = 12
 
@@ -78,6 +82,24 @@ def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     return best
 
 
+def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
+    """The beats of a second probe that keeps the rate of a proven pulse, and is wired like it.
+
+    Keeping that rate is proof enough, so a wave too flattened to be lopsided is still timed.
+    """
+    slope = guide.sign * trace.levelled_slope(_SHARP.finding_hz)
+    beats = find_beats(slope)
+    if beats.size <= _FEWEST_INTERVALS:
+        return None
+    detailed = guide.sign * derivative(trace.band(_SHARP.judging_hz))
+    like = _likeness(detailed, beats, guide.trusted_intervals)
+    trusted = _long_runs(_sound(trace, beats, detailed, like))
+    pulse = Pulse(trace, guide.sign, refine_maxima(slope, beats), like, trusted)
+    if pulse.trusted_s < guide.trusted_s / 2:
+        return None
+    return pulse if abs(pulse.heart_rate_bpm / guide.heart_rate_bpm - 1) < _SAME_RATE else None
+
+
 def _merit(pulse: Pulse) -> float:
     """Clean beats count for more than many, since they are also well timed."""
     return pulse.coverage * max(pulse.mean_likeness, 0) ** 4
@@ -97,10 +119,10 @@ def _sharp(trace: Trace, sign: int) -> Pulse | None:
     slope = sign * trace.levelled_slope(_SHARP.finding_hz)
     beats = find_beats(slope)
     pulse = _judge(trace, sign, slope, beats, _SHARP)
-    if pulse is None or is_regular(pulse.trusted_intervals):
+    if pulse is None or pulse.mean_likeness < _SPOTLESS or is_regular(pulse.trusted_intervals):
         return pulse
-    # Only a signal that has proved clean is searched for beats as weak as noise could be.
-    return _judge(trace, sign, slope, with_early_beats(beats, slope), _SHARP) or pulse
+    more = with_early_beats(beats, slope)
+    return (_judge(trace, sign, slope, more, _SHARP) or pulse) if more.size > beats.size else pulse
 
 
 def _blurred(trace: Trace, sign: int) -> Pulse | None:
@@ -131,8 +153,7 @@ def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) 
         return None
     pulsing = local >= local.max() / 3
     like = _likeness(detailed, beats, intervals[pulsing])
-    sound = (like >= _LIKE) & ~_knocks(detailed[beats])
-    trusted = _long_runs(pulsing & sound[1:] & sound[:-1] & _possible(beats, trace.gaps))
+    trusted = _long_runs(pulsing & _sound(trace, beats, detailed, like))
     pulse = Pulse(trace, sign, refine_maxima(slope, beats), like, trusted)
     return pulse if _convincing(pulse, lopsided[trusted]) and _arterial(pulse, beats) else None
 
@@ -152,15 +173,13 @@ def _skews(signal: Floats, beats: Indices) -> Floats:
     return np.asarray((third - mean * (3 * second - 2 * mean * mean)) / variance**1.5)
 
 
-def _knocks(steepness: Floats) -> Mask:
-    size = np.log(np.maximum(steepness, 1e-30))
-    return np.asarray(size - running_mean(size, _LOCAL_BEATS) > np.log(_KNOCK))
-
-
-def _possible(beats: Indices, gaps: Floats) -> Mask:
-    """Intervals that a heart could make, during which the recording never paused."""
-    unbroken = np.diff(np.searchsorted(gaps, beats)) == 0
-    return np.asarray(unbroken & (np.diff(beats) <= _LONGEST_INTERVAL_S * RATE_HZ))
+def _sound(trace: Trace, beats: Indices, slope: Floats, like: Floats) -> Mask:
+    """Intervals that a heart could make, between like beats, with no knock and no pause."""
+    size = np.log(np.maximum(slope[beats], 1e-30))
+    sound = (like >= _LIKE) & (size - running_mean(size, _LOCAL_BEATS) < np.log(_KNOCK))
+    unbroken = np.diff(np.searchsorted(trace.gaps, beats)) == 0
+    possible = np.diff(beats) <= _LONGEST_INTERVAL_S * RATE_HZ
+    return np.asarray(sound[1:] & sound[:-1] & unbroken & possible)
 
 
 def _long_runs(mask: Mask) -> Mask:

@@ -6,7 +6,7 @@ from screening.ppg.pulse import Pulse
 from screening.signal.resample import median
 
 #: Noise that makes a beat less like the others than this also moves it by several ms.
-_WELL_TIMED = 0.93
+_WELL_TIMED = 0.9
 #: Intervals further than this share from the median come from early or missed beats.
 _NORMAL_SHARE = 0.3
 #: Below this share of normal intervals, variability describes an arrhythmia instead.

@@ -6,9 +6,9 @@ from itertools import combinations
 from screening.fields import Inputs
 from screening.notes import Note
 from screening.ppg import detail
-from screening.ppg.faults import is_clipped
+from screening.ppg.faults import is_clipped, is_floored
 from screening.ppg.pulse import Pulse
-from screening.ppg.quality import best_pulse
+from screening.ppg.quality import best_pulse, same_pulse
 from screening.ppg.retake import Retake
 from screening.ppg.trace import Trace, check_sampling, traces
 from screening.pwv import notes, paths
@@ -25,6 +25,8 @@ _WIDEST_SCATTER_MS = 30
 _SHORTEST_MS = 3
 #: A drift is the clocks' if it is this large, this fast, and this many standard errors.
 _DRIFT_MS, _DRIFT_MS_PER_S, _DRIFT_ERRORS = 10, 0.15, 3.0
+#: Breathing and vessel tone move the delay slowly, so beats closer than this are not independent.
+_WANDER_S = 8
 #: Far beyond the published groups, whose medians run from 8 to 14 m/s.
 _SLOWEST_M_S, _FASTEST_M_S = 2, 40
 _Z_90 = 1.645
@@ -38,7 +40,7 @@ def analyse(recording: Recording, inputs: Inputs, blank: Result) -> Result:
     pulses: dict[str, Pulse] = {}
     try:
         check_sampling(recording, SLOWEST_HZ)
-        pulses = {trace.name: pulse for trace in channels if (pulse := best_pulse([trace]))}
+        pulses = _pulses(recording, channels)
         _check_probes(recording, pulses)
         arrivals = {site: feet(pulse) for site, pulse in pulses.items()}
         transits = _transits(arrivals)
@@ -61,6 +63,21 @@ def analyse(recording: Recording, inputs: Inputs, blank: Result) -> Result:
     )
     warnings = ((notes.probe_left_out(lost),) if lost else ()) + detail.part_used(by_quality[0])
     return replace(timed, warnings=warnings + timed.warnings)
+
+
+def _pulses(recording: Recording, channels: list[Trace]) -> dict[str, Pulse]:
+    """The pulse of each probe whose feet can be timed, in the order of the sites."""
+    found = [best_pulse([trace]) for trace in channels]
+    guide = max(filter(None, found), key=lambda pulse: pulse.quality, default=None)
+    if guide is None:
+        return {}
+    found = [own or same_pulse(trace, guide) for trace, own in zip(channels, found, strict=True)]
+    # A flattened top leaves the foot where it was; a flattened trough makes it late.
+    return {
+        pulse.trace.name: pulse
+        for pulse in filter(None, found)
+        if not is_floored(pulse.sign * recording.channels[pulse.trace.name])
+    }
 
 
 def _plotted(
@@ -100,8 +117,8 @@ def _transits(arrivals: dict[str, Floats]) -> Transits:
 
 
 def _drifts(transit: TransitTime) -> bool:
-    # The standard error of a least-squares line's rise over evenly spread points.
-    error_ms = transit.scatter_ms * (12 / transit.beats) ** 0.5
+    # The standard error of a line's rise over evenly spread, independent points.
+    error_ms = transit.scatter_ms * (12 * _WANDER_S / transit.span_s) ** 0.5
     least_ms = max(_DRIFT_MS, _DRIFT_MS_PER_S * transit.span_s, _DRIFT_ERRORS * error_ms)
     return bool(abs(transit.drift_ms) > least_ms)
 

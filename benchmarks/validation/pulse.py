@@ -1,0 +1,147 @@
+"""Camera pulse: rate, variability, score and the quality rule."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from benchmarks.validation import OUTPUT, Row, _bland_altman, _no_pulse, _peers
+from benchmarks.validation import _pulse_data as data
+from screening import kinds
+from screening.ppg.reference import OLDER_FROM_YEARS, YOUNG_UP_TO_YEARS
+from screening.recording import Floats
+from screening.result import Result, Status
+
+CAMERA_SETS = {"mths": data.mths, "uw-oximetry": data.uw_oximetry, "welltory": data.welltory}
+#: The most error in bpm and the least share answered, in %. Where None, the best peer's error.
+TARGETS = {"mths": (2.8, 78), "uw-oximetry": (None, 97), "welltory": (0.7, 85)}
+CLOSE_BPM = 5
+SINUS, FIBRILLATION = 0, 5
+
+
+@cache
+def _analysed(window: data.Window) -> Result:
+    return kinds.get("pwa").analyse(window.recording, {})
+
+
+def given(windows: list[data.Window], name: str) -> Floats:
+    """One of our values for each window, with NaN where it is not given."""
+    return np.array([_analysed(window).values.get(name, np.nan) for window in windows], float)
+
+
+def rate_errors(windows: list[data.Window]) -> Floats:
+    return np.abs(given(windows, "heart_rate_bpm") - [w.heart_rate_bpm for w in windows])
+
+
+def rmssd_errors(windows: list[data.Window]) -> Floats:
+    return np.abs(given(windows, "rmssd_ms") - [w.rmssd_ms for w in windows])
+
+
+def answered_pct(values: Floats) -> float:
+    return 100 * float(np.isfinite(values).mean())
+
+
+def close_pct(errors: Floats) -> float:
+    return 100 * float(np.mean(errors[np.isfinite(errors)] <= CLOSE_BPM))
+
+
+def scores_by_age() -> tuple[Floats, Floats]:
+    """The scores that are given, and those people's ages."""
+    scores, ages = given(data.hb_ppg(), "pwa_score"), np.array([w.label for w in data.hb_ppg()])
+    return scores[np.isfinite(scores)], ages[np.isfinite(scores)]
+
+
+def retake_pct(windows: list[data.Window], label: int) -> float:
+    return 100 - answered_pct(given([w for w in windows if w.label == label], "heart_rate_bpm"))
+
+
+def fooled(maker: _no_pulse.Maker, seeds: range) -> int:
+    """How many of these traces with no pulse are given a heart rate."""
+    analyse = kinds.get("pwa").analyse
+    return sum(analyse(trace, {}).status is Status.OK for trace in _no_pulse.traces(maker, seeds))
+
+
+@cache
+def _peer_errors(name: str) -> dict[str, Floats]:
+    """For each peer and colour: its rate and RMSSD errors, one window a row."""
+    windows = CAMERA_SETS[name]()
+    recordings = [w.recording for w in windows]
+    truth = [(w.heart_rate_bpm, w.rmssd_ms) for w in windows]
+    return {
+        f"{peer}, {colour}": np.abs(_peers.answers(run, recordings, colour) - truth)
+        for peer, run in (_peers.PEERS.items() if _peers.installed() else ())
+        for colour in ("red", "green")
+    }
+
+
+def _peer_rows(name: str, ours: Floats, column: int, unit: str) -> Iterator[Row]:
+    """The peer with the least error on all the windows, then on those that we answer."""
+    for scope, chosen in (("all windows", slice(None)), ("our windows", np.isfinite(ours))):
+        errors = {peer: both[chosen, column] for peer, both in _peer_errors(name).items()}
+        if errors:
+            best = min(errors, key=lambda peer: np.nanmean(errors[peer]))
+            label = f"best peer, {scope} ({best}; answers {answered_pct(errors[best]):.0f}%)"
+            yield Row(name, label, float(np.nanmean(errors[best])), unit)
+
+
+def _rate_rows(name: str) -> Iterator[Row]:
+    windows, (most_bpm, least_pct) = CAMERA_SETS[name](), TARGETS[name]
+    errors = rate_errors(windows)
+    peers = list(_peer_rows(name, errors, 0, "bpm"))
+    most_bpm = most_bpm or (peers[0].value if peers else None)
+    yield Row(name, f"answered, of {errors.size}", answered_pct(errors), "%", least_pct, digits=1)
+    yield Row(name, "mean absolute error", float(np.nanmean(errors)), "bpm", at_most=most_bpm)
+    yield Row(name, "median absolute error", float(np.nanmedian(errors)), "bpm")
+    close = 93 if name == "mths" else None
+    yield Row(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", close, digits=1)
+    sources = np.unique([w.source for w in windows], return_inverse=True)[1]
+    for half, label in enumerate(("odd", "even")):
+        error_bpm = float(np.nanmean(errors[sources % 2 == half]))
+        yield Row(name, f"mean absolute error, {label} people only", error_bpm, "bpm")
+    yield from peers
+
+
+def _rmssd_rows() -> Iterator[Row]:
+    errors = rmssd_errors(data.welltory())
+    yield Row("welltory", "RMSSD given", answered_pct(errors), "%", at_least=70, digits=1)
+    yield Row("welltory", "RMSSD mean absolute error", float(np.nanmean(errors)), "ms", at_most=6)
+    yield from _peer_rows("welltory", errors, 1, "ms")
+
+
+def _score_rows() -> Iterator[Row]:
+    scores, ages = scores_by_age()
+    name, young, older = "hb-ppg", ages <= YOUNG_UP_TO_YEARS, ages >= OLDER_FROM_YEARS
+    yield Row(name, f"people scored, of {len(data.hb_ppg())}", scores.size, digits=0)
+    yield Row(name, "score against age, Spearman", spearmanr(scores, ages)[0], at_most=-0.48)
+    yield Row(name, "median score up to age 30", float(np.median(scores[young])), "", 2.8, 3.2)
+    yield Row(name, "median score from age 50", float(np.median(scores[older])), "", 1.6, 2.0)
+
+
+def _quality_rows() -> Iterator[Row]:
+    name, segments = "liu-arrhythmia", data.liu_arrhythmia()
+    fibrillation_pct = retake_pct(segments, FIBRILLATION)
+    yield Row(name, "fibrillation sent to retake", fibrillation_pct, "%", at_most=15, digits=1)
+    yield Row(name, "sinus rhythm sent to retake", retake_pct(segments, SINUS), "%", digits=1)
+    for label, verdict in ((1, "readable"), (0, "unreadable")):
+        errors = rate_errors([clip for clip in data.but_ppg() if clip.label == label])
+        measure = f"answered, of {errors.size} that the experts call {verdict}"
+        yield Row("but-ppg", measure, int(np.isfinite(errors).sum()), digits=0)
+        yield Row("but-ppg", "of those, more than 5 bpm out", int(np.sum(errors > 5)), digits=0)
+    seeds = range(10_000, 10_300)
+    for maker in _no_pulse.MAKERS:
+        measure = f"{maker.__name__.replace('_', ' ')}: rates given, of {len(seeds)}"
+        yield Row("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)
+
+
+def rows() -> Iterator[Row]:
+    rates_bpm = {}
+    for name, load in CAMERA_SETS.items():
+        yield from _rate_rows(name)
+        reference_bpm = np.array([window.heart_rate_bpm for window in load()])
+        rates_bpm[name] = (given(load(), "heart_rate_bpm"), reference_bpm)
+    yield from _rmssd_rows()
+    yield from _score_rows()
+    yield from _quality_rows()
+    _bland_altman.plot(rates_bpm, OUTPUT / "bland-altman.png")
+    print(f"The Bland-Altman plot is {OUTPUT / 'bland-altman.png'}\n")
