@@ -19,6 +19,7 @@ urlpatterns = [
     path("users/patients/<uuid:id>/erase/", records.Erase.as_view()),
     path("sync/pull/", sync.PullChanges.as_view()),
     path("sync/definitions/", sync.Definitions.as_view()),
+    path("", include("analysis.overview_urls")),
     path("", include("analysis.training.urls")),
     path("", include("analysis.exports.urls")),
 ]

@@ -11,6 +11,9 @@ COMMANDS = {
     "setup": ("pymedserver.commands.setup", "Create an admin and a study."),
     "reset-password": ("pymedserver.commands.reset_password", "Give an account a new password."),
     "worker": ("pymedserver.commands.worker", "Run one more worker (needs REDIS_URL)."),
+    "backup": ("pymedserver.commands.backup", "Write the database and recordings to one file."),
+    "restore": ("pymedserver.commands.restore", "Check a backup and put it in place."),
+    "verify": ("pymedserver.commands.verify", "Check every stored file against its hash."),
     "analyze": ("screening.cli.analyze", "Analyse files, with no server."),
     "train": ("screening.cli.train", "Train a model from an export, with no server."),
 }

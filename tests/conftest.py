@@ -49,3 +49,13 @@ def _no_skips_in_ci(report):
         report.outcome = "failed"
         report.longrepr = f"A skip fails under CI: {report.longrepr}"
     return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark what uses Django's own connection, so that CI can run it again on PostgreSQL."""
+    for item in items:
+        if item.get_closest_marker("django_db") or {"db", "transactional_db"} & {
+            *item.fixturenames
+        }:
+            item.add_marker("database")

@@ -23,3 +23,8 @@ def program(*names):
         if path := shutil.which(name):
             return path
     return pytest.skip(f"{names[0]} is not installed")
+
+
+def service(variable):
+    """The URL in TEST_POSTGRES_URL or TEST_REDIS_URL."""
+    return os.environ.get(variable) or pytest.skip(f"{variable} is not set")

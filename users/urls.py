@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from users.api import accounts, members, patients, studies
 
@@ -26,4 +26,5 @@ urlpatterns = [
     path("users/patients/<uuid:id>/edits/", patients.Edits.as_view()),
     path("users/patients/<uuid:id>/consent/", patients.Consent.as_view()),
     path("users/patients/<uuid:id>/sign_in/", patients.PatientSignIn.as_view()),
+    path("", include("users.roster.urls")),
 ]

@@ -98,7 +98,7 @@ class AuditEventOutput(Output):
     study = s.UUIDField(source="study_id")
     actor = Person(allow_null=True)
     action = s.CharField()
-    patient_ids = s.ListField(child=s.UUIDField(), source="patient_ids.split")
+    patient_ids = s.ListField(child=s.UUIDField(), source="patients")
     detail = s.DictField()
 
 

@@ -36,6 +36,10 @@ class AuditEvent(Row):
     class Meta:
         indexes = [models.Index(fields=["study", "-received_at", "-id"])]
 
+    @property
+    def patients(self) -> list[str]:
+        return self.patient_ids.split()
+
 
 def new_nonce() -> str:
     return secrets.token_hex(8)

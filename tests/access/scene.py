@@ -1,0 +1,43 @@
+"""A study with one of everything, for routes to be tried on."""
+
+from uuid import uuid4
+
+from analysis.models import Referral
+from tests.clinic import URGENT, Caller, Clinic, account, pulse_csv
+
+#: In every text about `other_patient`, whom the study's own patient may not see either.
+MARK = "Confidential"
+
+
+class Scene(Clinic):
+    def __init__(self):
+        super().__init__("first")
+        self.outsider = Clinic("second").admin
+        self.stranger = Caller(account("stranger"))
+        self.nobody = Caller()
+        self.other_patient = self.enrol(name=f"{MARK} simulated patient", place=MARK)
+        self.duplicate = self.enrol(name=f"{MARK} duplicate")
+        self.questionnaire = self.upload(data=URGENT, patient=self.other_patient, location=MARK)
+        self.recording = self.upload("pwa", content=pulse_csv(), patient=self.other_patient)
+        self.analysis_id = self.screen(self.questionnaire, self.recording)
+        self.referral = str(Referral.objects.get().pk)
+        about = {"measurement_id": self.recording}
+        self.clinician.ok("diagnostics/label_measurement/", about | {"label": "cvd"})
+        self.clinician.ok("diagnostics/add_reference/", about | {"values": {"systolic_mmhg": 150}})
+        self.clinician.ok("diagnostics/add_analysis/", self.diagnosis())
+        self.colleague = self.hire("health_worker", account("colleague"))
+        self.member = str(self.member_id(self.colleague))
+        self.device = str(self.colleague.user.devices.get().pk)
+        asked = {"join_code": self.study.join_code, "role": "clinician"}
+        self.join_request = Caller(account("applicant")).ok("users/join_requests/", asked)["id"]
+
+    def diagnosis(self):
+        about = {"id": str(uuid4()), "patient": self.other_patient, "study": self.id}
+        return about | {"diagnosis": "hypertension", "notes": MARK}
+
+    def patient_secrets(self):
+        return [MARK, self.other_patient, self.questionnaire, self.recording, self.analysis_id]
+
+    def study_secrets(self):
+        people = [self.patient_id, self.member, self.device, self.join_request]
+        return [*self.patient_secrets(), *people, self.study.join_code, self.study.name]

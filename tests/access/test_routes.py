@@ -1,0 +1,100 @@
+"""Every route, as every role, a second study and nobody. Each `routes_*.py` lists its own."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver
+from rest_framework.views import APIView
+
+from tests.access.scene import Scene
+from tests.access.table import ANYONE, MEMBERS, STAFF
+
+ROUTES = [
+    route
+    for file in sorted(Path(__file__).parent.glob("routes_*.py"))
+    for route in import_module(f"tests.access.{file.stem}").ROUTES
+]
+#: A refused call may leave a trace here, and nowhere else.
+BOOKKEEPING = re.compile("users_(auditevent|signinfailure)|django_session")
+
+
+def served(patterns, prefix=""):
+    """Each pattern with its methods; a plain function view's cannot be known."""
+    for entry in patterns:
+        pattern = prefix + str(entry.pattern)
+        if isinstance(entry, URLResolver):
+            yield from served(entry.url_patterns, pattern)
+        elif view := getattr(entry.callback, "view_class", None):
+            verbs = ("get", "post", "put", "patch", "delete")
+            yield from ((verb.upper(), pattern) for verb in verbs if hasattr(view, verb))
+        else:
+            yield None, pattern
+
+
+def test_every_route_is_described():
+    described = {(r.method, r.pattern) for r in ROUTES} | {(None, r.pattern) for r in ROUTES}
+    assert not set(served(get_resolver().url_patterns)) - described
+
+
+def test_the_api_is_closed_by_default():
+    assert [permission.__name__ for permission in APIView.permission_classes] == ["IsAuthenticated"]
+
+
+@pytest.fixture(scope="module")
+def scene(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield Scene()
+        transaction.set_rollback(True)
+
+
+def call(route, scene, name):
+    """The response, its text, and the tables written to. Everything is then rolled back."""
+    caller, is_api = getattr(scene, name), route.pattern.startswith("apis/")
+    with transaction.atomic():
+        ids = iter(route.ids(scene))
+        path = "/" + re.sub("<[^>]+>", lambda _: str(next(ids)), route.pattern)
+        http, data = caller.http if is_api else Client(), route.data(scene)
+        if caller.user and not is_api:
+            http.force_login(caller.user)
+        as_json = is_api and route.method != "GET" and not route.multipart
+        with CaptureQueriesContext(connection) as queries:
+            send = getattr(http, route.method.lower())
+            response = send(path, data, "application/json") if as_json else send(path, data)
+            text = response.getvalue().decode(errors="replace")
+        transaction.set_rollback(True)
+    writes = [q["sql"][:80] for q in queries if re.match("INSERT|UPDATE|DELETE", q["sql"])]
+    return response, text, [sql for sql in writes if not BOOKKEEPING.search(sql)]
+
+
+def status_of(response):
+    """A page's redirect to the sign-in counts as 401, and any other as success."""
+    if response.status_code in (302, 303):
+        return 401 if "next=" in response["Location"] else 200
+    return response.status_code
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("route", ROUTES, ids=str)
+def test_route_by_role(scene, route):
+    for name in sorted(ANYONE):
+        response, text, writes = call(route, scene, name)
+        status = status_of(response)
+        if name in route.allowed:
+            assert 200 <= status < 300, (name, status, text[:300])
+        else:
+            usual = 401 if name == "nobody" else 403 if name in MEMBERS else 404
+            assert status == (route.otherwise or {}).get(name, usual), (name, text[:300])
+            assert not writes, name
+        secrets = scene.patient_secrets() if name in MEMBERS else scene.study_secrets()
+        # What the caller sent in the URL may come back in a link.
+        sent = f"{route.ids(scene)} {route.data(scene)}" if name not in route.allowed else ""
+        seen = [secret for secret in secrets if secret in text and secret not in sent]
+        if name not in STAFF or name in route.hides:
+            assert not seen, name
+        if name in route.shows:
+            assert seen, name
