@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test check validate bench lock
+
+run: .venv/installed
+	$(BIN)/pymedserver serve --demo --data-dir data $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+check: .venv/installed-dev node_modules/.package-lock.json
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+	$(BIN)/python manage.py spectacular --validate --fail-on-warn --settings tests.settings >/dev/null
+	npm run --silent check
+
+validate: .venv/installed-peers
+	$(BIN)/python -m benchmarks.validation $(ARGS)
+
+bench: .venv/installed-peers
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# Pins for every platform and for Python 3.11 and later. Needs uv.
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header
+lock:
+	$(COMPILE) pyproject.toml -o requirements.txt
+	$(COMPILE) --group dev -c requirements.txt -o requirements-dev.txt
+
+.venv/installed: requirements.txt pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.txt
+	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@
+
+.venv/installed-peers: .venv/installed-dev benchmarks/requirements.txt
+	$(BIN)/pip install --quiet -r benchmarks/requirements.txt -c requirements.txt
+	touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
