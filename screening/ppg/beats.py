@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from screening.ppg.trace import RATE_HZ
 from screening.recording import Floats
-from screening.signal.filters import Indices, local_maxima
+from screening.signal.filters import Indices, local_maxima, steps
+from screening.signal.likeness import windows
 from screening.signal.resample import median
 
 #: Wide enough for a beat's rise, while leaving out most of a camera's noise.
@@ -23,6 +24,13 @@ ORDINARY_SHARE = 0.2
 _REGULAR_SHARE = 0.75
 #: A rise that is nearly as steep as the beats on both sides is a beat, wherever it falls.
 _EXTRA_SHARE = 0.85
+#: An echo is less steep than this share of its beat, and follows it within this share of the
+#: wait for the next. A pulse has echoes if this share of its rises, out of a half, are such.
+_ECHO_SHARE, _ECHO_LAG, _ECHOING = 0.92, 0.9, 0.33
+#: The diastolic wave comes within this time, or this many widths of a slow beat's rise.
+_ECHO_S, _ECHO_RISES = 0.48, 4.5
+#: Enough beats to learn where the diastolic wave falls, without work that grows as their square.
+_SAMPLED_BEATS = 64
 #: An early beat comes no sooner than this, and with at least this share of the last one's rise.
 _EARLIEST_S, _EARLY_SHARE = 0.25, 0.25
 
@@ -33,9 +41,9 @@ def find_beats(slope: Floats) -> Indices:
     is_beat = _unshadowed(rises / RATE_HZ, slope[rises])
     if np.count_nonzero(is_beat) < 5:
         return rises[is_beat]
-    beats, others = rises[is_beat], rises[~is_beat]
+    beats, others = _without_echoes(rises[is_beat], slope), rises[~is_beat]
     mended = _with_missed(_without_extras(beats, slope), others, slope)
-    return mended if is_regular(np.diff(mended)) else beats
+    return mended if is_regular(steps(mended)) else beats
 
 
 def is_regular(intervals: Floats | Indices, share: float = _REGULAR_SHARE) -> bool:
@@ -46,13 +54,14 @@ def is_regular(intervals: Floats | Indices, share: float = _REGULAR_SHARE) -> bo
 def with_early_beats(beats: Indices, slope: Floats) -> Indices:
     """Take back a weak rise where other beats have no diastolic wave: it is an early beat."""
     others = _rises(slope)
-    following = np.searchsorted(beats, others)
+    following = beats.searchsorted(others)
     lag = others - beats.take(following - 1, mode="clip")
     lead = beats.take(following, mode="clip") - others
     clear = (np.minimum(lag, lead) > _EARLIEST_S * RATE_HZ) & (lag < RATE_HZ)
     others, lag, previous = others[clear], lag[clear], beats[following[clear] - 1]
-    at_lag = np.sort(slope.take(beats[:, None] + lag, mode="clip") / slope[beats, None], axis=0)
-    surplus = slope[others] / slope[previous] - np.maximum(at_lag[beats.size // 3], 0)
+    some = beats[:: beats.size // _SAMPLED_BEATS + 1, None]
+    at_lag = np.sort(slope.take(some + lag, mode="clip") / slope[some], axis=0)
+    surplus = slope[others] / slope[previous] - np.maximum(at_lag[some.size // 3], 0)
     return np.sort(np.concatenate([beats, others[surplus > _EARLY_SHARE]]))
 
 
@@ -72,19 +81,34 @@ def _unshadowed(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
     return np.asarray(~shadowed.any(axis=0))
 
 
+def _without_echoes(beats: Indices, slope: Floats) -> Indices:
+    """Drop diastolic waves too strong to be shadowed: they follow nearly every beat, and soon."""
+    lags, steepness = steps(beats), slope[beats]
+    echoes = (steepness[1:-1] < _ECHO_SHARE * steepness[:-2]) & (lags[:-1] < _ECHO_LAG * lags[1:])
+    if np.count_nonzero(echoes) < _ECHOING * echoes.size:
+        return beats
+    # An early beat after every normal one looks the same, but comes later for so quick a rise.
+    sources = beats[:-2][echoes]
+    around = windows(slope, sources, RATE_HZ // 5, RATE_HZ // 5)
+    rise_width = np.count_nonzero(around > slope[sources, None] / 2) / sources.size
+    soon = lags[:-1] < max(_ECHO_S * RATE_HZ, _ECHO_RISES * rise_width)
+    return np.delete(beats, (echoes & soon).nonzero()[0] + 1)
+
+
 def _without_extras(beats: Indices, slope: Floats) -> Indices:
     """Drop a weak rise that splits one ordinary interval. An early beat delays the next instead."""
-    usual = median(np.diff(beats))
+    usual = median(steps(beats))
     steepness = slope[beats]
     splits = beats[2:] - beats[:-2] < (1 + ORDINARY_SHARE) * usual
     weakest = steepness[1:-1] < _EXTRA_SHARE * np.minimum(steepness[2:], steepness[:-2])
-    return np.delete(beats, np.flatnonzero(splits & weakest) + 1)
+    extras = (splits & weakest).nonzero()[0] + 1
+    return np.delete(beats, extras) if extras.size else beats
 
 
 def _with_missed(beats: Indices, others: Indices, slope: Floats) -> Indices:
     """Take back a shadowed rise that has an ordinary interval on both sides."""
-    usual = median(np.diff(beats))
-    following = np.searchsorted(beats, others)
+    usual = median(steps(beats))
+    following = beats.searchsorted(others)
     before = others - beats.take(following - 1, mode="clip")
     after = beats.take(following, mode="clip") - others
     fits = np.maximum(abs(before - usual), abs(after - usual)) < ORDINARY_SHARE * usual

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from screening.ppg.beats import is_regular
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
-from screening.signal.filters import Indices
+from screening.signal.filters import Indices, steps
 from screening.signal.resample import median
 
 Mask = NDArray[np.bool_]
@@ -35,16 +35,28 @@ class Pulse:
     @cached_property
     def intervals_ms(self) -> Floats:
         """Every interval, with NaN for those that are not trusted."""
-        return np.where(self.trusted, np.diff(self.beats) * (1000 / RATE_HZ), np.nan)
+        return np.where(self.trusted, steps(self.beats) * (1000 / RATE_HZ), np.nan)
 
     @cached_property
     def trusted_intervals(self) -> Floats:
         """In samples."""
-        return np.diff(self.beats)[self.trusted]
+        return steps(self.beats)[self.trusted]
+
+    @cached_property
+    def usual_interval(self) -> float:
+        """In samples."""
+        return median(self.trusted_intervals)
+
+    @cached_property
+    def regular(self) -> bool:
+        return is_regular(self.trusted_intervals)
 
     @cached_property
     def trusted_beats(self) -> Mask:
-        return np.append(self.trusted, False) | np.append(False, self.trusted)
+        beats = np.zeros(self.beats.size, dtype=bool)
+        beats[1:] = self.trusted
+        beats[:-1] |= self.trusted
+        return beats
 
     @cached_property
     def trusted_s(self) -> float:
@@ -53,7 +65,7 @@ class Pulse:
     @cached_property
     def coverage(self) -> float:
         """The trusted share of the time, less what must lie outside a first and a last beat."""
-        edges_s = median(self.trusted_intervals) / RATE_HZ
+        edges_s = self.usual_interval / RATE_HZ
         return min(self.trusted_s / (self.trace.duration_s - edges_s), 1.0)
 
     @cached_property
@@ -69,9 +81,9 @@ class Pulse:
     def heart_rate_bpm(self) -> float:
         """From the mean interval. In a regular rhythm, an odd one is a missed or misplaced beat."""
         intervals = self.trusted_intervals
-        if is_regular(intervals):
-            intervals = intervals[abs(intervals / median(intervals) - 1) < _ODD_SHARE]
-        return 60 * RATE_HZ / float(intervals.mean())
+        if self.regular:
+            intervals = intervals[abs(intervals / self.usual_interval - 1) < _ODD_SHARE]
+        return 60 * RATE_HZ * intervals.size / float(intervals.sum())
 
     @property
     def stretches_s(self) -> Floats:

@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from screening.ppg.arterial import is_arterial
 from screening.ppg.beats import FINDING_HZ, find_beats, is_regular, with_early_beats
 from screening.ppg.pulse import Mask, Pulse, runs
 from screening.ppg.retake import SHORTEST_S
 from screening.ppg.trace import RATE_HZ, Trace, levelled
 from screening.recording import Floats
-from screening.signal.filters import Indices, derivative, refine_maxima, running_mean
+from screening.signal.filters import Indices, derivative, refine_maxima, running_mean, steps
 from screening.signal.likeness import likeness, windows
 from screening.signal.resample import median
 
@@ -40,12 +41,10 @@ _LOPSIDED, _DOUBT = 0.22, 2.5
 _LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
 #: Beats this alike leave no noise that could pass for a weak, early beat.
 _SPOTLESS = 0.96
-#: An artery cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
-_ABRUPT, _INSTANT_S = 0.8, 0.04
-#: A pulse falls back after each rise by at least this share of it. A staircase does not.
-_FALLS_BACK = 0.25
 #: With this share of the time trusted, no other way of looking is tried.
 _ENOUGH = 0.6
+#: With this merit, another channel has nothing to add.
+_UNBEATABLE = 0.92
 #: Two probes on one person, trusted over different beats, agree on the rate within this share.
 _SAME_RATE = 0.05
 #: A pulse has nothing above this but noise.
@@ -66,17 +65,21 @@ _SHARP = _Look(finding_hz=FINDING_HZ, judging_hz=7, harmonics=3.5)
 #: Finds a weak pulse under a camera's noise. It blurs noise into beats too, so what it finds
 #: must be regular in `_BLURRED_REGULAR` of its intervals and fill `_BLURRED_COVERAGE` of the time.
 _BLURRED = _Look(finding_hz=2.5, judging_hz=3, harmonics=2.5)
-_BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 0.5
+_BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 2 / 3
 
 
 def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     """The clearest pulse in any of the channels, either way up, or None if there is none."""
-    signs = [_likelier_sign(trace) for trace in channels]
     best = None
+    signs: dict[str, int] = {}
     # A few large steps can outvote the beats, so the less likely way up gets a look too.
     for flip, look in ((1, _sharp), (1, _blurred), (-1, _sharp), (-1, _blurred)):
-        found = (look(trace, flip * sign) for trace, sign in zip(channels, signs, strict=True))
-        best = max(filter(None, (best, *found)), key=_merit, default=None)
+        for trace in channels:
+            signs[trace.name] = signs.get(trace.name) or _likelier_sign(trace)
+            found = look(trace, flip * signs[trace.name])
+            best = max(filter(None, (best, found)), key=_merit, default=None)
+            if best and _merit(best) >= _UNBEATABLE:
+                return best
         if best and (best.coverage >= _ENOUGH or look is _blurred):
             break
     return best
@@ -119,7 +122,7 @@ def _sharp(trace: Trace, sign: int) -> Pulse | None:
     slope = sign * trace.levelled_slope(_SHARP.finding_hz)
     beats = find_beats(slope)
     pulse = _judge(trace, sign, slope, beats, _SHARP)
-    if pulse is None or pulse.mean_likeness < _SPOTLESS or is_regular(pulse.trusted_intervals):
+    if pulse is None or pulse.mean_likeness < _SPOTLESS or pulse.regular:
         return pulse
     more = with_early_beats(beats, slope)
     return (_judge(trace, sign, slope, more, _SHARP) or pulse) if more.size > beats.size else pulse
@@ -143,7 +146,7 @@ def _blurred(trace: Trace, sign: int) -> Pulse | None:
 def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) -> Pulse | None:
     if beats.size <= _FEWEST_INTERVALS:
         return None
-    intervals = np.diff(beats)
+    intervals = steps(beats)
     harmonics_hz = look.harmonics * RATE_HZ / median(intervals)
     wave = sign * trace.band(min(max(harmonics_hz, look.judging_hz), _TOP_HZ))
     detailed = derivative(wave)
@@ -155,7 +158,7 @@ def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) 
     like = _likeness(detailed, beats, intervals[pulsing])
     trusted = _long_runs(pulsing & _sound(trace, beats, detailed, like))
     pulse = Pulse(trace, sign, refine_maxima(slope, beats), like, trusted)
-    return pulse if _convincing(pulse, lopsided[trusted]) and _arterial(pulse, beats) else None
+    return pulse if _convincing(pulse, lopsided[trusted]) and is_arterial(pulse) else None
 
 
 def _likeness(slope: Floats, beats: Indices, intervals: Floats | Indices) -> Floats:
@@ -167,8 +170,11 @@ def _likeness(slope: Floats, beats: Indices, intervals: Floats | Indices) -> Flo
 def _skews(signal: Floats, beats: Indices) -> Floats:
     """The skewness of the signal between each beat and the next."""
     squares = signal * signal
-    sums = np.add.reduceat(np.array([signal, squares, squares * signal]), beats, axis=1)
-    mean, second, third = sums[:, :-1] / (beats[1:] - beats[:-1])
+    lengths = steps(beats)
+    mean, second, third = (
+        np.add.reduceat(power, beats)[:-1] / lengths
+        for power in (signal, squares, squares * signal)
+    )
     variance = np.maximum(second - mean * mean, 1e-30)
     return np.asarray((third - mean * (3 * second - 2 * mean * mean)) / variance**1.5)
 
@@ -177,8 +183,8 @@ def _sound(trace: Trace, beats: Indices, slope: Floats, like: Floats) -> Mask:
     """Intervals that a heart could make, between like beats, with no knock and no pause."""
     size = np.log(np.maximum(slope[beats], 1e-30))
     sound = (like >= _LIKE) & (size - running_mean(size, _LOCAL_BEATS) < np.log(_KNOCK))
-    unbroken = np.diff(np.searchsorted(trace.gaps, beats)) == 0
-    possible = np.diff(beats) <= _LONGEST_INTERVAL_S * RATE_HZ
+    unbroken = steps(trace.gaps.searchsorted(beats)) == 0
+    possible = steps(beats) <= _LONGEST_INTERVAL_S * RATE_HZ
     return np.asarray(sound[1:] & sound[:-1] & unbroken & possible)
 
 
@@ -195,23 +201,10 @@ def _convincing(pulse: Pulse, lopsided: Floats) -> bool:
     if lopsided.size < _FEWEST_INTERVALS or pulse.trusted_s < needed_s:
         return False
     lopsided = np.minimum(lopsided, _MOST_LOPSIDED)
-    at_least = lopsided.mean() - _DOUBT * lopsided.std(ddof=1) / np.sqrt(lopsided.size)
-    if is_regular(pulse.trusted_intervals):
+    count, mean = lopsided.size, lopsided.sum() / lopsided.size
+    at_least = mean - _DOUBT * np.sqrt(np.square(lopsided - mean).sum() / (count * (count - 1)))
+    if pulse.regular:
         believed = at_least >= _LOPSIDED
     else:
         believed = at_least >= _LOPSIDED_IF_IRREGULAR and pulse.mean_likeness >= _LIKE_IF_IRREGULAR
     return bool(believed and SLOWEST_BPM <= pulse.heart_rate_bpm <= FASTEST_BPM)
-
-
-def _arterial(pulse: Pulse, beats: Indices) -> bool:
-    """Whether the unfiltered beats rise gradually and fall back. Filtered steps mimic a pulse."""
-    span = int(median(pulse.trusted_intervals))
-    lead = span // 4
-    rows = pulse.sign * windows(pulse.trace.samples, beats[:-1][pulse.trusted], lead, span)
-    rows -= rows.mean(axis=1, keepdims=True)
-    typical = np.sort(rows, axis=0)[len(rows) // 4 : len(rows) - len(rows) // 4].mean(axis=0)
-    peak = lead + int(typical[lead : 3 * lead].argmax())
-    rise = typical[peak] - typical[: peak + 1].min()
-    instant = int(_INSTANT_S * RATE_HZ)
-    gradual = (typical[instant:] - typical[:-instant]).max() < _ABRUPT * rise
-    return bool(gradual and typical[peak] - typical[peak:].min() > _FALLS_BACK * rise)

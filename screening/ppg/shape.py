@@ -5,6 +5,8 @@ point, and both area ratios are multiplied by 600, which reproduces its group me
 """
 
 from dataclasses import dataclass
+from functools import cache
+from statistics import fmean
 
 import numpy as np
 
@@ -16,8 +18,8 @@ from screening.signal.resample import median
 
 POINTS = 300
 _RATIO_SCALE = 600
-#: The diastolic wave comes before this point; later ripples lead into the next beat.
-_LAST_UNDULATION = int(0.75 * POINTS)
+#: The diastolic wave comes within this share of a beat; later ripples lead into the next.
+_LAST_UNDULATION = 0.75
 #: Beats further than this share from the median length have another shape, once stretched.
 _USUAL_LENGTH = 0.2
 #: A beat this many times further from the average than the median beat is left out of it.
@@ -27,8 +29,8 @@ _LEVEL = 0.25
 #: A smaller S-D parameter is no undulation that an eye would see.
 _VISIBLE_SD = 0.05
 
-_PHASE = np.linspace(0, 1, POINTS)
-_INDEX = np.arange(POINTS)
+#: Single beats are read at a third of the points, which holds all that the filter leaves.
+_COARSE_PHASE = np.linspace(0, 1, POINTS // 3)
 
 
 @dataclass(frozen=True)
@@ -90,17 +92,18 @@ def average_shape(wave: Floats, starts: Indices, ends: Indices) -> Shape | None:
     starts, lengths = starts[whole], (ends - starts)[whole]
     usual = abs(lengths / np.sort(lengths)[lengths.size // 2] - 1) <= _USUAL_LENGTH
     starts, lengths = starts[usual], lengths[usual]
-    beats = read_at(wave, starts[:, None] + lengths[:, None] * _PHASE)
-    beats = _unit_height(beats - (beats[:, -1:] - beats[:, :1]) * _PHASE)
-    distance = np.sqrt(np.square(beats - beats.mean(axis=0)).sum(axis=1))
+    beats = read_at(wave, starts[:, None] + lengths[:, None] * _COARSE_PHASE)
+    beats = _unit_height(beats - (beats[:, -1:] - beats[:, :1]) * _COARSE_PHASE)
+    offsets = beats - beats.sum(axis=0) / len(beats)
+    distance = np.sqrt(np.vecdot(offsets, offsets))
     typical = distance <= _OUTLYING * median(distance)
-    beat = _unit_height(beats[typical].mean(axis=0))
-    found = contours(np.vstack([beat, beats[typical]]))
+    beat = _unit_height(beats[typical].sum(axis=0) @ _refinement())
+    found = contours(beat[None])
     return Shape(
         beat,
         float(lengths[typical].mean()) / RATE_HZ,
         _landmarks(beat, found),
-        _values(beat, found),
+        _values(beat, found, contours(beats[typical]).pwa_score),
         int(typical.sum()),
     )
 
@@ -110,29 +113,39 @@ def _unit_height(beats: Floats) -> Floats:
     return np.asarray(raised / (raised.max(axis=-1, keepdims=True) + 1e-300))
 
 
+@cache
+def _refinement() -> Floats:
+    """The matrix that draws a curve of `POINTS` points through those of a single beat."""
+    places = np.linspace(0, _COARSE_PHASE.size - 1, POINTS)
+    return np.array([read_at(impulse, places) for impulse in np.eye(_COARSE_PHASE.size)])
+
+
 def contours(beats: Floats) -> Contours:
-    """Measure beats of `POINTS` points and unit height, one a row."""
-    rows = np.arange(len(beats))
-    slopes = np.diff(beats, axis=1, append=beats[:, -1:])
-    peak = np.clip(beats.argmax(axis=1), 2, _LAST_UNDULATION - 2)
-    falling = peak[:, None] <= _INDEX
-    steepest = np.where(falling, -np.inf, slopes).argmax(axis=1)
-    area = np.maximum((beats * (~falling & (steepest[:, None] <= _INDEX))).sum(axis=1), 1)
+    """Measure beats of unit height, one a row. Parameters are scaled to `POINTS` points."""
+    index, stride = np.arange(beats.shape[1] - 1), (POINTS - 1) / (beats.shape[1] - 1)
+    last = int(_LAST_UNDULATION * index.size)
+    slopes = beats[:, 1:] - beats[:, :-1]
+    peak = beats[:, 2 : last - 2].argmax(axis=1) + 2
+    rising = index < peak[:, None]
+    rises = slopes * rising
+    steepest = rises.argmax(axis=1)
+    area = np.maximum(np.vecdot(beats[:, :-1], rising & (steepest[:, None] <= index)), 1)
     # The integral of f'' over a stretch is the change in f' along it.
-    climb = slopes - np.minimum.accumulate(np.where(falling, slopes, 1), axis=1)
+    climb = slopes - np.minimum.accumulate(np.where(rising, 1, slopes), axis=1)
     drop = slopes - np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
-    crest = np.zeros_like(falling)
-    crest[:, 1:-1] = (slopes[:, 1:-1] > slopes[:, :-2]) & (slopes[:, 1:-1] >= slopes[:, 2:])
-    undulation = ((climb + drop) * (crest & falling & (climb > 0)))[:, :_LAST_UNDULATION]
+    bends = slopes[:, 1 : last + 2] - slopes[:, : last + 1]
+    crests = (bends[:, :-1] > 0) & (bends[:, 1:] <= 0) & (climb[:, 1 : last + 1] > 0)
+    undulation = np.where(crests, (climb + drop)[:, 1 : last + 1], 0)
     size = undulation.max(axis=1)
-    bend = (np.diff(slopes, axis=1) * falling[:, 1:] - ~falling[:, 1:])[:, :_LAST_UNDULATION]
+    slowing = np.where(rising[:, : last + 1], -1, bends).argmax(axis=1)
+    scale = _RATIO_SCALE / stride**2 / area
     return Contours(
         steepest_rise=steepest,
         peak=peak,
-        inflection=np.where(size > 0, undulation.argmax(axis=1), bend.argmax(axis=1)),
-        rising_slope=1 / peak,
-        rising_edge_area_ratio=_RATIO_SCALE * slopes[rows, steepest] / area,
-        sd_parameter=_RATIO_SCALE * np.abs(size) / area,
+        inflection=np.where(size > 0, undulation.argmax(axis=1), slowing) + 1,
+        rising_slope=1 / (stride * peak),
+        rising_edge_area_ratio=scale * rises.max(axis=1),
+        sd_parameter=scale * size,
     )
 
 
@@ -152,16 +165,14 @@ def _landmarks(beat: Floats, found: Contours) -> dict[str, int]:
     }
 
 
-def _values(beat: Floats, found: Contours) -> dict[str, float]:
-    """From the contours of the average beat, which comes first, and then of each single beat."""
-    scores = found.pwa_score
+def _values(beat: Floats, found: Contours, single_scores: Floats) -> dict[str, float]:
     return {
         "rising_slope": float(found.rising_slope[0]),
         "rising_edge_area_ratio": float(found.rising_edge_area_ratio[0]),
         "rising_edge_parameter": float(found.rising_edge_parameter[0]),
         "sd_parameter": float(found.sd_parameter[0]),
-        "pwa_score": float(scores[0]),
-        "pwa_score_best_four": float(np.sort(scores[1:])[-4:].mean()),
+        "pwa_score": float(found.pwa_score[0]),
+        "pwa_score_best_four": fmean(sorted(single_scores.tolist())[-4:]),
         "dawber_class": _dawber_class(beat, found),
     }
 

@@ -1,12 +1,13 @@
 """The channels of a recording, made ready for analysis: one rate, one scale."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from screening.ppg import retake
 from screening.recording import Floats, Recording
-from screening.signal.filters import Spectrum, derivative, running_mean
+from screening.signal.filters import Spectrum, derivative, running_mean, steps
 from screening.signal.resample import resample, sampling_rate_hz, standardise
 
 #: Ten times the top of a pulse's band. Beats are timed between samples.
@@ -27,18 +28,37 @@ _RATE_TOLERANCE = 0.97
 
 @dataclass(frozen=True)
 class Trace:
-    """One channel at `RATE_HZ`, on about -1 to 1, either way up."""
+    """One channel at `RATE_HZ`, on about -1 to 1, either way up. Worked out only as it is read."""
 
     name: str
-    start_s: float
-    samples: Floats
-    spectrum: Spectrum
-    #: The rate at which it was recorded.
-    source_hz: float
-    #: The middle of each pause in the recording, as an index into `samples`.
-    gaps: Floats
+    #: As recorded, in seconds from the recording's start.
+    time_s: Floats
+    recorded: Floats
     _bands: dict[float, Floats] = field(default_factory=dict, repr=False)
     _slopes: dict[float, Floats] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def samples(self) -> Floats:
+        return resample(self.time_s, standardise(self.recorded), RATE_HZ)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.samples, RATE_HZ)
+
+    @cached_property
+    def source_hz(self) -> float:
+        """The rate at which it was recorded."""
+        return sampling_rate_hz(self.time_s)
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """The middle of each pause in the recording, as an index into `samples`."""
+        paused = (steps(self.time_s) > GAP_S).nonzero()[0]
+        return ((self.time_s[paused] + self.time_s[paused + 1]) / 2 - self.start_s) * RATE_HZ
+
+    @property
+    def start_s(self) -> float:
+        return float(self.time_s[0])
 
     @property
     def duration_s(self) -> float:
@@ -79,14 +99,7 @@ def traces(recording: Recording, names: list[str]) -> list[Trace]:
     time_s = time_s[kept]
     if time_s.size < 4 or time_s[-1] - time_s[0] < 4 / RATE_HZ:
         return []
-    channels = np.array([standardise(recording.channels[name][kept]) for name in names])
-    start_s, source_hz = float(time_s[0]), sampling_rate_hz(time_s)
-    paused = np.flatnonzero(np.diff(time_s) > GAP_S)
-    gaps = ((time_s[paused] + time_s[paused + 1]) / 2 - start_s) * RATE_HZ
-    return [
-        Trace(name, start_s, samples, Spectrum(samples, RATE_HZ), source_hz, gaps)
-        for name, samples in zip(names, resample(time_s, channels, RATE_HZ), strict=True)
-    ]
+    return [Trace(name, time_s, recording.channels[name][kept]) for name in names]
 
 
 def check_sampling(recording: Recording, slowest_hz: int) -> None:

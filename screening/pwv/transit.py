@@ -14,7 +14,7 @@ from screening.signal.resample import median
 #: How far the steepest rise may move between the detector's band and this one.
 _RISE_SEARCH_S = 0.05
 #: The trough lies within this time, and this share of a beat, before the steepest rise.
-_TROUGH_SEARCH_S, _TROUGH_SEARCH_SHARE = 0.25, 0.4
+_TROUGH_SEARCH_S, _TROUGH_SEARCH_SHARE = 0.2, 0.4
 #: No pulse takes longer from ear to toe.
 _LONGEST_MS = 450
 #: Delays this many SDs from the trend are mistimed beats.
@@ -55,8 +55,7 @@ def feet(pulse: Pulse) -> Floats:
     near = pulse.beats[pulse.trusted_beats].astype(np.intp)
     rises = near - reach + windows(slope, near, reach, reach).argmax(axis=1)
     steepest = refine_maxima(slope, rises).clip(0, slope.size - 1)
-    usual = median(pulse.trusted_intervals)
-    back = int(min(_TROUGH_SEARCH_S * RATE_HZ, _TROUGH_SEARCH_SHARE * usual))
+    back = int(min(_TROUGH_SEARCH_S * RATE_HZ, _TROUGH_SEARCH_SHARE * pulse.usual_interval))
     heights = read_at(wave, steepest + 0.5) - windows(wave, rises, back, 0).min(axis=1)
     lead = heights / np.maximum(read_at(slope, steepest), 1e-30)
     return np.sort((steepest + 0.5 - lead)[(rises >= back) & (lead < back)])

@@ -1,11 +1,14 @@
 """Zero-phase filters on evenly spaced samples."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 from screening.recording import Floats
 
 Indices = NDArray[np.intp]
+Number = TypeVar("Number", np.float64, np.intp)
 
 #: Mirrored at each end, so that a filter has settled before the first sample.
 _PAD_S = 1.5
@@ -21,23 +24,24 @@ class Spectrum:
         pad = min(int(_PAD_S * rate_hz), samples.size - 1)
         before, after = samples[pad:0:-1], samples[-2 : -pad - 2 : -1]
         self._size = _fast_size(samples.size + 2 * pad + 1)
-        bridge = np.linspace(after[-1], before[0], self._size - samples.size - 2 * pad)
+        spare = self._size - samples.size - 2 * pad
+        bridge = after[-1] + (before[0] - after[-1]) / spare * np.arange(spare)
         self._bins = np.fft.rfft(np.concatenate([before, samples, after, bridge]))
-        self._squared_hz = (np.arange(self._bins.size) * (rate_hz / self._size)) ** 2
+        self._fourth_hz = np.square(np.square(np.arange(self._bins.size) * (rate_hz / self._size)))
         self._kept = slice(pad, pad + samples.size)
 
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Fourth order above, and second order below. A `low_hz` of 0 makes it a low-pass."""
-        gain = 1 / (1 + np.square(np.square(self._squared_hz / high_hz**2)))
+        fourth = self._fourth_hz
+        gain = 1 / (1 + np.square(fourth / high_hz**4))
         if low_hz:
-            fourth = np.square(self._squared_hz / low_hz**2)
-            gain *= fourth / (1 + fourth)
+            gain *= fourth / (low_hz**4 + fourth)
         return np.fft.irfft(self._bins * gain, self._size)[self._kept]
 
 
 def _fast_size(least: int) -> int:
     """The smallest length of at least this that is a power of two times a small number."""
-    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 7, 9, 15))
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 27))
 
 
 def derivative(samples: Floats) -> Floats:
@@ -48,10 +52,16 @@ def derivative(samples: Floats) -> Floats:
     return slope
 
 
+def steps(values: NDArray[Number]) -> NDArray[Number]:
+    """`np.diff` of a flat array, without an overhead that outweighs the work on a few beats."""
+    return values[1:] - values[:-1]
+
+
 def running_mean(samples: Floats, width: int) -> Floats:
     """The mean of `width` samples about each one; near an end, of the first or last `width`."""
     width = min(width, samples.size)
-    sums = np.concatenate([[0.0], np.cumsum(samples)])
+    sums = np.zeros(samples.size + 1)
+    samples.cumsum(out=sums[1:])
     means = np.empty_like(samples)
     first, last = width // 2, width // 2 + samples.size - width
     means[first : last + 1] = (sums[width:] - sums[:-width]) / width
@@ -61,23 +71,30 @@ def running_mean(samples: Floats, width: int) -> Floats:
 
 def local_maxima(samples: Floats) -> Indices:
     inner = samples[1:-1]
-    return np.flatnonzero((inner > samples[:-2]) & (inner >= samples[2:])) + 1
+    return ((inner > samples[:-2]) & (inner >= samples[2:])).nonzero()[0] + 1
 
 
 def refine_maxima(samples: Floats, maxima: Indices) -> Floats:
     """Each maximum's place between samples, from a parabola through it and its neighbours."""
     left, centre, right = (samples.take(maxima + step, mode="clip") for step in (-1, 0, 1))
     bend = np.minimum(left - 2 * centre + right, -1e-300)
-    return np.asarray(maxima + np.clip((left - right) / 2, bend, -bend) / bend)
+    return np.asarray(maxima + np.minimum(np.maximum((left - right) / 2, bend), -bend) / bend)
 
 
 def read_at(samples: Floats, places: Floats) -> Floats:
     """The signal at fractional indices of any shape, on a curve with no corners (Catmull-Rom)."""
-    whole = places.astype(np.intp)
-    part = places - whole
     slope = derivative(samples)
-    left, right = samples.take(whole, mode="clip"), samples.take(whole + 1, mode="clip")
-    leaving, arriving = slope.take(whole, mode="clip"), slope.take(whole + 1, mode="clip")
-    step = right - left
-    cubic = leaving + arriving - 2 * step
-    return np.asarray(left + part * (leaving + part * (step - leaving - cubic + part * cubic)))
+    return cubic_at(samples, slope[:-1], slope[1:], places)
+
+
+def cubic_at(samples: Floats, leaving: Floats, arriving: Floats, places: Floats) -> Floats:
+    """As `read_at`, given each step's slope where it leaves one sample and arrives at the next."""
+    rises = samples[1:] - samples[:-1]
+    cubic = leaving + arriving - 2 * rises
+    whole = np.minimum(places.astype(np.intp), rises.size - 1)
+    part = places - whole
+    curve = cubic.take(whole)
+    for term in (rises - leaving - cubic, leaving, samples):
+        curve *= part
+        curve += term.take(whole)
+    return curve

@@ -1,0 +1,46 @@
+"""Telling beats from a camera's steps and spikes, which look like beats once filtered."""
+
+import numpy as np
+
+from screening.ppg.pulse import Pulse
+from screening.ppg.trace import RATE_HZ
+from screening.signal.filters import steps
+from screening.signal.likeness import windows
+from screening.signal.resample import standardise
+
+#: A resting pulse cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
+_ABRUPT, _INSTANT_S = 0.8, 0.04
+#: Above this rate it can, but its rise still spills over into a second frame by this share.
+_RACING_BPM, _SPILL = 110, 0.2
+#: A pulse falls back after each rise by at least this share of it. A staircase does not.
+_FALLS_BACK = 0.25
+
+
+def is_arterial(pulse: Pulse) -> bool:
+    """Whether the unfiltered beats rise gradually and fall back."""
+    span = int(pulse.usual_interval)
+    lead = span // 4
+    rises = pulse.beats[:-1][pulse.trusted].round().astype(np.intp)
+    rows = pulse.sign * windows(pulse.trace.samples, rises, lead, span)
+    rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
+    rows.sort(axis=0)
+    typical = rows[len(rows) // 4 : len(rows) - len(rows) // 4].sum(axis=0)
+    peak = lead + int(typical[lead : 3 * lead].argmax())
+    height = typical[peak] - typical[: peak + 1].min()
+    if typical[peak] - typical[peak:].min() <= _FALLS_BACK * height:
+        return False
+    instant = int(_INSTANT_S * RATE_HZ)
+    if (typical[instant:] - typical[:-instant]).max() < _ABRUPT * height:
+        return True
+    return pulse.heart_rate_bpm > _RACING_BPM and _spills(pulse)
+
+
+def _spills(pulse: Pulse) -> bool:
+    """Whether the recorded samples catch the beats part of the way up."""
+    trace = pulse.trace
+    changes = pulse.sign * steps(standardise(trace.recorded))
+    near = trace.time_s.searchsorted(trace.seconds(pulse.beats[pulse.trusted_beats]))
+    reach = int(_INSTANT_S * trace.source_hz) + 1
+    largest = near - reach + windows(changes, near, reach, reach).argmax(axis=1)
+    before, during, after = windows(changes, largest, 1, 1).T
+    return bool(np.maximum(before, after).sum() > _SPILL * during.sum())
