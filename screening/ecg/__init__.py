@@ -1,0 +1,3 @@
+"""One-lead ECG: cleaning, R peaks, quality, rate and heart rate variability."""
+
+VERSION = "1"

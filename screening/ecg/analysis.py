@@ -1,0 +1,117 @@
+"""From an ECG recording to its result."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from screening import rhythm
+from screening.ecg import VERSION, advice, atrial, quality, variability
+from screening.ecg.cleaning import RATE_HZ
+from screening.ecg.lead import Lead, best_lead
+from screening.notes import Note
+from screening.recording import Floats, Recording
+from screening.result import Grade, Result, Status, Value
+from screening.signal.resample import sampling_rate_hz
+
+#: The usual ten-second strip, less a margin for how a device counts.
+LEAST_S = 8.0
+#: Below this a QRS complex can fall between samples.
+LEAST_RATE_HZ = 95.0
+#: A heartbeat must be followed for this long, and through this share of the recording.
+LEAST_READABLE_S = 6.0
+LEAST_READABLE_SHARE = 0.5
+#: A full minute of clear beats stands on its own, in a recording of which this share is clear.
+AMPLE_S, AMPLE_SHARE = 60.0, 0.25
+#: Under these shares, of the time readable and of the intervals normal, the result says so.
+MOSTLY_READABLE = MOSTLY_NORMAL = 0.8
+#: With fewer normal intervals than this share, there is no sinus rhythm to measure.
+LEAST_NORMAL_SHARE = 0.25
+STRIP_S = 10
+#: These two describe the signal and decide nothing.
+INDICES = ("kurtosis", "qrs_power_ratio")
+
+
+def analyse(recording: Recording) -> Result:
+    """Rate, variability and the features for the rhythm model, or a retake with its cause."""
+    if recording.duration_s < LEAST_S:
+        return _unread(recording, advice.too_short(recording.duration_s))
+    if (rate_hz := sampling_rate_hz(recording.time_s)) < LEAST_RATE_HZ:
+        return _unread(recording, advice.too_slow(rate_hz))
+    lead = best_lead(recording.time_s, list(recording.channels.values()))
+    return _measured(lead) if _followed(lead) else _result(lead, {}, advice.cause(lead))
+
+
+def _followed(lead: Lead) -> bool:
+    least_share = AMPLE_SHARE if lead.readable_s >= AMPLE_S else LEAST_READABLE_SHARE
+    return lead.readable_s >= LEAST_READABLE_S and lead.readable_share >= least_share
+
+
+def _measured(lead: Lead) -> Result:
+    intervals_ms, beats_s, usual = lead.intervals_ms, lead.peaks.time_s, lead.judgement.usual
+    normal_ms = variability.normal_intervals(intervals_ms, usual)
+    normal_share = np.isfinite(normal_ms).sum() / np.isfinite(intervals_ms).sum()
+    varied = variability.time_domain(normal_ms) if normal_share >= LEAST_NORMAL_SHARE else {}
+    spectrum = variability.frequency_domain(beats_s, normal_ms) if varied else {}
+    mean_ms = float(np.nanmean(intervals_ms))
+    measures = {"heart_rate_bpm": 60_000 / mean_ms, "mean_rr_ms": mean_ms} | varied | spectrum
+    values: dict[str, Value] = {name: round(value, 2) for name, value in measures.items()}
+    values["beat_times_s"] = beats_s[lead.judgement.likely].round(3).tolist()
+    notes = (
+        (advice.PARTLY_NOISY, lead.readable_share < MOSTLY_READABLE),
+        (advice.NO_VARIABILITY, not varied),
+        (advice.FEW_NORMAL_BEATS, bool(varied) and normal_share < MOSTLY_NORMAL),
+    )
+    return replace(
+        _result(lead, values),
+        warnings=tuple(note for note, holds in notes if holds),
+        features=rhythm.features(intervals_ms)
+        | ({"rr_range_ms": float(np.nanmax(normal_ms) - np.nanmin(normal_ms))} if varied else {})
+        | atrial.p_wave_features(lead.trace.mv, lead.peaks.index[usual]),
+    )
+
+
+def _result(lead: Lead, measured: Mapping[str, Value], reason: Note | None = None) -> Result:
+    described = {"quality": lead.readable_share} | quality.published_indices(lead.trace.mv)
+    values = {**measured, **{name: round(value, 2) for name, value in described.items()}}
+    evidence = {name: Grade.RESEARCH if name in INDICES else Grade.ESTABLISHED for name in values}
+    status = Status.RETAKE if reason else Status.OK
+    detail = _detail(lead, with_beats=reason is None)
+    return Result("ecg", status, VERSION, reason, values, evidence=evidence, detail=detail)
+
+
+def _unread(recording: Recording, reason: Note) -> Result:
+    """A retake whose strip shows the first seconds as they came, since none could be cleaned."""
+    grid_s = np.arange(0, min(recording.duration_s, STRIP_S), 1 / RATE_HZ)
+    detail = {}
+    if grid_s.size:
+        mv = np.interp(grid_s, recording.time_s, next(iter(recording.channels.values())))
+        detail = _strip(mv - np.median(mv), 0, np.empty(0))
+    return Result("ecg", Status.RETAKE, VERSION, reason, detail=detail)
+
+
+def _detail(lead: Lead, *, with_beats: bool) -> dict[str, Any]:
+    if not with_beats:
+        return _strip(lead.trace.mv, 0, np.empty(0))
+    strip = _strip(lead.trace.mv, _clearest_start_s(lead), lead.peaks.time_s[lead.judgement.likely])
+    intervals_ms = [None if np.isnan(ms) else round(ms) for ms in lead.intervals_ms.tolist()]
+    return strip | {"intervals_ms": intervals_ms}
+
+
+def _clearest_start_s(lead: Lead) -> int:
+    """The first whole second from which a strip holds the most readable time."""
+    starts_s = np.arange(max(lead.trace.mv.size // RATE_HZ - STRIP_S, 0) + 1)
+    so_far_ms = np.append(0, np.nancumsum(lead.intervals_ms))
+    start_ms, end_ms = np.interp([starts_s, starts_s + STRIP_S], lead.peaks.time_s, so_far_ms)
+    return int((end_ms - start_ms).round().argmax())
+
+
+def _strip(mv: Floats, start_s: int, beats_s: Floats) -> dict[str, Any]:
+    trace = {
+        "start_s": start_s,
+        "rate_hz": RATE_HZ,
+        "samples": (mv[start_s * RATE_HZ : (start_s + STRIP_S) * RATE_HZ].round(2) + 0).tolist(),
+        "beats_s": beats_s[(beats_s >= start_s) & (beats_s < start_s + STRIP_S)].round(3).tolist(),
+    }
+    return {"traces": {"ecg": trace}}

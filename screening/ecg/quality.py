@@ -1,0 +1,100 @@
+"""Which beats and intervals can be trusted.
+
+Quality goes by shape and never by timing, so an irregular rhythm is not taken for noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from screening.ecg.cleaning import RATE_HZ, Trace, around, band
+from screening.ecg.peaks import Peaks
+from screening.recording import Floats
+from screening.signal.likeness import unit_rows
+
+Flags = NDArray[np.bool_]
+
+#: The QRS complex and the start of the T wave, without wander.
+SHAPE_BAND_HZ = (3.0, 30.0)
+SHAPE_S = (-0.12, 0.16)
+#: A beat is real if two of this many on either side share its shape, as ectopic beats also do.
+NEIGHBOURS = 20
+ALIKE = 0.9
+#: Tremor and hum repeat as well, but never fall quiet between their peaks.
+LEAST_CONTRAST = 4.0
+#: A peak of no known shape is still listed as a beat from this contrast.
+LIKELY_CONTRAST = 3.0
+#: A bump over half as tall as a beat might be one, so its interval is in doubt.
+MOST_RIVAL = 0.5
+#: Longer than this is more often lost contact than a pause.
+LONGEST_INTERVAL_S = 3.0
+#: About half a small square of ECG paper. Under it, a converter's own steps could pass for beats.
+LEAST_QRS_MV = 0.06
+#: The share of a beat's swing above 3 Hz. A pulse wave given in place of an ECG has less.
+LEAST_SHARPNESS = 0.4
+#: Correlation with the commonest shape from which a beat is conducted normally.
+USUAL_SHAPE = 0.85
+#: Enough beats to find the commonest shape by comparing every pair.
+SAMPLE_BEATS = 400
+
+
+@dataclass(frozen=True)
+class Judgement:
+    #: For each interval: both beats are real, and none can be hiding between them.
+    readable: Flags
+    #: For each beat: it is real and has the commonest shape.
+    usual: Flags
+    #: For each beat: it is real, or at least stands clear of the trace around it.
+    likely: Flags
+
+
+def judge(trace: Trace, peaks: Peaks) -> Judgement:
+    if peaks.index.size < 3:
+        unsure = np.zeros(peaks.index.size, dtype=bool)
+        return Judgement(unsure[1:], unsure, unsure)
+    beats = around(band(trace.mv, *SHAPE_BAND_HZ), peaks.index, *SHAPE_S)
+    swing_mv = np.ptp(beats, axis=1)
+    present = (swing_mv > LEAST_QRS_MV) & ~trace.bridged[peaks.index]
+    shapes = unit_rows(beats)
+    alike = _second_best_match(shapes) > ALIKE
+    real = present & alike & (peaks.contrast > LEAST_CONTRAST)
+    whole_mv = np.ptp(around(trace.mv, peaks.index, *SHAPE_S), axis=1)
+    real &= np.median(swing_mv) > LEAST_SHARPNESS * np.median(whole_mv)
+    unbroken = np.diff(np.cumsum(trace.bridged)[peaks.index]) == 0
+    plain = (peaks.rival < MOST_RIVAL) & (np.diff(peaks.time_s) < LONGEST_INTERVAL_S)
+    likely = present & (peaks.contrast > LIKELY_CONTRAST)
+    usual = real & (shapes @ _commonest(shapes[real]) > USUAL_SHAPE) if real.any() else real
+    return Judgement(real[:-1] & real[1:] & unbroken & plain, usual, likely)
+
+
+def _commonest(shapes: Floats) -> Floats:
+    """The mean of the largest family of like shapes."""
+    sample = shapes[:: 1 + len(shapes) // SAMPLE_BEATS]
+    kin = sample @ sample.T > ALIKE
+    return unit_rows(sample[kin[kin.sum(axis=1).argmax()]].sum(axis=0))
+
+
+def _second_best_match(shapes: Floats) -> Floats:
+    matches = np.full((2 * NEIGHBOURS, len(shapes)), -1.0)
+    for lag in range(1, min(NEIGHBOURS + 1, len(shapes))):
+        correlation = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
+        matches[lag - 1, lag:] = matches[-lag, :-lag] = correlation
+    return np.partition(matches, -2, axis=0)[-2]
+
+
+def published_indices(mv: Floats) -> dict[str, float]:
+    """Kurtosis, and the share of 5-50 Hz power in 5-14 Hz (Boursalie 2016). They decide nothing.
+
+    Both are taken from the cleaned trace, so hum is not counted.
+    """
+    if np.ptp(mv) < LEAST_QRS_MV:
+        return {}
+    squares = np.square(mv - mv.mean())
+    seconds = mv[: mv.size - mv.size % RATE_HZ].reshape(-1, RATE_HZ)
+    power = np.square(np.abs(np.fft.rfft(seconds * signal.get_window("hann", RATE_HZ)))).sum(axis=0)
+    return {
+        "kurtosis": float(np.square(squares).mean() / squares.mean() ** 2),
+        "qrs_power_ratio": float(power[5:15].sum() / (power[5:51].sum() or 1.0)),
+    }

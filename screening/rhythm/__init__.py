@@ -1,0 +1,93 @@
+"""How irregular a series of beat intervals is, from an ECG or a pulse alike.
+
+Fibrillation makes nearly every interval unlike the last, with no pattern. The features are
+quantiles and shares, so a few extra or missed beats barely move them. `irregular_probability`
+itself comes from a model fitted on these features.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from screening.recording import Floats
+
+FEATURES = (
+    "rhythm_log_interval",
+    "rhythm_small_steps",
+    "rhythm_large_steps",
+    "rhythm_beyond_pattern",
+    "rhythm_beyond_breathing",
+    "rhythm_spread",
+    "rhythm_same_share",
+    "rhythm_turn_share",
+)
+
+#: Fewer pairs of neighbouring intervals cannot tell one extra beat from fibrillation.
+LEAST_STEPS = 5
+#: Extra beats can come every second, third or fourth beat.
+LONGEST_PATTERN = 4
+#: A breath lasts this many beats.
+BREATH_BEATS = np.array([3, 3.5, 4, 5, 6, 8, 12])
+#: Changes under this share of an interval are timing noise; it keeps the logarithms level.
+NOISE_SHARE = 0.02
+#: Intervals within this share of each other count as the same.
+SAME_SHARE = 0.05
+#: An interval is compared with this many after it, so that a slow drift does not count.
+NEIGHBOURS = 8
+
+
+def features(intervals_ms: ArrayLike) -> dict[str, float]:
+    """The inputs of the rhythm models, or nothing if there are too few beats to judge.
+
+    Takes every interval in order, extra beats included, with NaN for each break in the series.
+    """
+    logs = np.log(np.asarray(intervals_ms, dtype=float))
+    changes = [_sizes(logs[lag:] - logs[:-lag]) for lag in range(1, NEIGHBOURS + 1)]
+    steps, nearby = changes[0], _sizes(np.concatenate(changes))
+    if steps.size < LEAST_STEPS:
+        return {}
+    patterns = [sizes for sizes in changes[:LONGEST_PATTERN] if sizes.size >= LEAST_STEPS - 1]
+    values = (
+        _quantile(np.sort(logs[np.isfinite(logs)]), 0.5),
+        _level(_quantile(steps, 0.25)),
+        _level(_quantile(steps, 0.75)),
+        _level(min(_quantile(sizes, 0.5) for sizes in patterns)),
+        _level(_beyond_breathing(logs, otherwise=_quantile(steps, 0.5))),
+        _level(_quantile(nearby, 0.5)),
+        float(np.searchsorted(nearby, SAME_SHARE) / nearby.size),
+        _turn_share(logs),
+    )
+    return dict(zip(FEATURES, values, strict=True))
+
+
+def _beyond_breathing(logs: Floats, *, otherwise: float) -> float:
+    """What the best-fitting sine wave leaves: in one, x[i-1] + x[i+1] = 2 cos(w) x[i]."""
+    sides, middle = logs[:-2] + logs[2:], logs[1:-1]
+    known = np.isfinite(sides + middle)
+    if known.sum() < LEAST_STEPS - 2:
+        return otherwise
+    weights = 2 * np.cos(2 * np.pi / BREATH_BEATS)[:, None]
+    rest = (sides[known] - weights * middle[known]) / np.sqrt(2 + weights**2)
+    rest.sort(axis=1)
+    return min(_quantile(_sizes(row - _quantile(row, 0.5)), 0.6) for row in rest)
+
+
+def _turn_share(logs: Floats) -> float:
+    """How often the intervals turn from lengthening to shortening: two times in three by chance."""
+    steps = np.diff(logs)
+    bends = steps[1:] * steps[:-1]
+    return float(((bends < 0).sum() + 1) / (np.isfinite(bends).sum() + 2))
+
+
+def _sizes(changes: Floats) -> Floats:
+    """The sizes of the known changes, smallest first."""
+    return np.sort(np.abs(changes[np.isfinite(changes)]))
+
+
+def _quantile(ordered: Floats, share: float) -> float:
+    """As `np.quantile` of sorted values, whose overhead would outweigh a whole pulse analysis."""
+    below, part = divmod(share * (ordered.size - 1), 1)
+    return float(ordered[int(below)] * (1 - part) + ordered[int(below) + (part > 0)] * part)
+
+
+def _level(change: float) -> float:
+    return float(np.log(change + NOISE_SHARE))
