@@ -5,5 +5,6 @@ Importing this needs NumPy alone. The trainer, which needs scikit-learn, is in `
 
 from screening.learning.estimates import apply, complete
 from screening.learning.model import load
+from screening.learning.phone import for_phone
 
-__all__ = ["apply", "complete", "load"]
+__all__ = ["apply", "complete", "for_phone", "load"]

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from screening import kinds
+from screening.errors import InvalidInput
 from screening.fields import Inputs
 from screening.learning import recipes
 from screening.learning.model import Json, Model, Part, built_in, parsed
@@ -27,6 +28,8 @@ DECIMALS = {"probability": 4, "quantity": 1}
 
 SENTENCES = {
     "model_needs_input": N_("{value} was not worked out. It needs: {inputs}."),
+    "model_needs_signal": N_("{value} was not worked out: the recording is too short or unclear."),
+    "model_unusable": N_("{value} was not worked out: its model is not usable. Tell your admin."),
     "model_out_of_range": N_(
         "{value} was not worked out: the model has seen nobody like this ({inputs})."
     ),
@@ -40,7 +43,6 @@ SENTENCES = {
 RESEARCH = Note(
     "research_estimate", N_("Research estimates are not proven. Do not use them to decide care.")
 )
-RECORDING = N_("Features of the recording")
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,12 @@ def apply(result: Result, inputs: Inputs, models: Sequence[Json] | None = None) 
     warnings = [note for note in result.warnings if note.code not in SENTENCES]
     known = facts(inputs, values, result.features)
     for recipe in family:
+        if not recipe.applies(known):
+            continue
         model = active(recipe, models)
-        if model is None or not recipe.applies(known):
+        if model is None:
+            if built_in(recipe.name):
+                warnings.append(_note("model_unusable", recipe, result.kind))
             continue
         found, name = _estimate(recipe, model, known, result.kind), recipe.value
         if found.value is None and found.part.grade is not Grade.RESEARCH:
@@ -107,10 +113,13 @@ def complete(entries: Sequence[Entry], models: Sequence[Json] | None = None) -> 
 
 
 def active(recipe: Recipe, models: Sequence[Json] | None) -> Model | None:
-    """The study's model for this recipe, or else the built-in one."""
+    """The study's model for this recipe, or else the built-in one. None if it is damaged."""
     for data in models or ():
         if data.get("recipe") == recipe.name:
-            return parsed(data)
+            try:
+                return parsed(data)
+            except InvalidInput:
+                return None
     return built_in(recipe.name)
 
 
@@ -138,7 +147,8 @@ def _estimate(recipe: Recipe, model: Model, known: Facts, kind: str) -> Estimate
     known = recipe.with_derived(known)
     part = min(model.parts, key=lambda part: sum(name not in known for name in part.requires))
     if missing := [name for name in part.requires if name not in known]:
-        return Estimate(part, (_note("model_needs_input", recipe, kind, missing),))
+        code = "model_needs_input" if labels(kind).keys() & missing else "model_needs_signal"
+        return Estimate(part, (_note(code, recipe, kind, missing),))
     row = [float(known.get(name, math.nan)) for name in part.features]
     outside, far = _out_of_range(part, row)
     if far:
@@ -171,7 +181,8 @@ def _out_of_range(part: Part, row: list[float]) -> tuple[list[str], list[str]]:
 
 def _note(code: str, recipe: Recipe, kind: str, names: Iterable[str] = ()) -> Note:
     label = labels(kind)
-    inputs = list(dict.fromkeys(label.get(name, RECORDING) for name in names))
+    # Features of a recording have no words of their own, so its title stands for them.
+    inputs = [label[name] for name in names if name in label] or [kinds.get(kind).title]
     value = label.get(recipe.value, recipe.title)
     return Note(code, SENTENCES[code], {"value": value, "inputs": inputs})
 

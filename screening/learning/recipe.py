@@ -90,6 +90,8 @@ class Recipe:
     unit: str = ""
     #: Further features, worked out from one measurement's facts alone.
     derive: Callable[[Facts], Mapping[str, float]] = lambda known: {}
+    #: The figures that `derive` uses, for a recipe that the phone works out offline too.
+    constants: Facts = field(default_factory=dict)
     #: Whether the value means anything for this person. Others neither get it nor train it.
     applies: Callable[[Facts], bool] = lambda known: True
     #: What to assume, with a caution, for an answer that was not given.

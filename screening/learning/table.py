@@ -55,7 +55,8 @@ class Table:
 def subgroups(examples: Sequence[Example]) -> Mapping[str, Mask]:
     """The rows of each sex, age band and group of the data's own, by a name for the card."""
     names = [_group_names(example) for example in examples]
-    return {name: np.array([name in own for own in names]) for name in sorted(set().union(*names))}
+    rows = {name: np.array([name in own for own in names]) for name in sorted(set().union(*names))}
+    return {name: mask for name, mask in rows.items() if not mask.all()}
 
 
 def _group_names(example: Example) -> set[str]:

@@ -82,6 +82,11 @@ RECIPES = (
         target=by_definition,
         needs="a questionnaire with waist, BMI, triglycerides, HDL and fasting glucose",
         derive=derive,
+        constants={
+            "waist_limits_cm": WAIST_LIMITS_CM,
+            "pressure_limits": PRESSURE_LIMITS,
+            "typical_height_cm": TYPICAL_HEIGHT_CM,
+        },
         # The waist says nothing about fat in pregnancy.
         applies=lambda known: not known.get("pregnant"),
         # The highest limits, so that an unknown population is not over-called.
