@@ -98,7 +98,7 @@ def _apply(rule: Rule, visit: Sequence[Facts], limits: Mapping[str, float]) -> F
     met = [(test, facts) for test in rule.when for facts in open_to if holds(test, facts, limits)]
     if not met:
         return None
-    test, facts = max(met, key=lambda pair: _excess(*pair, limits))
+    test, facts = max(met, key=lambda pair: _excess(pair[0], pair[1], limits))
     reason = _reason(rule.code, rule.reason, facts, test.fact)
     return Finding(rule.level, reason, tuple(map(_step, rule.steps)))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -21,10 +22,15 @@ REFUSALS = {
 }
 
 
-def definition() -> dict[str, Any]:
-    """All that `client/static/app/rules/` needs. `digest` changes whenever any of it does."""
-    text = _serialised()
-    return {**json.loads(text), "digest": hashlib.sha256(text.encode()).hexdigest()[:16]}
+def definition(models: Sequence[Mapping[str, Any]] | None = None) -> dict[str, Any]:
+    """All that `client/static/app/rules/` needs. `digest` changes whenever any of it does.
+
+    Each of `models`, a study's active ones, replaces the built-in model of its recipe.
+    """
+    from screening import learning
+
+    whole = {**json.loads(_serialised()), "models": learning.for_phone(models)}
+    return whole | {"digest": hashlib.sha256(json.dumps(whole).encode()).hexdigest()[:16]}
 
 
 @cache

@@ -4,8 +4,8 @@ import { json } from "node:stream/consumers";
 
 import * as rules from "../../../client/static/app/rules/index.js";
 
-const { definition, job, cases, models } = await json(process.stdin);
-const score = (inputs) => rules.scoreQuestionnaire(definition, inputs, models);
+const { definition, job, cases } = await json(process.stdin);
+const score = (inputs) => rules.scoreQuestionnaire(definition, inputs);
 
 const JOBS = {
   clean: (answers) => rules.clean(definition, answers),

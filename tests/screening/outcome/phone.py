@@ -8,10 +8,10 @@ from screening.outcome import definition
 from tests.support import program
 
 
-def on_phone(job, cases, **shared):
+def on_phone(job, cases):
     """The answer of `phone.js`'s job to each case."""
     # Sorted, as a database might store it: nothing may depend on the order of keys.
-    given = {"definition": definition(), "job": job, "cases": cases, **shared}
+    given = {"definition": definition(), "job": job, "cases": cases}
     done = subprocess.run(
         [program("node"), Path(__file__).with_suffix(".js")],
         input=json.dumps(given, sort_keys=True),

@@ -7,7 +7,6 @@ import pytest
 
 from screening import learning
 from screening.errors import InvalidInput
-from screening.learning.model import built_in
 from screening.outcome import DEFAULT_THRESHOLDS, Outcome, assess
 from screening.outcome.rules import REASONS, RULES
 from screening.result import Grade
@@ -91,7 +90,7 @@ def test_the_phone_gives_the_servers_values_outcome_reasons_and_steps():
     rng = random.Random(3)
     visits = [_visit(rng) for _ in range(3000)]
     cases = [{"entries": list(map(_as_sent, e)), "thresholds": limits} for e, limits in visits]
-    answers = on_phone("visit", cases, models=[built_in("metabolic_syndrome").to_json()])
+    answers = on_phone("visit", cases)
     outcomes, reasons = Counter(), set()
     for (entries, limits), phone in zip(visits, answers, strict=True):
         found, server, scored = assess(entries, limits), entries[0].result, phone["results"][0]

@@ -158,7 +158,7 @@ def test_the_hindi_page_has_no_english_but_units_and_names(visit):
     html = rendered(*visit, unfinished("pending"), language="hi-IN", age_years=58, sex="male")
     assert 'lang="hi"' in html
     english = set(re.findall(r"[A-Za-z]{4,}", Parsed(html).text))
-    assert english <= {"mmHg", "PyMedServer", "RMSSD", "SDNN", "Framingham"}
+    assert english <= {"mmHg", "PyMedServer", "RMSSD", "SDNN", "mmol"}
 
 
 def test_the_stylesheet_keeps_to_its_class_and_the_hash_matches_the_page():

@@ -1,8 +1,15 @@
 /** Which scores the answers allow, and why the others are absent. Mirrors scores.py. */
 
 import { derive, rounded } from "./answers.js";
-import { FORMULAS, band, whoChart } from "./formulas.js";
-import { hiddenByMedicine, metabolicSigns, metabolicVerdict } from "./formulas.js";
+import {
+  FORMULAS,
+  band,
+  hiddenByMedicine,
+  metabolicSigns,
+  metabolicVerdict,
+  whoChart,
+} from "./formulas.js";
+import { applyModels } from "./models.js";
 
 /** @import { Definition, Inputs, Note, Params, Result, Score } from "./types.js" */
 /** @typedef {{ values: Inputs, warn: (code: string, params?: Params) => void }} Scored */
@@ -17,7 +24,7 @@ export const lacking = ({ needs }, person) => needs.filter((name) => !(name in p
 export const named = (definition, names) => names.map((n) => definition.input_names[n] ?? n);
 
 /**
- * The result that the server will give for these checked answers.
+ * The result that the server will give for these checked answers, learned values included.
  * @param {Definition} definition
  * @param {Inputs} inputs
  * @returns {Result}
@@ -47,7 +54,9 @@ export function scoreQuestionnaire(definition, inputs) {
   else if (isAdult) addMetabolicSyndrome(definition, inputs, scored);
   /** @type {Result["evidence"]} */
   const evidence = Object.fromEntries(Object.keys(values).map((name) => [name, "established"]));
-  return { kind: "questionnaire", status: "ok", version, values, evidence, warnings };
+  /** @type {Result} */
+  const result = { kind: "questionnaire", status: "ok", version, values, evidence, warnings };
+  return applyModels(definition.models, inputs, result);
 }
 
 /** @type {(definition: Definition, person: Inputs, scored: Scored) => void} */

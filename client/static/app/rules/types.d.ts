@@ -108,6 +108,7 @@ export interface Definition {
   input_names: Record<string, string>;
   input_labels: Record<string, string>;
   parameters: Parameters;
+  models: import("./models.js").Model[];
   outcome: {
     levels: Outcome[];
     rules: Rule[];
