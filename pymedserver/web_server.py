@@ -1,5 +1,7 @@
 """The embedded web server."""
 
+import os
+import socket
 from collections.abc import Iterable, Iterator
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -29,6 +31,8 @@ def build(application: WSGIApplication, host: str, port: int) -> Any:
     server.max_request_header_size = MAX_HEADER_BYTES
     server.keep_alive_conn_limit = 200
     server.prepare()
+    if os.name == "posix":  # Cheroot omits this for port 0, and that port could not be had again.
+        server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     return server
 
 

@@ -1,11 +1,11 @@
 """A small study and its people, who talk to the API through Django's test client."""
 
 import base64
+from datetime import UTC, datetime
 from functools import cache
 from uuid import uuid4
 
 from django.test import Client
-from django.utils import timezone
 
 from screening import simulate
 from screening.readers import write_csv
@@ -48,7 +48,7 @@ def upload_body(study_id, patient_id, data=None, content=None, **metadata):
         "metadata": {
             "patient": str(patient_id),
             "study": str(study_id),
-            "recorded_at": timezone.now().isoformat(),
+            "recorded_at": datetime.now(UTC).isoformat(),
         }
         | metadata,
         "data": data or {},

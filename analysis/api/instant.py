@@ -38,7 +38,7 @@ def _analyse(user: User, kind: Kind, body: dict[str, Any]) -> Result:
     with storage.copied_to_disk(upload.file) if upload else nullcontext() as path:
         seconds = results.time_allowed(path.stat().st_size if path else 0)
         try:
-            result = results.run_analyser(kind.name, path, inputs, study and study.pk, seconds)
+            result = results.run_analyser(kind.name, path, inputs, body.get("study"), seconds)
         except isolation.Lost:
             result = results.failure(kind.name)
     roles = access.roles_of(user)

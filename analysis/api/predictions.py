@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers as s
 from rest_framework.request import Request
@@ -110,7 +109,7 @@ class Screenings(ScopedList):
         query = self.request.query_params
         return checked(PageOptions, {k: query[k] for k in ("language", "html") if k in query})
 
-    def filter_queryset(self, queryset: Any) -> QuerySet[Prediction]:
+    def filter_queryset(self, queryset: Any) -> Any:
         rows: Any = super().filter_queryset(queryset)
         return pages.with_results(rows, plots=self._options()["html"])
 

@@ -19,7 +19,7 @@ class User(Row, AbstractBaseUser):
     email = models.EmailField(blank=True)
 
     USERNAME_FIELD = "username"
-    objects: ClassVar[BaseUserManager["User"]] = BaseUserManager()
+    objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 
     @property
     def display_name(self) -> str:

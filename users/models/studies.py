@@ -4,12 +4,13 @@ import secrets
 from typing import Self
 
 from django.db import models
+from django.db.models import TextChoices
 
 from users.models.accounts import User
 from users.models.base import Row, ScopedQuerySet
 
 
-class Role(models.TextChoices):
+class Role(TextChoices):
     PATIENT = "patient"
     HEALTH_WORKER = "health_worker"
     CLINICIAN = "clinician"
@@ -37,7 +38,7 @@ class StudyQuerySet(ScopedQuerySet["Study"]):
 
 
 class Study(Row):
-    class Units(models.TextChoices):
+    class Units(TextChoices):
         MMOL_L = "mmol_l", "mmol/L"
         MG_DL = "mg_dl", "mg/dL"
 
