@@ -1,9 +1,11 @@
 """Models that a study trained on its own data."""
 
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from django.db import models
+from django.utils import timezone
 
 from analysis.models.jobs import Job
 from users.models import CLINICAL, Study, User
@@ -30,9 +32,12 @@ class StudyModel(Row, Job):
     progress = models.FloatField(default=0)
     #: Why it failed.
     message = models.TextField(blank=True)
-    #: Parameters and card, as plain data.
+    #: The parameters, as plain data. The card lies apart, so that an analysis never reads it.
     model = models.JSONField(null=True)
+    card = models.JSONField(null=True)
     active = models.BooleanField(default=False)
+    #: Kept while a newer model is active, so that rolling that one back returns to this.
+    activated_at = models.DateTimeField(null=True)
 
     objects = StudyModelQuerySet.as_manager()
 
@@ -42,3 +47,9 @@ class StudyModel(Row, Job):
                 fields=["study", "recipe"], condition=models.Q(active=True), name="one_active_model"
             )
         ]
+
+    def report(self, progress: float, *, seconds: float) -> None:
+        """Show progress and renew the lease, so that a long run is not taken for a lost one."""
+        due_at = timezone.now() + timedelta(seconds=seconds)
+        ours = self._still_pending().filter(attempts=self.attempts)
+        ours.update(progress=progress, running=True, due_at=due_at)

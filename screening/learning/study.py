@@ -4,6 +4,7 @@ A row is one measurement: `patient`, `kind`, `taken_at`, its answers and values 
 `feature_NAME`, and what is known to be true: `label`, `diagnosis` and `reference_NAME`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
@@ -47,7 +48,9 @@ def examples(recipe: Recipe, rows: Iterable[Facts]) -> list[Example]:
             plain = {name: value for name, value in row.items() if not name.startswith(FEATURE)}
             groups = {"Phone": str(row["device_model"])} if row.get("device_model") else {}
             found.append(Example(str(row["patient"]), facts(plain, features), target, groups))
-    return found
+    # In an order of their own, so that the server and an export give the very same model.
+    names = [name for variant in recipe.variants for name in variant.features]
+    return sorted(found, key=lambda e: [*(e.facts.get(n, -math.inf) for n in names), e.target])
 
 
 def train(
