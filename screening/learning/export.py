@@ -9,6 +9,8 @@ from screening.learning.steps import Step, step
 
 #: Shortens the JSON by half. Inputs are standardised, so the error stays near 1e-7.
 WEIGHT_DECIMALS = 9
+#: Thresholds are drawn at random, so further digits carry nothing.
+TREE_DECIMALS = 5
 
 
 def to_steps(pipeline: Any) -> list[Step]:
@@ -61,6 +63,21 @@ def _kernel(sampler: Any) -> list[Step]:
     ]
 
 
+def _forest(forest: Any) -> list[Step]:
+    """A classifier's margin is its share of votes, which calibration then makes a probability."""
+    trees = [estimator.tree_ for estimator in forest.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    columns, numbers, rights = [], [], []
+    for root, tree in zip(roots, trees, strict=True):
+        leaf = tree.feature < 0
+        columns.append(np.where(leaf, -1, tree.feature))
+        numbers.append(np.where(leaf, tree.value[:, 0, -1], tree.threshold))
+        rights.append(np.where(leaf, 0, root + tree.children_right))
+    number = np.concatenate(numbers).round(TREE_DECIMALS)
+    column, right = np.concatenate(columns), np.concatenate(rights)
+    return [step("forest", roots=roots, column=column, number=number, right=right)]
+
+
 EXPORTERS: dict[str, Callable[[Any], list[Step]]] = {
     "HeightRegression": lambda stage: list(stage.steps_),
     "SimpleImputer": lambda stage: [step("fill", values=np.nan_to_num(stage.statistics_))],
@@ -74,6 +91,8 @@ EXPORTERS: dict[str, Callable[[Any], list[Step]]] = {
     "Ridge": _linear,
     "LinearSVC": _linear,
     "LinearSVR": _linear,
+    "ExtraTreesClassifier": _forest,
+    "ExtraTreesRegressor": _forest,
     "MLPClassifier": _network,
     "MLPRegressor": _network,
     "TransformedTargetRegressor": _rescaled,

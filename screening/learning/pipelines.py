@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.decomposition import PCA
+from sklearn.ensemble import ExtraTreesClassifier, ExtraTreesRegressor
 from sklearn.feature_selection import SelectKBest
 from sklearn.impute import SimpleImputer
 from sklearn.kernel_approximation import RBFSampler
@@ -23,7 +24,9 @@ from screening.learning.recipe import Candidate, Recipe
 from screening.recording import Floats
 
 #: The L2 penalties tried for each family, strongest first. Networks are too slow to tune.
-PENALTIES = {"linear": (300.0, 30.0, 1.0), "svm": (10.0, 1.0), "mlp": (5.0,)}
+PENALTIES = {"linear": (300.0, 30.0, 1.0), "svm": (10.0, 1.0), "mlp": (5.0,), "forest": (3.0,)}
+#: A forest's penalty is its least rows a leaf. The depth bounds its size in a large study.
+FOREST = {"n_estimators": 100, "max_features": 0.3, "max_depth": 12}
 BANDS = 4
 #: Random cosine features stand in for the radial kernel (Rahimi and Recht 2007): an exact
 #: machine would keep patients' rows as its support vectors, and grow with the study.
@@ -112,6 +115,9 @@ def _estimator(recipe: Recipe, candidate: Candidate, penalty: float, seed: int) 
     classify = recipe.gives == "probability"
     if candidate.family == "mlp":
         estimator = _network(MLPClassifier if classify else MLPRegressor, candidate, penalty, seed)
+    elif candidate.family == "forest":
+        trees = ExtraTreesClassifier if classify else ExtraTreesRegressor
+        estimator = trees(min_samples_leaf=int(penalty), random_state=seed, **FOREST)
     elif candidate.family == "svm" and classify:
         estimator = LinearSVC(C=1 / penalty, dual=False)
     elif candidate.family == "svm":

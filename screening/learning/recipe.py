@@ -30,8 +30,9 @@ class Candidate:
     """One way to model a target. Gaps are filled, then inputs coded, reduced and fitted."""
 
     name: str
-    #: Regularised logistic or ridge regression; a radial-basis machine; a ReLU network.
-    family: Literal["linear", "svm", "mlp"] = "linear"
+    #: Regularised logistic or ridge regression; a radial-basis machine; a ReLU network;
+    #: extremely randomised trees.
+    family: Literal["linear", "svm", "mlp", "forest"] = "linear"
     #: Standardised; cut into quantile bands; or banded with one column a band.
     coding: Literal["scaled", "banded", "one_hot"] = "scaled"
     #: Only these of a variant's features; all of them if empty.

@@ -50,6 +50,21 @@ def _constant(x: Floats, value: Floats) -> Floats:
     return np.tile(value, (len(x), 1))
 
 
+def _forest(x: Floats, roots: Floats, column: Floats, number: Floats, right: Floats) -> Floats:
+    """The mean of the leaves that each row reaches, one in each tree.
+
+    Nodes are in depth-first order, so a left child follows its parent. A node's number is its
+    threshold or, where its column is -1, its value as a leaf.
+    """
+    node = np.tile(roots.astype(int), (len(x), 1))
+    while (inner := column[node] >= 0).any():
+        goes_left = np.take_along_axis(x, column[node].astype(int), axis=1) <= number[node]
+        # Always moving on makes a loop impossible, whatever the arrays hold.
+        node += inner * np.where(goes_left, 1, np.maximum(right[node].astype(int) - node, 1))
+    mean: Floats = number[node].mean(axis=1, keepdims=True)
+    return mean
+
+
 def _relu(x: Floats) -> Floats:
     return np.maximum(x, 0.0)
 
@@ -72,6 +87,7 @@ OPERATIONS: dict[str, Callable[..., Floats]] = {
     "one_hot": _one_hot,
     "affine": _affine,
     "constant": _constant,
+    "forest": _forest,
     "relu": _relu,
     "cosine": _cosine,
     "sigmoid": _sigmoid,

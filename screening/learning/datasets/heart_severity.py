@@ -16,14 +16,15 @@ from screening.learning.recipe import facts
 MEDIAN_SAPS = 16
 UNITS = {1.0: "Coronary care", 2.0: "Cardiac surgery recovery"}
 HEART_RATE_BPM = (20, 250)
-#: Each input, the records' names for it (a cuff before an arterial line) and its possible range.
+#: Each input, the records' name for it and its possible range. Pressures are a cuff's, as at a
+#: screening: an arterial line reads differently.
 PARAMETERS = {
-    "age_years": (("Age",), (15, 120)),
-    "height_cm": (("Height",), (120, 220)),
-    "weight_kg": (("Weight",), (30, 250)),
-    "heart_rate_bpm": (("HR",), HEART_RATE_BPM),
-    "systolic_mmhg": (("NISysABP", "SysABP"), (fields.SYSTOLIC.low, fields.SYSTOLIC.high)),
-    "diastolic_mmhg": (("NIDiasABP", "DiasABP"), (fields.DIASTOLIC.low, fields.DIASTOLIC.high)),
+    "age_years": ("Age", (15, 120)),
+    "height_cm": ("Height", (120, 220)),
+    "weight_kg": ("Weight", (30, 250)),
+    "heart_rate_bpm": ("HR", HEART_RATE_BPM),
+    "systolic_mmhg": ("NISysABP", (fields.SYSTOLIC.low, fields.SYSTOLIC.high)),
+    "diastolic_mmhg": ("NIDiasABP", (fields.DIASTOLIC.low, fields.DIASTOLIC.high)),
 }
 MUSIC_COLUMNS = {
     "age_years": "Age",
@@ -46,8 +47,8 @@ CARDIAC_DEATHS = ("3", "6", "7")
 def intensive_care(folder: Path) -> Dataset:
     return Dataset(
         description=(
-            "Adults on their first day in cardiac intensive care, labelled by a SAPS-I score "
-            f"above {MEDIAN_SAPS}. They are not a screening population"
+            "Adults with a cuff reading on their first day in cardiac intensive care, labelled "
+            f"by a SAPS-I score above {MEDIAN_SAPS}. They are not a screening population"
         ),
         credit=(
             "Silva, Moody, Mark and Celi 2012; the MUSIC investigators (Vazquez and others 2009); "
@@ -57,7 +58,7 @@ def intensive_care(folder: Path) -> Dataset:
         external={"heart failure outpatients (MUSIC, NYHA class III)": outpatients(folder)},
         needs_external=True,
         remarks=(
-            "The model comes from intensive care. Its inputs there are the medians of a day's "
+            "The model comes from intensive care. Its inputs there are the means of a day's "
             "readings, while a screening gives one.",
             "The records have no ECG, so it uses six of the eleven published features: sex, age, "
             "BMI, both pressures and heart rate. A study's own model can use all eleven.",
@@ -90,12 +91,9 @@ def _inputs(readings: dict[str, list[float]]) -> dict[str, Any]:
     inputs: dict[str, Any] = {"cvd_history": True}
     if (gender := readings["Gender"][0]) >= 0:
         inputs["sex"] = "male" if gender else "female"
-    for name, (parameters, (low, high)) in PARAMETERS.items():
-        possible = (
-            [x for x in readings[parameter] if low <= x <= high] for parameter in parameters
-        )
-        if found := next(filter(None, possible), None):
-            inputs[name] = statistics.median(found)
+    for name, (parameter, (low, high)) in PARAMETERS.items():
+        if possible := [x for x in readings[parameter] if low <= x <= high]:
+            inputs[name] = statistics.fmean(possible)
     return inputs
 
 

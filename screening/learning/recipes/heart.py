@@ -102,7 +102,7 @@ RECIPES = (
         variants=(Variant("Spectrum and heart cycle", sound.FEATURES, ("quality",)),),
         candidates=(
             Candidate("Logistic regression"),
-            Candidate("SVM", "svm"),
+            Candidate("Extremely randomised trees", "forest"),
         ),
         target=labelled("abnormal", "cvd"),
         needs="a heart sound recording, and a label or diagnosis of healthy, abnormal or cvd",
