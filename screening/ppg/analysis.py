@@ -28,7 +28,7 @@ _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
 NO_VARIABILITY = Note(
     "no_variability", N_("The beats were too few, unclear or uneven to measure their variability.")
 )
-NO_RHYTHM = Note("no_rhythm", N_("The pulse is too noisy to tell whether it is regular."))
+NO_RHYTHM = Note("no_rhythm", N_("Too few beats were clear to tell whether the pulse is regular."))
 NO_SHAPE = Note("no_shape", N_("The pulse is clear enough for its rate, but not for a score."))
 CLIPPED_SHAPE = Note(
     "clipped", N_("The pulse is cut off, so it has no score. Press more lightly next time.")
@@ -65,18 +65,18 @@ def _pulse(recording: Recording, channels: list[Trace]) -> Pulse:
 
 def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
     shape = None if clipped else _trusted_shape(pulse)
+    counted = pulse.recount or pulse
     spread = variability(pulse)
     features = {"heart_rate_bpm": pulse.heart_rate_bpm}
     values = features | spread | {"quality": pulse.quality}
-    warnings = detail.part_used(pulse) + (() if spread else (NO_VARIABILITY,))
-    if pulse.mean_likeness >= _CLEAN:
-        features |= rhythm.features(pulse.intervals_ms)
-    else:
-        warnings += (NO_RHYTHM,)
+    warnings = detail.part_used(counted) + (() if spread else (NO_VARIABILITY,))
+    evenness = rhythm.features(pulse.intervals_ms) if pulse.mean_likeness >= _CLEAN else {}
+    features |= evenness
+    warnings += () if evenness else (NO_RHYTHM,)
     shown = {
         "traces": {pulse.trace.name: detail.plotted(pulse.trace, pulse)},
         "intervals_ms": detail.intervals(pulse),
-        "used_s": pulse.stretches_s.round(2).tolist(),
+        "used_s": counted.stretches_s.round(2).tolist(),
     }
     if shape:
         values |= shape.values

@@ -6,14 +6,16 @@ from screening.ppg.pulse import Pulse
 from screening.ppg.trace import RATE_HZ
 from screening.signal.filters import steps
 from screening.signal.likeness import windows
-from screening.signal.resample import standardise
+from screening.signal.resample import median, standardise
 
 #: A resting pulse cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
 _ABRUPT, _INSTANT_S = 0.8, 0.04
 #: Above this rate it can, but its rise still spills over into a second frame by this share.
 _RACING_BPM, _SPILL = 110, 0.2
-#: A pulse falls back after each rise by at least this share of it. A staircase does not.
-_FALLS_BACK = 0.25
+#: A pulse's rise and fall are each at least this share of the other. A staircase has only one.
+_BALANCE = 0.25
+#: Spikes average away, leaving a typical beat this many times lower than each beat's own jump.
+_SPIKY = 2
 
 
 def is_arterial(pulse: Pulse) -> bool:
@@ -23,13 +25,16 @@ def is_arterial(pulse: Pulse) -> bool:
     rises = pulse.beats[:-1][pulse.trusted].round().astype(np.intp)
     rows = pulse.sign * windows(pulse.trace.samples, rises, lead, span)
     rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
+    instant = int(_INSTANT_S * RATE_HZ)
+    jump = median((rows[:, instant:] - rows[:, :-instant]).max(axis=1))
     rows.sort(axis=0)
-    typical = rows[len(rows) // 4 : len(rows) - len(rows) // 4].sum(axis=0)
+    middle = rows[len(rows) // 4 : len(rows) - len(rows) // 4]
+    typical = middle.sum(axis=0) / len(middle)
     peak = lead + int(typical[lead : 3 * lead].argmax())
     height = typical[peak] - typical[: peak + 1].min()
-    if typical[peak] - typical[peak:].min() <= _FALLS_BACK * height:
+    fall = typical[peak] - typical[peak:].min()
+    if min(fall, height) <= _BALANCE * max(fall, height) or jump > _SPIKY * height:
         return False
-    instant = int(_INSTANT_S * RATE_HZ)
     if (typical[instant:] - typical[:-instant]).max() < _ABRUPT * height:
         return True
     return pulse.heart_rate_bpm > _RACING_BPM and _spills(pulse)
@@ -40,7 +45,7 @@ def _spills(pulse: Pulse) -> bool:
     trace = pulse.trace
     changes = pulse.sign * steps(standardise(trace.recorded))
     near = trace.time_s.searchsorted(trace.seconds(pulse.beats[pulse.trusted_beats]))
-    reach = int(_INSTANT_S * trace.source_hz) + 1
+    reach = int(pulse.usual_interval / RATE_HZ * trace.source_hz / 3) + 1
     largest = near - reach + windows(changes, near, reach, reach).argmax(axis=1)
     before, during, after = windows(changes, largest, 1, 1).T
     return bool(np.maximum(before, after).sum() > _SPILL * during.sum())

@@ -25,8 +25,8 @@ _REGULAR_SHARE = 0.75
 #: A rise that is nearly as steep as the beats on both sides is a beat, wherever it falls.
 _EXTRA_SHARE = 0.85
 #: An echo is less steep than this share of its beat, and follows it within this share of the
-#: wait for the next. A pulse has echoes if this share of its rises, out of a half, are such.
-_ECHO_SHARE, _ECHO_LAG, _ECHOING = 0.92, 0.9, 0.33
+#: wait for the next. Most beats then rebound at that lag by this share of their own rise.
+_ECHO_SHARE, _ECHO_LAG, _REBOUND = 0.92, 0.9, 0.15
 #: The diastolic wave comes within this time, or this many widths of a slow beat's rise.
 _ECHO_S, _ECHO_RISES = 0.48, 4.5
 #: Enough beats to learn where the diastolic wave falls, without work that grows as their square.
@@ -85,14 +85,16 @@ def _without_echoes(beats: Indices, slope: Floats) -> Indices:
     """Drop diastolic waves too strong to be shadowed: they follow nearly every beat, and soon."""
     lags, steepness = steps(beats), slope[beats]
     echoes = (steepness[1:-1] < _ECHO_SHARE * steepness[:-2]) & (lags[:-1] < _ECHO_LAG * lags[1:])
-    if np.count_nonzero(echoes) < _ECHOING * echoes.size:
+    if not echoes.any():
+        return beats
+    lag, sources = int(median(lags[:-1][echoes])), np.delete(beats, echoes.nonzero()[0] + 1)
+    rebounds = np.sort(slope.take(sources + lag, mode="clip") / slope[sources])
+    if lag > median(steps(sources)) / 2 or rebounds[sources.size // 3] < _REBOUND:
         return beats
     # An early beat after every normal one looks the same, but comes later for so quick a rise.
-    sources = beats[:-2][echoes]
     around = windows(slope, sources, RATE_HZ // 5, RATE_HZ // 5)
     rise_width = np.count_nonzero(around > slope[sources, None] / 2) / sources.size
-    soon = lags[:-1] < max(_ECHO_S * RATE_HZ, _ECHO_RISES * rise_width)
-    return np.delete(beats, (echoes & soon).nonzero()[0] + 1)
+    return sources if lag < max(_ECHO_S * RATE_HZ, _ECHO_RISES * rise_width) else beats
 
 
 def _without_extras(beats: Indices, slope: Floats) -> Indices:

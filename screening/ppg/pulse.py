@@ -14,8 +14,9 @@ from screening.signal.resample import median
 
 Mask = NDArray[np.bool_]
 
-#: Even deep breathing does not move an interval this far from the median.
-_ODD_SHARE = 0.35
+#: An interval this share off the median comes from a misplaced beat, unless the likeness of its
+#: beats makes them sure. Then only one that is long enough to hide a beat is left out.
+_ODD_SHARE, _SURE, _MISSED_SHARE = 0.25, 0.95, 0.6
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Pulse:
     likeness: Floats
     #: Which intervals lie between two sound beats, with no gap or artefact.
     trusted: Mask
+    #: The same pulse followed through noisier stretches too: good for its rate, not its timing.
+    recount: "Pulse | None" = None
 
     @cached_property
     def intervals_ms(self) -> Floats:
@@ -80,9 +83,13 @@ class Pulse:
     @cached_property
     def heart_rate_bpm(self) -> float:
         """From the mean interval. In a regular rhythm, an odd one is a missed or misplaced beat."""
+        if self.recount:
+            return self.recount.heart_rate_bpm
         intervals = self.trusted_intervals
         if self.regular:
-            intervals = intervals[abs(intervals / self.usual_interval - 1) < _ODD_SHARE]
+            excess = intervals / self.usual_interval - 1
+            sure = (np.minimum(self.likeness[1:], self.likeness[:-1]) >= _SURE)[self.trusted]
+            intervals = intervals[abs(excess) < np.where(sure, _MISSED_SHARE, _ODD_SHARE)]
         return 60 * RATE_HZ * intervals.size / float(intervals.sum())
 
     @property

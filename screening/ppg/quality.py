@@ -6,6 +6,7 @@ faster than it falls. A tone is not, nor, on average, is Gaussian noise of any s
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from screening.ppg.retake import SHORTEST_S
 from screening.ppg.trace import RATE_HZ, Trace, levelled
 from screening.recording import Floats
 from screening.signal.filters import Indices, derivative, refine_maxima, running_mean, steps
-from screening.signal.likeness import likeness, windows
+from screening.signal.likeness import likeness, unit_rows, windows
 from screening.signal.resample import median
 
 SLOWEST_BPM, FASTEST_BPM = 28, 230
@@ -41,12 +42,14 @@ _LOPSIDED, _DOUBT = 0.22, 2.5
 _LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
 #: Beats this alike leave no noise that could pass for a weak, early beat.
 _SPOTLESS = 0.96
-#: With this share of the time trusted, no other way of looking is tried.
-_ENOUGH = 0.6
+#: With less of the time trusted, the rate is counted again through the blur, and that count is
+#: taken if it is within this share of the first.
+_MOST_OF_THE_TIME, _RECOUNT_SHARE = 0.85, 0.1
 #: With this merit, another channel has nothing to add.
 _UNBEATABLE = 0.92
-#: Two probes on one person, trusted over different beats, agree on the rate within this share.
-_SAME_RATE = 0.05
+#: Two probes on one person agree on the rate within this share, and their intervals, which
+#: lengthen and shorten together, correlate at least this well.
+_SAME_RATE, _IN_STEP = 0.05, 0.6
 #: A pulse has nothing above this but noise.
 _TOP_HZ = 12
 
@@ -70,25 +73,24 @@ _BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 2 / 3
 
 def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     """The clearest pulse in any of the channels, either way up, or None if there is none."""
-    best = None
-    signs: dict[str, int] = {}
+    likelier_sign = cache(_likelier_sign)
     # A few large steps can outvote the beats, so the less likely way up gets a look too.
     for flip, look in ((1, _sharp), (1, _blurred), (-1, _sharp), (-1, _blurred)):
+        found = []
         for trace in channels:
-            signs[trace.name] = signs.get(trace.name) or _likelier_sign(trace)
-            found = look(trace, flip * signs[trace.name])
-            best = max(filter(None, (best, found)), key=_merit, default=None)
-            if best and _merit(best) >= _UNBEATABLE:
-                return best
-        if best and (best.coverage >= _ENOUGH or look is _blurred):
-            break
-    return best
+            if pulse := look(trace, flip * likelier_sign(trace)):
+                found.append(pulse)
+                if _merit(pulse) >= _UNBEATABLE:
+                    break
+        if found:
+            return _recounted(max(found, key=_merit))
+    return None
 
 
 def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
-    """The beats of a second probe that keeps the rate of a proven pulse, and is wired like it.
+    """The beats of a second probe that keeps step with a proven pulse, and is wired like it.
 
-    Keeping that rate is proof enough, so a wave too flattened to be lopsided is still timed.
+    Keeping step is proof enough, so a wave too flattened to be lopsided is still timed.
     """
     slope = guide.sign * trace.levelled_slope(_SHARP.finding_hz)
     beats = find_beats(slope)
@@ -98,9 +100,14 @@ def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
     like = _likeness(detailed, beats, guide.trusted_intervals)
     trusted = _long_runs(_sound(trace, beats, detailed, like))
     pulse = Pulse(trace, guide.sign, refine_maxima(slope, beats), like, trusted)
-    if pulse.trusted_s < guide.trusted_s / 2:
+    if pulse.trusted_s < guide.trusted_s / 3:
         return None
-    return pulse if abs(pulse.heart_rate_bpm / guide.heart_rate_bpm - 1) < _SAME_RATE else None
+    ours = pulse.trusted_intervals
+    theirs = np.interp(
+        pulse.beats[1:][trusted], guide.beats[1:][guide.trusted], guide.trusted_intervals
+    )
+    in_step = unit_rows(ours) @ unit_rows(theirs) >= _IN_STEP
+    return pulse if in_step and abs(median(ours / theirs) - 1) < _SAME_RATE else None
 
 
 def _merit(pulse: Pulse) -> float:
@@ -143,9 +150,29 @@ def _blurred(trace: Trace, sign: int) -> Pulse | None:
     return replace(pulse, likeness=_likeness(sharp, beats, pulse.trusted_intervals))
 
 
+def _recounted(pulse: Pulse) -> Pulse:
+    """A proven, regular pulse can be followed through noise, for a rate over more of the time."""
+    if pulse.coverage >= _MOST_OF_THE_TIME or not pulse.regular:
+        return pulse
+    slope = pulse.sign * pulse.trace.levelled_slope(_BLURRED.finding_hz)
+    wider, _ = _marked(pulse.trace, pulse.sign, slope, find_beats(slope), _BLURRED)
+    if wider is None or wider.trusted_s <= pulse.trusted_s or not wider.regular:
+        return pulse
+    agrees = abs(wider.heart_rate_bpm / pulse.heart_rate_bpm - 1) < _RECOUNT_SHARE
+    return replace(pulse, recount=wider) if agrees else pulse
+
+
 def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) -> Pulse | None:
+    pulse, lopsided = _marked(trace, sign, slope, beats, look)
+    return pulse if pulse and _convincing(pulse, lopsided) and is_arterial(pulse) else None
+
+
+def _marked(
+    trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look
+) -> tuple[Pulse | None, Floats]:
+    """The beats with their trusted intervals marked, and how lopsided each of those is."""
     if beats.size <= _FEWEST_INTERVALS:
-        return None
+        return None, np.empty(0)
     intervals = steps(beats)
     harmonics_hz = look.harmonics * RATE_HZ / median(intervals)
     wave = sign * trace.band(min(max(harmonics_hz, look.judging_hz), _TOP_HZ))
@@ -153,12 +180,11 @@ def _judge(trace: Trace, sign: int, slope: Floats, beats: Indices, look: _Look) 
     lopsided = _lopsidedness(_skews(detailed, beats), _skews(wave, beats))
     local = running_mean(np.minimum(lopsided, 1), _LOCAL_BEATS)
     if local.max() < _LOPSIDED:
-        return None
+        return None, np.empty(0)
     pulsing = local >= local.max() / 3
     like = _likeness(detailed, beats, intervals[pulsing])
     trusted = _long_runs(pulsing & _sound(trace, beats, detailed, like))
-    pulse = Pulse(trace, sign, refine_maxima(slope, beats), like, trusted)
-    return pulse if _convincing(pulse, lopsided[trusted]) and is_arterial(pulse) else None
+    return Pulse(trace, sign, refine_maxima(slope, beats), like, trusted), lopsided[trusted]
 
 
 def _likeness(slope: Floats, beats: Indices, intervals: Floats | Indices) -> Floats:

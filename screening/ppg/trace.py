@@ -26,7 +26,7 @@ LONGEST_S = 3600
 _RATE_TOLERANCE = 0.97
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trace:
     """One channel at `RATE_HZ`, on about -1 to 1, either way up. Worked out only as it is read."""
 
