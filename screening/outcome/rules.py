@@ -179,7 +179,7 @@ STEPS = {
         "This pressure cannot wait more than a day or two. Go today if there is headache, "
         "shortness of breath or blurred sight."
     ),
-    "ecg": N_("Refer for an ECG, read by a clinician."),
+    "ecg": N_("Refer for an ECG with 12 leads, read by a clinician."),
     "today_if_unwell": N_("Go today if there is dizziness, fainting or shortness of breath."),
     "symptoms": N_("Show the symptoms to a clinician. Go today if they are severe or sudden."),
     "listen": N_("Ask a clinician to listen to the heart."),
