@@ -31,7 +31,7 @@ def beat_times(
     spread = np.hypot(0.01, irregularity) * rng.standard_normal(count)
     intervals_s = np.maximum(period_s * (1 + 0.03 * breath + spread), _REFRACTORY_S)
     times_s = np.cumsum(intervals_s) - _BEAT_SPAN_S - period_s * (1 + rng.random())
-    return times_s[times_s < duration_s + _BEAT_SPAN_S]
+    return np.asarray(times_s[times_s < duration_s + _BEAT_SPAN_S])
 
 
 def camera_pulse(

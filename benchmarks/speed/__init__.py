@@ -14,17 +14,21 @@ def side_by_side(
     jobs: Mapping[str, Callable[[], object]],
     *,
     rounds: int = 15,
+    warm: bool = False,
     clock: Callable[[], float] = time.process_time,
 ) -> dict[str, float]:
     """Each job's median CPU seconds. Jobs take turns, so a busy machine slows all alike.
 
-    Each runs once untimed first, which leaves imports out.
+    Each runs once untimed first, which leaves imports out. With `warm`, it does so before every
+    turn, as in a batch, so that a short job is not charged for the caches that a long one emptied.
     """
     for job in jobs.values():
         job()
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(rounds):
         for name, job in jobs.items():
+            if warm:
+                job()
             start = clock()
             job()
             seconds[name].append(clock() - start)

@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from benchmarks.speed import Row, peak_bytes, print_table, side_by_side
+from benchmarks.validation import MissingDataset, _pulse_data
 from screening import analyze, simulate
 from screening.recording import Recording
 from screening.result import Status
@@ -52,13 +54,16 @@ def rows() -> Iterator[Row]:
         "long pwv": partial(_ours, "pwv", simulate.probe_pulses(seed=1, duration_s=300)),
     }
     with warnings.catch_warnings(action="ignore"):
-        cpu_s = side_by_side(jobs, rounds=30)
+        cpu_s = side_by_side(jobs, warm=True)
+        cold_s = side_by_side({name: jobs[name] for name in ("NeuroKit2", "pwa")})
     for name in ("NeuroKit2", "HeartPy", "pwa", "noisy pwa", "pwv"):
         yield Row(name, "CPU time for 30 s", 1000 * cpu_s[name], "ms")
     for peer, least in (("NeuroKit2", 10), ("HeartPy", 1)):
         yield Row(
             "pwa", f"faster than {peer}", cpu_s[peer] / cpu_s["pwa"], "times", least, digits=1
         )
+    cold = cold_s["NeuroKit2"] / cold_s["pwa"]
+    yield Row("pwa", "faster than NeuroKit2, with cold caches", cold, "times", digits=1)
     yield Row("pwv", "time against pwa", cpu_s["pwv"] / cpu_s["pwa"], "times", at_most=3)
     for kind in ("pwa", "pwv"):
         time = cpu_s[f"long {kind}"] / cpu_s[kind]
@@ -67,5 +72,26 @@ def rows() -> Iterator[Row]:
         yield Row(kind, "memory for ten times the length", memory, "times", at_most=12, digits=1)
 
 
+def real_rows() -> Iterator[Row]:
+    """Real windows are noisier, so more of their channels and bands are read."""
+    for name, load in (("welltory", _pulse_data.welltory), ("mths", _pulse_data.mths)):
+        ratios = []
+        for window in load():
+            ours = partial(analyze, "pwa", window.recording, models=None, progress=None, **PERSON)
+            jobs = _peers(window.recording) | {"pwa": ours}
+            del jobs["HeartPy"]
+            # NeuroKit2 raises errors of many types on a poor trace, which then has no ratio.
+            with warnings.catch_warnings(action="ignore"), suppress(Exception):
+                cpu_s = side_by_side(jobs, rounds=1, warm=True)
+                ratios.append(cpu_s["NeuroKit2"] / cpu_s["pwa"])
+        measure = f"faster than NeuroKit2, median of {len(ratios)} windows"
+        yield Row(name, measure, float(np.median(ratios)), "times", at_least=10, digits=1)
+
+
 def main() -> None:
-    print_table(rows())
+    table = list(rows())
+    try:
+        table += real_rows()
+    except MissingDataset as absent:
+        print(absent)
+    print_table(table)

@@ -121,6 +121,15 @@ def hb_ppg() -> list[Window]:
 
 
 @cache
+def cali_bp() -> list[Window]:
+    windows: list[Window] = []
+    for path in sorted(dataset("cali-bp").glob("PPG signal_csv/*.csv")):
+        whole = evenly(100, ppg=np.loadtxt(path, delimiter=","))
+        windows += (Window(path.stem, window) for _, window in cut(whole))
+    return windows
+
+
+@cache
 def liu_arrhythmia() -> list[Window]:
     """10 s segments, labelled 0 for sinus rhythm and 5 for atrial fibrillation."""
     windows = []

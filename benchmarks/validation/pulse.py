@@ -46,6 +46,29 @@ def close_pct(errors: Floats) -> float:
     return 100 * float(np.mean(errors[np.isfinite(errors)] <= CLOSE_BPM))
 
 
+def error_without_worst_person(windows: list[data.Window]) -> float:
+    errors, sources = rate_errors(windows), np.array([window.source for window in windows])
+    return float(np.nanmean(errors[sources != sources[np.nanargmax(errors)]]))
+
+
+def replayed(windows: list[data.Window], bpm: float) -> Floats:
+    """Our rates, as shares of `bpm`, for real pulses replayed at that rate and filmed at 30 Hz."""
+    replays = []
+    for window, own_bpm in zip(windows, given(windows, "heart_rate_bpm"), strict=True):
+        if np.isfinite(own_bpm):
+            time_s = window.recording.time_s * own_bpm / bpm
+            frames_s = np.arange(0, min(time_s[-1], data.WINDOW_S), 1 / data.CAMERA_HZ)
+            channels = window.recording.channels.items()
+            frames = {name: np.interp(frames_s, time_s, samples) for name, samples in channels}
+            replays.append(data.Window(window.source, data.evenly(data.CAMERA_HZ, **frames)))
+    return given(replays, "heart_rate_bpm") / bpm
+
+
+def doubled_or_halved(shares: Floats) -> int:
+    """Counts those even part of the way there."""
+    return int(np.sum((shares > 4 / 3) | (shares < 3 / 4)))
+
+
 def scores_by_age() -> tuple[Floats, Floats]:
     """The scores that are given, and those people's ages."""
     scores, ages = given(data.hb_ppg(), "pwa_score"), np.array([w.label for w in data.hb_ppg()])
@@ -82,7 +105,7 @@ def _peer_rows(name: str, ours: Floats, column: int, unit: str) -> Iterator[Row]
         if errors:
             best = min(errors, key=lambda peer: np.nanmean(errors[peer]))
             label = f"best peer, {scope} ({best}; answers {answered_pct(errors[best]):.0f}%)"
-            yield Row(name, label, float(np.nanmean(errors[best])), unit)
+            yield Row(name, label, float(np.nanmean(errors[best])), unit, digits=3)
 
 
 def _rate_rows(name: str) -> Iterator[Row]:
@@ -91,7 +114,7 @@ def _rate_rows(name: str) -> Iterator[Row]:
     peers = list(_peer_rows(name, errors, 0, "bpm"))
     most_bpm = most_bpm or (peers[0].value if peers else None)
     yield Row(name, f"answered, of {errors.size}", answered_pct(errors), "%", least_pct, digits=1)
-    yield Row(name, "mean absolute error", float(np.nanmean(errors)), "bpm", at_most=most_bpm)
+    yield Row(name, "mean absolute error", float(np.nanmean(errors)), "bpm", None, most_bpm, 3)
     yield Row(name, "median absolute error", float(np.nanmedian(errors)), "bpm")
     close = 93 if name == "mths" else None
     yield Row(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", close, digits=1)
@@ -99,6 +122,8 @@ def _rate_rows(name: str) -> Iterator[Row]:
     for half, label in enumerate(("odd", "even")):
         error_bpm = float(np.nanmean(errors[sources % 2 == half]))
         yield Row(name, f"mean absolute error, {label} people only", error_bpm, "bpm")
+    others_bpm = error_without_worst_person(windows)
+    yield Row(name, "mean absolute error without the worst person", others_bpm, "bpm")
     yield from peers
 
 
@@ -128,7 +153,13 @@ def _quality_rows() -> Iterator[Row]:
         measure = f"answered, of {errors.size} that the experts call {verdict}"
         yield Row("but-ppg", measure, int(np.isfinite(errors).sum()), digits=0)
         yield Row("but-ppg", "of those, more than 5 bpm out", int(np.sum(errors > 5)), digits=0)
-    seeds = range(10_000, 10_300)
+    other_pct = answered_pct(given(data.cali_bp(), "heart_rate_bpm"))
+    yield Row("cali-bp", f"answered, of {len(data.cali_bp())}", other_pct, "%", digits=1)
+    for bpm in (40, 50, 160, 200):
+        shares, name = replayed(data.hb_ppg(), bpm), f"hb-ppg replayed at {bpm} bpm"
+        yield Row(name, f"answered, of {shares.size}", answered_pct(shares), "%", digits=1)
+        yield Row(name, "doubled or halved", doubled_or_halved(shares), at_most=0, digits=0)
+    seeds = range(30_000, 30_500)
     for maker in _no_pulse.MAKERS:
         measure = f"{maker.__name__.replace('_', ' ')}: rates given, of {len(seeds)}"
         yield Row("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)

@@ -33,16 +33,16 @@ def transit_times(name: str) -> tuple[Floats, int]:
 
 def between_takes_ms(name: str, times_ms: Floats) -> list[float]:
     """For each person and condition, the standard deviation of their windows' transit times."""
-    takes = defaultdict(list)
+    takes: dict[str, list[float]] = defaultdict(list)
     for window, time_ms in zip(PAIRS[name][0](), times_ms, strict=True):
         takes[window.source] += [time_ms] if np.isfinite(time_ms) else []
     return [float(np.std(times, ddof=1)) for times in takes.values() if len(times) > 1]
 
 
-def known_delay_errors(people: slice = slice(None)) -> Floats:
+def known_delay_errors() -> Floats:
     """Errors in ms on real pulses copied to three probes, each delayed by a known amount."""
     errors: list[float] = []
-    for window in data.hb_ppg()[people]:
+    for window in data.hb_ppg():
         rng = np.random.default_rng(int(window.source))
         finger_ms = rng.uniform(30, 110)
         toe_ms = finger_ms + rng.uniform(40, 150)

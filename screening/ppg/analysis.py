@@ -18,9 +18,9 @@ from screening.result import Grade, Result, Status
 #: Fewer frames a second cannot follow a fast pulse.
 SLOWEST_HZ = 10
 #: A shape needs more frames a second than a rate does, and a few clean beats to average.
-_SHAPE_HZ, _SHAPE_BEATS = 20, 4
-#: Below this likeness, noise would show as a false shape or an uneven rhythm.
-_CLEAN = 0.9
+_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_LIKENESS = 20, 4, 0.9
+#: Below this likeness, noise moves the beats enough to pass for variability or an uneven rhythm.
+_TIMING_LIKENESS = 0.94
 #: Checked against a reference. The other values rest on a published cohort.
 _ESTABLISHED = {"heart_rate_bpm", "rmssd_ms", "sdnn_ms"}
 _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
@@ -66,11 +66,12 @@ def _pulse(recording: Recording, channels: list[Trace]) -> Pulse:
 def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
     shape = None if clipped else _trusted_shape(pulse)
     counted = pulse.recount or pulse
-    spread = variability(pulse)
+    well_timed = pulse.mean_likeness >= _TIMING_LIKENESS
+    spread = variability(pulse) if well_timed else {}
     features = {"heart_rate_bpm": pulse.heart_rate_bpm}
     values = features | spread | {"quality": pulse.quality}
     warnings = detail.part_used(counted) + (() if spread else (NO_VARIABILITY,))
-    evenness = rhythm.features(pulse.intervals_ms) if pulse.mean_likeness >= _CLEAN else {}
+    evenness = rhythm.features(pulse.intervals_ms) if well_timed else {}
     features |= evenness
     warnings += () if evenness else (NO_RHYTHM,)
     shown = {
@@ -95,7 +96,7 @@ def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
 
 
 def _trusted_shape(pulse: Pulse) -> Shape | None:
-    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _CLEAN:
+    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _SHAPE_LIKENESS:
         return None
     shape = pulse_shape(pulse)
     return shape if shape and shape.beat_count >= _SHAPE_BEATS else None

@@ -6,7 +6,7 @@ from screening.ppg.pulse import Pulse
 from screening.ppg.trace import RATE_HZ
 from screening.signal.filters import steps
 from screening.signal.likeness import windows
-from screening.signal.resample import median, standardise
+from screening.signal.resample import median
 
 #: A resting pulse cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
 _ABRUPT, _INSTANT_S = 0.8, 0.04
@@ -43,7 +43,7 @@ def is_arterial(pulse: Pulse) -> bool:
 def _spills(pulse: Pulse) -> bool:
     """Whether the recorded samples catch the beats part of the way up."""
     trace = pulse.trace
-    changes = pulse.sign * steps(standardise(trace.recorded))
+    changes = pulse.sign * steps(trace.scaled)
     near = trace.time_s.searchsorted(trace.seconds(pulse.beats[pulse.trusted_beats]))
     reach = int(pulse.usual_interval / RATE_HZ * trace.source_hz / 3) + 1
     largest = near - reach + windows(changes, near, reach, reach).argmax(axis=1)

@@ -6,7 +6,7 @@ from screening.notes import Note
 from screening.ppg import retake
 from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
-from screening.signal.resample import median, standardise
+from screening.signal.resample import median
 
 #: Within this share of the range from an extreme, a sample is on the sensor's limit, or near it.
 _RAIL, _NEAR = 1e-4, 0.02
@@ -31,7 +31,7 @@ def is_clipped(samples: Floats) -> bool:
 def is_floored(samples: Floats) -> bool:
     """Whether a wave runs into its lowest value and rests there, rather than settling on it."""
     low, high = samples.min(), samples.max()
-    resting, near = (np.count_nonzero(samples <= (1 - s) * low + s * high) for s in (_RAIL, _NEAR))
+    resting, near = (int((samples <= (1 - s) * low + s * high).sum()) for s in (_RAIL, _NEAR))
     return bool(high > low and resting > max(_CLIPPED_SHARE * samples.size, 3 * (near - resting)))
 
 
@@ -40,7 +40,7 @@ def why_no_pulse(recording: Recording, trace: Trace) -> Note:
     samples = recording.channels[trace.name]
     if trace.name == "red" and (fault := _colour_fault(recording)):
         return fault
-    if not standardise(samples).any():
+    if not trace.scaled.any():
         return retake.NO_FINGER
     if is_clipped(samples):
         return retake.CLIPPED

@@ -116,7 +116,7 @@ def _widths_and_areas(shape: Shape, step_s: float) -> dict[str, float]:
 
 def _harmonics(beat: Floats, duration_s: float) -> dict[str, float]:
     magnitudes = np.abs(np.fft.rfft(beat)[1:4]) * (2 / POINTS)
-    features = {}
+    features: dict[str, float] = {}
     for n, magnitude in enumerate(magnitudes.tolist(), start=1):
         features |= {f"harmonic{n}_hz": n / duration_s, f"harmonic{n}_magnitude": magnitude}
     return features

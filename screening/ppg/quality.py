@@ -17,7 +17,7 @@ from screening.ppg.retake import SHORTEST_S
 from screening.ppg.trace import RATE_HZ, Trace, levelled
 from screening.recording import Floats
 from screening.signal.filters import Indices, derivative, refine_maxima, running_mean, steps
-from screening.signal.likeness import likeness, unit_rows, windows
+from screening.signal.likeness import likeness, windows
 from screening.signal.resample import median
 
 SLOWEST_BPM, FASTEST_BPM = 28, 230
@@ -45,11 +45,12 @@ _SPOTLESS = 0.96
 #: With less of the time trusted, the rate is counted again through the blur, and that count is
 #: taken if it is within this share of the first.
 _MOST_OF_THE_TIME, _RECOUNT_SHARE = 0.85, 0.1
-#: With this merit, another channel has nothing to add.
-_UNBEATABLE = 0.92
-#: Two probes on one person agree on the rate within this share, and their intervals, which
-#: lengthen and shorten together, correlate at least this well.
-_SAME_RATE, _IN_STEP = 0.05, 0.6
+#: The next channel is not read if a smoother one has this merit, or has a pulse and it is as
+#: rough as this.
+_AMPLE_MERIT, _MOSTLY_NOISE = 0.75, 1.4
+#: Intervals at two probes lengthen and shorten together: they differ by less than this share
+#: of how much they vary.
+_IN_STEP = 0.6
 #: A pulse has nothing above this but noise.
 _TOP_HZ = 12
 
@@ -74,14 +75,15 @@ _BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 2 / 3
 def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     """The clearest pulse in any of the channels, either way up, or None if there is none."""
     likelier_sign = cache(_likelier_sign)
+    channels = sorted(channels, key=lambda trace: trace.roughness) if channels[1:] else channels
     # A few large steps can outvote the beats, so the less likely way up gets a look too.
     for flip, look in ((1, _sharp), (1, _blurred), (-1, _sharp), (-1, _blurred)):
-        found = []
+        found: list[Pulse] = []
         for trace in channels:
+            if found and (_merit(found[0]) >= _AMPLE_MERIT or trace.roughness > _MOSTLY_NOISE):
+                break
             if pulse := look(trace, flip * likelier_sign(trace)):
                 found.append(pulse)
-                if _merit(pulse) >= _UNBEATABLE:
-                    break
         if found:
             return _recounted(max(found, key=_merit))
     return None
@@ -106,8 +108,8 @@ def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
     theirs = np.interp(
         pulse.beats[1:][trusted], guide.beats[1:][guide.trusted], guide.trusted_intervals
     )
-    in_step = unit_rows(ours) @ unit_rows(theirs) >= _IN_STEP
-    return pulse if in_step and abs(median(ours / theirs) - 1) < _SAME_RATE else None
+    variation = median(abs(theirs - guide.usual_interval))
+    return pulse if median(abs(ours - theirs)) < _IN_STEP * variation else None
 
 
 def _merit(pulse: Pulse) -> float:

@@ -1,5 +1,6 @@
 """The channels of a recording, made ready for analysis: one rate, one scale."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from screening.ppg import retake
 from screening.recording import Floats, Recording
 from screening.signal.filters import Spectrum, derivative, running_mean, steps
-from screening.signal.resample import resample, sampling_rate_hz, standardise
+from screening.signal.resample import median, resample, sampling_rate_hz, standardise
 
 #: Ten times the top of a pulse's band. Beats are timed between samples.
 RATE_HZ = 100
@@ -38,8 +39,20 @@ class Trace:
     _slopes: dict[float, Floats] = field(default_factory=dict, repr=False)
 
     @cached_property
+    def scaled(self) -> Floats:
+        """The recorded samples on -1 to 1."""
+        return standardise(self.recorded)
+
+    @cached_property
+    def roughness(self) -> float:
+        """The size of second differences against first: 1.7 for white noise, less for a wave."""
+        first = steps(self.scaled)
+        size = median(abs(first))
+        return median(abs(steps(first))) / size if size else math.inf
+
+    @cached_property
     def samples(self) -> Floats:
-        return resample(self.time_s, standardise(self.recorded), RATE_HZ)
+        return resample(self.time_s, self.scaled, RATE_HZ)
 
     @cached_property
     def spectrum(self) -> Spectrum:

@@ -25,8 +25,6 @@ _WIDEST_SCATTER_MS = 30
 _SHORTEST_MS = 3
 #: A drift is the clocks' if it is this large, this fast, and this many standard errors.
 _DRIFT_MS, _DRIFT_MS_PER_S, _DRIFT_ERRORS = 10, 0.15, 3.0
-#: Breathing and vessel tone move the delay slowly, so beats closer than this are not independent.
-_WANDER_S = 8
 #: Far beyond the published groups, whose medians run from 8 to 14 m/s.
 _SLOWEST_M_S, _FASTEST_M_S = 2, 40
 _Z_90 = 1.645
@@ -111,16 +109,14 @@ def _transits(arrivals: dict[str, Floats]) -> Transits:
     if any(map(_drifts, transits.values())):
         raise Retake(notes.CLOCKS_DRIFTING)
     for pair, transit in transits.items():
-        if transit.median_ms < max(_SHORTEST_MS, _Z_90 * transit.error_ms):
+        if transit.median_ms < _SHORTEST_MS:
             raise Retake(notes.probes_swapped(*pair))
     return transits
 
 
 def _drifts(transit: TransitTime) -> bool:
-    # The standard error of a line's rise over evenly spread, independent points.
-    error_ms = transit.scatter_ms * (12 * _WANDER_S / transit.span_s) ** 0.5
-    least_ms = max(_DRIFT_MS, _DRIFT_MS_PER_S * transit.span_s, _DRIFT_ERRORS * error_ms)
-    return bool(abs(transit.drift_ms) > least_ms)
+    chance_ms = _DRIFT_ERRORS * transit.drift_error_ms
+    return abs(transit.drift_ms) > max(_DRIFT_MS, _DRIFT_MS_PER_S * transit.span_s, chance_ms)
 
 
 def _measured(heart_rate_bpm: float, transits: Transits, inputs: Inputs, blank: Result) -> Result:
@@ -134,9 +130,9 @@ def _measured(heart_rate_bpm: float, transits: Transits, inputs: Inputs, blank: 
         features[f"ptt_{name}_ms"] = transit.median_ms
         intervals[f"ptt_{name}_ms"] = (low_ms, high_ms)
         spreads |= {f"ptt_{name}_sd_ms": transit.spread_ms, f"ptt_{name}_beats": transit.beats}
+        # A velocity gets no interval: most of its error is the path's, which is unknown.
         if near == "ear" and (length_mm := _path_mm(far, transit, inputs, warnings)):
             features[f"pwv_{name}_m_s"] = length_mm / transit.median_ms
-            intervals[f"pwv_{name}_m_s"] = (length_mm / high_ms, length_mm / max(low_ms, 1))
     values = {name: round(value, 2) for name, value in (features | spreads).items()}
     if leg_cm := paths.total_cm(paths.LEG, inputs):
         features["leg_length_cm"] = leg_cm

@@ -1,5 +1,6 @@
 """When each beat reaches a probe, and how much later it reaches another."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,9 @@ _LONGEST_MS = 450
 _OUTLYING_SDS = 3
 #: Turns a median absolute deviation into a standard deviation.
 _MAD_TO_SD = 1.4826
-FEWEST_PAIRS = 6
+#: Breathing and vessel tone move the delay slowly, so beats closer than this are not independent.
+_WANDER_S = 8
+_FEWEST_PAIRS = 6
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,12 @@ class TransitTime:
     @property
     def error_ms(self) -> float:
         """The standard error of the median."""
-        return float(np.sqrt(np.pi / 2 / self.beats)) * self.spread_ms
+        return self.spread_ms / math.sqrt(1 + self.span_s / _WANDER_S)
+
+    @property
+    def drift_error_ms(self) -> float:
+        """The standard error of a line's rise over evenly spread, independent points."""
+        return self.scatter_ms * math.sqrt(12 * _WANDER_S / self.span_s)
 
 
 def feet(pulse: Pulse) -> Floats:
@@ -67,7 +75,7 @@ def transit_time(proximal: Floats, distal: Floats) -> TransitTime | None:
     Beats are paired by time, not by index, so one missed beat costs one pair. At a fast rate both
     the foot before and the foot after are near; the true partner keeps the steadier delay.
     """
-    if min(proximal.size, distal.size) < FEWEST_PAIRS:
+    if min(proximal.size, distal.size) < _FEWEST_PAIRS:
         return None
     following = np.searchsorted(distal, proximal)
     around_ms = (distal.take([following - 1, following], mode="clip") - proximal) * 1000 / RATE_HZ
@@ -94,7 +102,7 @@ def _paired(proximal: Floats, around_ms: Floats, expected_ms: float) -> TransitT
     delays_ms = np.where(nearer, before_ms, after_ms)
     kept = abs(delays_ms - expected_ms) < median(np.diff(proximal)) * 1000 / RATE_HZ / 3
     times_s, delays_ms = proximal[kept] / RATE_HZ, delays_ms[kept]
-    if times_s.size < FEWEST_PAIRS:
+    if times_s.size < _FEWEST_PAIRS:
         return None
     half = times_s.size // 2
     # Each beat against the one half a recording later: a slope that outliers cannot tilt.

@@ -18,7 +18,7 @@ def standardise(samples: Floats) -> Floats:
     return np.asarray(centred / (np.abs(centred).max() or 1.0))
 
 
-def median(values: NDArray[np.number]) -> float:
+def median(values: NDArray[np.floating] | NDArray[np.integer]) -> float:
     """As `np.median` of a flat array that is not empty, at a tenth of its overhead."""
     ordered = values.copy()
     ordered.sort()
@@ -65,7 +65,7 @@ def _spline(time_s: Floats, samples: Floats, grid_s: Floats) -> Floats:
     curve = cubic_at(samples, slopes[:-1] * steps_s, slopes[1:] * steps_s, places)
     # Across a long gap a spline swings far beyond anything that was recorded.
     low, high = samples.min(), samples.max()
-    return np.minimum(np.maximum(curve, low - (high - low) / 4), high + (high - low) / 4)
+    return np.asarray(curve.clip(low - (high - low) / 4, high + (high - low) / 4))
 
 
 def _spline_slopes(steps_s: Floats, chords: Floats) -> Floats:

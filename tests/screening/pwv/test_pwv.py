@@ -93,8 +93,8 @@ def test_velocities_come_from_the_tape_before_height():
     result = analyse(CLEAN, height_cm=200, **TAPE)
     assert result.values["pwv_ear_toe_m_s"] == pytest.approx(1.52 / 0.190, rel=0.01)
     assert result.values["pwv_ear_finger_m_s"] == pytest.approx(0.77 / 0.070, rel=0.01)
-    low, high = result.intervals["pwv_ear_toe_m_s"]
-    assert low < result.values["pwv_ear_toe_m_s"] < high
+    low, high = result.intervals["ptt_ear_toe_ms"]
+    assert low < 190 < high
     assert (result.features["leg_length_cm"], result.warnings) == (102, ())
 
 
