@@ -3,7 +3,10 @@
 from pathlib import Path
 
 from screening import Recording, simulate
+from screening.ecg.simulate import ecg
 from screening.readers import write_csv
+from screening.readers.audio import write_wav
+from screening.sound.simulate import heart_sounds
 
 
 def as_a_device_saves_it(recording: Recording, decimals: int) -> bytes:
@@ -16,3 +19,6 @@ if __name__ == "__main__":
     probes = simulate.probe_pulses(seed=1, ptt_ear_finger_ms=70, ptt_ear_toe_ms=190, duration_s=20)
     Path(__file__).with_name("pulse.csv").write_bytes(as_a_device_saves_it(pulse, 3))
     Path(__file__).with_name("probes.csv").write_bytes(as_a_device_saves_it(probes, 0))
+    lead = ecg(seed=1, heart_rate_bpm=68, hum_mv=0.05)
+    Path(__file__).with_name("ecg.csv").write_bytes(as_a_device_saves_it(lead, 3))
+    Path(__file__).with_name("heart-sound.wav").write_bytes(write_wav(heart_sounds(seed=1)))

@@ -35,12 +35,17 @@ NOISY = Note(
 )
 
 PARTLY_NOISY = Note("partly_noisy", N_("Noisy parts of the ECG were left out."))
+NO_RHYTHM = Note("no_rhythm", N_("There are too few clear beats in a row to judge the rhythm."))
 NO_VARIABILITY = Note(
-    "no_hrv", N_("There are too few normal beats in a row to measure heart rate variability.")
+    "no_variability",
+    N_("There are too few normal beats in a row to measure heart rate variability."),
 )
 FEW_NORMAL_BEATS = Note(
     "few_normal_beats",
-    N_("Many beats were early, late or unusual. Heart rate variability leaves them out."),
+    N_(
+        "Many beats were early, late or unusual: show this ECG to a clinician. "
+        "Heart rate variability leaves them out."
+    ),
 )
 
 

@@ -29,8 +29,6 @@ MOSTLY_READABLE = MOSTLY_NORMAL = 0.8
 #: With fewer normal intervals than this share, there is no sinus rhythm to measure.
 LEAST_NORMAL_SHARE = 0.25
 STRIP_S = 10
-#: These two describe the signal and decide nothing.
-INDICES = ("kurtosis", "qrs_power_ratio")
 
 
 def analyse(recording: Recording) -> Result:
@@ -58,7 +56,9 @@ def _measured(lead: Lead) -> Result:
     measures = {"heart_rate_bpm": 60_000 / mean_ms, "mean_rr_ms": mean_ms} | varied | spectrum
     values: dict[str, Value] = {name: round(value, 2) for name, value in measures.items()}
     values["beat_times_s"] = beats_s[lead.judgement.likely].round(3).tolist()
+    irregularity = rhythm.features(intervals_ms)
     notes = (
+        (advice.NO_RHYTHM, not irregularity),
         (advice.PARTLY_NOISY, lead.readable_share < MOSTLY_READABLE),
         (advice.NO_VARIABILITY, not varied),
         (advice.FEW_NORMAL_BEATS, bool(varied) and normal_share < MOSTLY_NORMAL),
@@ -66,7 +66,7 @@ def _measured(lead: Lead) -> Result:
     return replace(
         _result(lead, values),
         warnings=tuple(note for note, holds in notes if holds),
-        features=rhythm.features(intervals_ms)
+        features=irregularity
         | ({"rr_range_ms": float(np.nanmax(normal_ms) - np.nanmin(normal_ms))} if varied else {})
         | atrial.p_wave_features(lead.trace.mv, lead.peaks.index[usual]),
     )
@@ -75,7 +75,7 @@ def _measured(lead: Lead) -> Result:
 def _result(lead: Lead, measured: Mapping[str, Value], reason: Note | None = None) -> Result:
     described = {"quality": lead.readable_share} | quality.published_indices(lead.trace.mv)
     values = {**measured, **{name: round(value, 2) for name, value in described.items()}}
-    evidence = {name: Grade.RESEARCH if name in INDICES else Grade.ESTABLISHED for name in values}
+    evidence = dict.fromkeys(values, Grade.ESTABLISHED)
     status = Status.RETAKE if reason else Status.OK
     detail = _detail(lead, with_beats=reason is None)
     return Result("ecg", status, VERSION, reason, values, evidence=evidence, detail=detail)

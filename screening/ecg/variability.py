@@ -67,6 +67,5 @@ def frequency_domain(beats_s: Floats, normal_ms: Floats) -> dict[str, float]:
         even_ms, SPECTRUM_HZ, nperseg=SEGMENT_S * SPECTRUM_HZ, nfft=1024, detrend="linear"
     )
     low, high = (float(density[(hz >= a) & (hz < b)].sum() * hz[1]) for a, b in (LF_HZ, HF_HZ))
-    return {"lf_power_ms2": low, "hf_power_ms2": high} | (
-        {"lf_hf_ratio": low / high} if high else {}
-    )
+    powers = {"lf_power_ms2": low, "hf_power_ms2": high}
+    return powers | ({"lf_hf_ratio": low / high} if high else {})

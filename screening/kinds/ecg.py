@@ -24,7 +24,7 @@ KIND = Kind(
     fields=(*fields.PERSON, fields.SYSTOLIC, fields.DIASTOLIC, fields.CVD_HISTORY, fields.RATE),
     quantities=(
         Quantity("heart_rate_bpm", N_("Heart rate"), "bpm", loinc="8867-4"),
-        Quantity("irregular_probability", N_("Chance of irregular rhythm")),
+        Quantity("irregular_probability", N_("Chance of irregular rhythm, extra beats aside")),
         Quantity("severity_probability", N_("Chance of severe disease")),
         Quantity("mean_rr_ms", N_("Mean time between beats"), "ms"),
         Quantity("sdnn_ms", N_("Overall variability (SDNN)"), "ms", loinc="80404-7"),

@@ -18,7 +18,7 @@ from screening import fields, i18n, kinds
 from screening.notes import Note
 from screening.outcome import HEADLINES, Assessment
 from screening.outcome.assessment import cut
-from screening.page import plots
+from screening.page import ecg_paper, plots
 from screening.page.view import View, number
 from screening.ppg import reference as pulse_reference
 from screening.pwv import reference as velocity_reference
@@ -131,6 +131,7 @@ def _environment(language: str) -> Environment:
     environment.globals.update(
         _=words,
         plots=plots,
+        ecg_paper=ecg_paper,
         pulse_reference=pulse_reference,
         velocity_reference=velocity_reference,
         PRESSURE_GRADES=PRESSURE_GRADES,

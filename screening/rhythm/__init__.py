@@ -19,6 +19,7 @@ FEATURES = (
     "rhythm_spread",
     "rhythm_same_share",
     "rhythm_turn_share",
+    "rhythm_order",
 )
 
 #: Fewer pairs of neighbouring intervals cannot tell one extra beat from fibrillation.
@@ -26,13 +27,17 @@ LEAST_STEPS = 5
 #: Extra beats can come every second, third or fourth beat.
 LONGEST_PATTERN = 4
 #: A breath lasts this many beats.
-BREATH_BEATS = np.array([3, 3.5, 4, 5, 6, 8, 12])
+BREATH_BEATS = np.array([2.3, 2.6, 3, 3.5, 4, 5, 6, 8, 12])
 #: Changes under this share of an interval are timing noise; it keeps the logarithms level.
 NOISE_SHARE = 0.02
 #: Intervals within this share of each other count as the same.
 SAME_SHARE = 0.05
 #: An interval is compared with this many after it, so that a slow drift does not count.
 NEIGHBOURS = 8
+#: Order is sought up to this lag, and weighed as if from 30 s of beats at most.
+ORDER_LAGS, ORDER_BEATS = 6, 40
+#: An interval counts as no more than this many median departures, so that one pause cannot rule.
+MOST_DEPARTURES = 3
 
 
 def features(intervals_ms: ArrayLike) -> dict[str, float]:
@@ -55,6 +60,7 @@ def features(intervals_ms: ArrayLike) -> dict[str, float]:
         _level(_quantile(nearby, 0.5)),
         float(np.searchsorted(nearby, SAME_SHARE) / nearby.size),
         _turn_share(logs),
+        _order(logs),
     )
     return dict(zip(FEATURES, values, strict=True))
 
@@ -76,6 +82,21 @@ def _turn_share(logs: Floats) -> float:
     steps = np.diff(logs)
     bends = steps[1:] * steps[:-1]
     return float(((bends < 0).sum() + 1) / (np.isfinite(bends).sum() + 2))
+
+
+def _order(logs: Floats) -> float:
+    """How surely intervals foretell later ones, after Box and Pierce (1970).
+
+    Deep breathing swings them as widely as fibrillation does, but in order.
+    """
+    known = np.isfinite(logs)
+    departures = np.where(known, logs - _quantile(np.sort(logs[known]), 0.5), 0)
+    limit = MOST_DEPARTURES * _quantile(_sizes(departures[known]), 0.5) + NOISE_SHARE
+    departures = departures.clip(-limit, limit)
+    departures -= known * departures[known].mean()
+    sums = np.array([departures[lag:] @ departures[:-lag] for lag in range(1, ORDER_LAGS + 1)])
+    correlations = sums / (departures @ departures or 1.0)
+    return float(np.log1p(min(known.sum(), ORDER_BEATS) * (correlations @ correlations)))
 
 
 def _sizes(changes: Floats) -> Floats:

@@ -33,7 +33,7 @@ JITTER_MS = (3.0, 15.0)
 #: A beat this soon after the last pumps too little to reach the finger, half of the time.
 WEAK_BEAT_MS = 380.0
 #: The set has few young people, whose intervals swing by these shares at these breathing rates.
-BREATH_DEPTH, BREATH_HZ = (0.03, 0.12), (0.12, 0.33)
+BREATH_DEPTH, BREATH_HZ = (0.04, 0.2), (0.12, 0.45)
 
 
 @cache

@@ -16,6 +16,11 @@ FROM_THE_ECG = ("mean_rr_ms", "rr_range_ms", "sdnn_ms", "rmssd_ms", "pnn50_pct")
 SEVERITY_REQUIRES = ("age_years", "sex", "systolic_mmhg", "diastolic_mmhg", "heart_rate_bpm")
 
 
+def _has_rhythm(known: Facts) -> bool:
+    """Where the rhythm could not be judged, the analysis has already said why."""
+    return RHYTHM_JUDGED[0] in known
+
+
 def _severe(row: Facts) -> float | None:
     """Among patients with known disease, `abnormal` marks the severe and `cvd` the stable."""
     return {"abnormal": 1.0, "cvd": 0.0, "healthy": 0.0}.get(row.get("label") or "")
@@ -39,8 +44,8 @@ RECIPES = (
             Candidate("Logistic regression with P waves"),
         ),
         target=_irregular,
+        applies=_has_rhythm,
         needs="an ECG labelled healthy or, for an irregular rhythm, abnormal",
-        baseline=(),
         published="No one published model: it follows the usual measures of interval irregularity",
         not_for=NOT_A_DIAGNOSIS,
     ),
@@ -53,8 +58,8 @@ RECIPES = (
         variants=(Variant("Beat intervals", rhythm.FEATURES, RHYTHM_JUDGED),),
         candidates=(Candidate("Logistic regression on intervals"),),
         target=_irregular,
+        applies=_has_rhythm,
         needs="a fingertip pulse labelled healthy or, for an irregular rhythm, abnormal",
-        baseline=(),
         published="No one published model: it follows the usual measures of interval irregularity",
         not_for=f"{NOT_A_DIAGNOSIS} Frequent extra beats are often flagged too.",
     ),
@@ -106,7 +111,6 @@ RECIPES = (
         ),
         target=labelled("abnormal", "cvd"),
         needs="a heart sound recording, and a label or diagnosis of healthy, abnormal or cvd",
-        baseline=(),
         published="Normal against abnormal recordings (Pignatelli 2017)",
         not_for=(
             "Finding or ruling out a murmur or valve disease. Much of what it learns is the "

@@ -1,0 +1,68 @@
+"""Irregular rhythm, from the ECG and from the pulse."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from benchmarks.validation import Row, dataset
+from benchmarks.validation import _pulse_data as data
+from screening import analyze
+from screening.learning import recipes, trainer
+from screening.learning.datasets import heart_rhythm
+from screening.outcome import DEFAULT_THRESHOLDS
+
+THRESHOLD = DEFAULT_THRESHOLDS["refer_irregular_probability"]
+LIU_RHYTHMS = {1: "ventricular extra beats", 2: "atrial extra beats"}
+
+
+def ecg_held_out() -> dict[str, Any]:
+    """The model's figures on records that each fit did not see, trained afresh."""
+    examples = heart_rhythm.from_ecg(dataset("cinc2017-af").parent)
+    (variant,) = trainer.train(recipes.get("ecg_rhythm"), examples)["card"]["variants"]
+    return dict(variant["overall"])
+
+
+@cache
+def _probability(window: data.Window) -> Any:
+    return analyze("pwa", window.recording).values.get("irregular_probability")
+
+
+def flagged_pct(windows: Sequence[data.Window]) -> float:
+    """Of all the windows: one that gets no answer is not flagged."""
+    return 100 * sum((_probability(w) or 0) >= THRESHOLD for w in windows) / len(windows)
+
+
+def judged_pct(windows: Sequence[data.Window]) -> float:
+    return 100 * sum(_probability(w) is not None for w in windows) / len(windows)
+
+
+def liu(label: int) -> list[data.Window]:
+    return [window for window in data.liu_arrhythmia() if window.label == label]
+
+
+def _pulse_rows(
+    subject: str,
+    what: str,
+    windows: Sequence[data.Window],
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> Iterator[Row]:
+    measure = f"flagged, of {len(windows)} {what}"
+    yield Row(subject, measure, flagged_pct(windows), "%", at_least, at_most, digits=1)
+    yield Row(subject, "judged, of the same", judged_pct(windows), "%", digits=1)
+
+
+def rows() -> Iterator[Row]:
+    held_out = ecg_held_out()
+    auc = held_out["model"]["value"]
+    yield Row("cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.95, digits=3)
+    for name in ("sensitivity", "specificity"):
+        yield Row("cinc2017-af", name, 100 * held_out["details"][name], "%", digits=1)
+    fibrillation, sinus = liu(heart_rhythm.LIU_FIBRILLATION), liu(heart_rhythm.LIU_SINUS)
+    yield from _pulse_rows("liu-arrhythmia", "fibrillation segments", fibrillation, at_least=85)
+    yield from _pulse_rows("liu-arrhythmia", "sinus segments", sinus, at_most=3)
+    for label, name in LIU_RHYTHMS.items():
+        yield from _pulse_rows("liu-arrhythmia", f"segments with {name}", liu(label))
+    yield from _pulse_rows("welltory", "windows", data.welltory(), at_most=3)
+    yield from _pulse_rows("uw-oximetry", "windows", data.uw_oximetry(), at_most=3)
+    yield from _pulse_rows("mths", "windows of unknown rhythm", data.mths())

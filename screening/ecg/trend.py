@@ -1,0 +1,21 @@
+"""Whether a patient's severity, measured again and again, is getting worse."""
+
+from collections.abc import Sequence
+from statistics import median
+
+#: About what a bad day's cuff and pulse readings alone do to the built-in model's probability.
+RISE = 0.1
+#: One high reading is often chance, so the rise must be seen twice running.
+CONFIRMING = 2
+#: The patient's usual level is the median of up to this many readings before those.
+USUAL_OF = 5
+
+
+def is_worsening(probabilities: Sequence[float]) -> bool:
+    """Whether the last two both lie `RISE` or more above the patient's usual level.
+
+    Takes one patient's `severity_probability` values, oldest first, all from the same model.
+    Fewer than three never count as worsening. It is a prompt to look, and no validated alarm.
+    """
+    earlier, latest = probabilities[:-CONFIRMING], probabilities[-CONFIRMING:]
+    return bool(earlier) and round(min(latest) - median(earlier[-USUAL_OF:]), 9) >= RISE
