@@ -118,7 +118,7 @@ def _grade(
     if not overall.shows_gain:
         return Grade.RESEARCH, "No gain is shown over the baseline and over chance."
     if left_out and not (left_out[0].shows_gain and all(c.gain.value > 0 for c in left_out)):
-        return Grade.RESEARCH, "The gain does not hold on each source that is left out."
+        return Grade.RESEARCH, "It beats the baseline, but not clearly on a source left out."
     if failed := [test.name for test in external if not test.shows_gain]:
         return Grade.RESEARCH, f"It beats the baseline, but no gain is shown on {failed[0]}."
     if needs_external and not external:

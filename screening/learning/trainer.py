@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from sklearn import config_context
 from threadpoolctl import threadpool_limits
 
 from screening.kinds import Progress
@@ -38,7 +39,7 @@ def train(
     trainable = [variant for variant in recipe.variants if states[variant].ready]
     tick = _ticker(len(trainable) * _fits(recipe, dataset), progress)
     # One thread gives the same numbers on any number of cores, and leaves the rest to analyses.
-    with threadpool_limits(1):
+    with threadpool_limits(1), config_context(skip_parameter_validation=True):
         trained = [_train(recipe, v, examples[v], dataset, seed, tick) for v in trainable]
     trained.sort(key=lambda pair: pair[0].grade is Grade.RESEARCH)
     model = Model(recipe.name, tuple(part for part, _ in trained))

@@ -38,9 +38,9 @@ VALUE = "at_risk_probability"
 def test_a_study_trains_activates_and_rolls_back_on_a_real_server(server):
     admin, study_id = server.api("admin"), server.studies[0]["id"]
 
-    def upload(patient_id, ptt_ms, height_cm, api=admin, study_id=study_id):
+    def upload(patient_id, ptt_ms, api=admin, study_id=study_id):
         take = simulate.probe_pulses(seed=1, ptt_ear_toe_ms=ptt_ms, duration_s=12, rate_hz=125)
-        body = upload_body(study_id, patient_id, {"height_cm": height_cm}, write_csv(take))
+        body = upload_body(study_id, patient_id, {"height_cm": 167}, write_csv(take))
         return api.ok(upload_path("pwv"), body)["id"]
 
     def results(id, api=admin):
@@ -54,7 +54,7 @@ def test_a_study_trains_activates_and_rolls_back_on_a_real_server(server):
         person = patient_body(study_id, age_years=int(row["age_years"]), sex=row["sex"])
         patient_id = admin.ok("users/patients/", person)["id"]
         # The groups lie further apart than in life, so that 60 people show a gain.
-        last = upload(patient_id, row["feature_ptt_ear_toe_ms"] + 25 * (1 - number % 2), 167)
+        last = upload(patient_id, row["feature_ptt_ear_toe_ms"] + 25 * (1 - number % 2))
         admin.ok("diagnostics/label_measurement/", {"measurement_id": last, "label": row["label"]})
     (first,) = results(last)
     assert first["models"][VALUE] == BUILT_IN
@@ -65,10 +65,10 @@ def test_a_study_trains_activates_and_rolls_back_on_a_real_server(server):
     assert run["card"]["people"] >= 60
     assert run["card"]["grade"] == run["grade"] == "supported"
     assert run["active_card"]["model"] == BUILT_IN != run["model"]
-    assert results(upload(patient_id, 150, 167))[0]["models"][VALUE] == BUILT_IN
+    assert results(upload(patient_id, 150))[0]["models"][VALUE] == BUILT_IN
 
     admin.ok(f"{path}activate/")
-    slow, fast = (results(upload(patient_id, ptt_ms, 167))[0] for ptt_ms in (190, 120))
+    slow, fast = (results(upload(patient_id, ptt_ms))[0] for ptt_ms in (190, 120))
     assert slow["models"][VALUE] == run["model"]
     assert slow["values"][VALUE] < 0.3 < 0.7 < fast["values"][VALUE]
     admin.ok("diagnostics/reanalyse/", {"study": study_id, "measurement_ids": [last]})
@@ -77,11 +77,11 @@ def test_a_study_trains_activates_and_rolls_back_on_a_real_server(server):
 
     other, other_id = server.api("admin", study=1), server.studies[1]["id"]
     stranger = other.ok("users/patients/", patient_body(other_id))["id"]
-    theirs = results(upload(stranger, 150, 167, other, other_id), other)[0]
+    theirs = results(upload(stranger, 150, other, other_id), other)[0]
     assert theirs["models"][VALUE] == BUILT_IN
 
     admin.ok(f"{path}roll_back/")
-    assert results(upload(patient_id, 150, 167))[0]["models"][VALUE] == BUILT_IN
+    assert results(upload(patient_id, 150))[0]["models"][VALUE] == BUILT_IN
 
 
 def recipe(study_id, name="pwv_risk"):
@@ -123,7 +123,7 @@ def test_too_few_people_are_told_how_many_more_and_only_this_study_counts(clinic
     clinic.clinician.ok("diagnostics/mark_in_error/", {"measurement_id": in_error})
     labelled(clinic, "cvd", withdrawn := clinic.enrol())
     work()
-    clinic.admin.ok(f"users/patients/{withdrawn}/withdraw/")
+    clinic.admin.ok(f"users/patients/{withdrawn}/consent/", {"consent": False})
 
     run = clinic.admin.ok("training/models/", recipe(clinic.id))
     assert clinic.admin.ok("training/models/", recipe(clinic.id))["id"] == run["id"]

@@ -14,7 +14,7 @@ SELECTED = 15
 #: A beat's features are all present or all absent, so one stands for them.
 REQUIRES = ("age_years", "sex", "beat_length_s")
 CUFF = ("systolic_mmhg", "diastolic_mmhg")
-#: The usual marks of a stiff artery, fixed beforehand: few enough to fit on few people.
+#: The usual marks of a stiff artery: few enough to fit on few people.
 STIFFNESS = (*PERSON, "beat_length_s", "peak_time_s", "half_width_s", "b_a_ratio")
 SHAPE = tuple(dict.fromkeys(PERSON + RAJU + DEVAKI))
 NEEDED = "a pulse recording, and {} as its reference or in that day's questionnaire"

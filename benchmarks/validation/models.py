@@ -1,0 +1,111 @@
+"""Learned models, trained afresh on today's features.
+
+Only each recipe's linear candidates run here, which takes seconds. The built-in models' cards,
+from `python -m screening.learning`, compare every candidate.
+"""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from benchmarks.validation import DATASETS, Row, dataset
+from screening import analyze
+from screening.learning import recipes
+from screening.learning.dataset import Dataset
+from screening.learning.datasets import metabolic, pulse
+from screening.learning.recipe import Recipe
+from screening.learning.trainer import train
+
+QUANTITIES = ("systolic", "diastolic", "haemoglobin", "glucose")
+#: The variant of the metabolic recipe, by its place, and the AUC that it must reach.
+METABOLIC_FLOORS = {0: 0.89, 2: 0.84}
+#: Enough people to place a mean probability within about two points.
+THROUGH_THE_PRODUCT = 2000
+
+
+def rows() -> Iterator[Row]:
+    yield from metabolic_rows()
+    yield from hypertension_rows()
+    for name in QUANTITIES:
+        yield from quantity_rows(name)
+
+
+def metabolic_rows() -> Iterator[Row]:
+    dataset("nhanes")
+    recipe = recipes.get("metabolic_syndrome")
+    data = metabolic.load(recipe, DATASETS)
+    for place, floor in METABOLIC_FLOORS.items():
+        variant = recipe.variants[place]
+        overall = _figures(replace(recipe, variants=(variant,)), data)["overall"]
+        subject = f"Metabolic syndrome: {variant.name.lower()}"
+        yield Row(subject, "AUC", overall["model"]["value"], at_least=floor, digits=3)
+        error_pct = 100 * overall["details"]["calibration_error"]
+        yield Row(subject, "calibration error", error_pct, "%", at_most=3, digits=1)
+    yield from _built_in_metabolic()
+
+
+def _built_in_metabolic() -> Iterator[Row]:
+    """The shipped model through `analyze`, against the set's own labels. It was fitted on them."""
+    with (dataset("nhanes") / "nhanes_mets.csv").open(newline="", encoding="utf-8") as file:
+        labels = {row["seqn"]: int(row["mets"]) for row in csv.DictReader(file)}
+    people = list(islice(metabolic.answers(DATASETS), 0, 5 * THROUGH_THE_PRODUCT, 5))
+    results = (analyze("questionnaire", **given, waist_population="us") for _, given in people)
+    pairs = [
+        (result.values["metabolic_syndrome_probability"], labels[person])
+        for (person, _), result in zip(people, results, strict=True)
+        if result.status == "ok"
+    ]
+    said, truth = np.array(pairs, dtype=float).T
+    subject = "Built-in metabolic model, US waist limits, not held out"
+    yield Row(subject, "AUC", roc_auc_score(truth, said), at_least=0.88, digits=3)
+    bias_pct = 100 * (said.mean() - truth.mean())
+    yield Row(subject, "mean probability less prevalence", bias_pct, "%", -3, 3, digits=1)
+
+
+def hypertension_rows() -> Iterator[Row]:
+    recipe, data = _pulse("hypertension")
+    found = _figures(recipe, data)
+    (camera_rate,) = (group for group in found["subgroups"] if "frames" in group["name"])
+    subjects = {"Hypertension": found["overall"], "Hypertension, 30 frames a second": camera_rate}
+    for subject, scored in subjects.items():
+        yield Row(subject, "AUC", scored["model"]["value"], at_least=0.74, digits=3)
+        yield Row(subject, "gain over the baseline", scored["gain"]["value"], at_least=0, digits=3)
+    shuffled = _figures(recipe, _shuffled(data))["overall"]["model"]["value"]
+    yield Row("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
+
+
+def quantity_rows(name: str) -> Iterator[Row]:
+    recipe, data = _pulse(name)
+    overall, subject = _figures(recipe, data)["overall"], name.capitalize()
+    yield Row(subject, "mean absolute error", overall["model"]["value"], recipe.unit)
+    yield Row(subject, "the baseline's", overall["baseline"]["value"], recipe.unit)
+    # Not worse: the interval of the gain reaches zero or more.
+    yield Row(subject, "upper limit of the gain", overall["gain"]["high"], recipe.unit, at_least=0)
+    coverage_pct = 100 * overall["details"]["coverage"]
+    yield Row(subject, "90% intervals cover", coverage_pct, "%", 87, 93, digits=1)
+
+
+def _pulse(name: str) -> tuple[Recipe, Dataset]:
+    for needed in ("ppg-bp", "hb-ppg", "cali-bp"):
+        dataset(needed)
+    recipe = recipes.get(name)
+    return recipe, replace(pulse.load(recipe, DATASETS), leave_out="", external={})
+
+
+def _shuffled(data: Dataset) -> Dataset:
+    """Each person with another's target."""
+    targets = {example.person: example.target for example in data.examples}
+    mixed = np.random.default_rng(0).permutation(list(targets.values())).tolist()
+    dealt = dict(zip(targets, mixed, strict=True))
+    return replace(data, examples=[replace(e, target=dealt[e.person]) for e in data.examples])
+
+
+def _figures(recipe: Recipe, data: Dataset) -> dict[str, Any]:
+    linear = tuple(candidate for candidate in recipe.candidates if candidate.family == "linear")
+    figures: dict[str, Any] = train(replace(recipe, candidates=linear), data)["card"]["variants"][0]
+    return figures
