@@ -21,4 +21,4 @@ if __name__ == "__main__":
     Path(__file__).with_name("probes.csv").write_bytes(as_a_device_saves_it(probes, 0))
     lead = ecg(seed=1, heart_rate_bpm=68, hum_mv=0.05)
     Path(__file__).with_name("ecg.csv").write_bytes(as_a_device_saves_it(lead, 3))
-    Path(__file__).with_name("heart-sound.wav").write_bytes(write_wav(heart_sounds(seed=1)))
+    Path(__file__).with_name("heart-sound.wav").write_bytes(write_wav(heart_sounds(seed=1), 4000))

@@ -15,12 +15,15 @@ from screening.readers import limits, media
 from screening.readers.headers import Channel, Layout
 from screening.readers.table import read_table
 from screening.recording import Floats, Recording
+from screening.signal.resample import resample
 
 if TYPE_CHECKING:
     from av.container import InputContainer
 
 #: Heart sounds and murmurs lie under 800 Hz.
 RATE_HZ = 2000
+#: Browsers refuse to play sound that is sampled much more slowly.
+PLAYBACK_HZ = 8000
 #: Twenty times what is asked for, and still decoded within a web request.
 MAX_SOUND_S = 5 * 60
 WHAT = "sound recording"
@@ -103,13 +106,13 @@ def _damaged(how: str) -> InvalidInput:
     return InvalidInput("damaged_file", f"The {WHAT} is {how}. Copy or record it again.")
 
 
-def write_wav(recording: Recording) -> bytes:
-    """A 16-bit WAV of an evenly sampled recording, as loud as it can be, and with no tags."""
-    sound = next(iter(recording.channels.values()))
+def write_wav(recording: Recording, rate_hz: int = PLAYBACK_HZ) -> bytes:
+    """A 16-bit WAV of the first channel, as loud as it can be, and with no tags."""
+    sound = resample(recording.time_s, next(iter(recording.channels.values())), rate_hz)
     with wave.open(buffer := io.BytesIO(), "wb") as file:
         file.setnchannels(1)
         file.setsampwidth(2)
-        file.setframerate(round((sound.size - 1) / recording.duration_s))
+        file.setframerate(rate_hz)
         file.writeframes((sound * (30_000 / (np.abs(sound).max() or 1))).astype("<i2").tobytes())
     return buffer.getvalue()
 

@@ -41,7 +41,8 @@ NO_HEARTBEAT = Note(
     "poor_signal",
     N_(
         "No clear heartbeat was heard. Find a quiet place, hold the stethoscope still on bare "
-        "skin left of the breastbone, and record again."
+        "skin left of the breastbone, and record again. If it fails again, take a fingertip "
+        "pulse: the beat may be irregular."
     ),
 )
 TOO_SLOW = Note(
@@ -65,11 +66,15 @@ def analyse(recording: Recording) -> Result:
     detail = _detail(sound)
     if recording.duration_s < LEAST_S:
         return _retake(too_short, detail)
-    if reason := _fault(recording.time_s, raw):
-        return _retake(reason, detail)
+    if sampling_rate_hz(recording.time_s) < LEAST_RATE_HZ:
+        return _retake(TOO_SLOW, detail)
+    if not np.ptp(raw):
+        return _retake(SILENT, detail)
     cycle = find_cycle(sound)
     if cycle.likeness < LEAST_LIKENESS or cycle.swing < LEAST_SWING:
         return _retake(NO_HEARTBEAT, detail)
+    if _is_clipped(raw):
+        return _retake(TOO_LOUD, detail)
     return _measured(cycle, _features(whole, sound, cycle), detail)
 
 
@@ -80,14 +85,10 @@ def _evenly(time_s: Floats, raw: Floats) -> Floats:
     return resample(time_s, centred, RATE_HZ)
 
 
-def _fault(time_s: Floats, raw: Floats) -> Note | None:
-    if sampling_rate_hz(time_s) < LEAST_RATE_HZ:
-        return TOO_SLOW
-    if not (span := np.ptp(raw)):
-        return SILENT
-    # Resampling rings, so a clipped stretch lies near the limit and not on it.
-    from_middle = np.abs(raw - raw.min() - span / 2)
-    return TOO_LOUD if np.mean(from_middle > 0.4 * span) > CLIPPED_SHARE else None
+def _is_clipped(raw: Floats) -> bool:
+    """Resampling rings, so a clipped stretch lies near the limit and not on it."""
+    size = np.abs(raw - np.median(raw))
+    return bool(np.mean(size > 0.8 * size.max()) > CLIPPED_SHARE)
 
 
 def _features(whole: Floats, sound: Floats, cycle: Cycle) -> dict[str, float]:

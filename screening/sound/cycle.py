@@ -33,6 +33,8 @@ SWAY = 0.06
 #: Two cycles match nearly as well as one, so the shortest lag within this share of the best wins.
 NEARLY = 0.8
 SMOOTHING_S = 0.025
+#: A heart sound is over in this time. Breath, speech and rubbing are still much like themselves.
+BRIEF_S, LINGERING = 0.14, 0.65
 #: Below this likeness the two halves of a real recording often disagree about the rate.
 SURE = 0.3
 #: A halved or doubled rate mostly falls outside these, and could set off a referral.
@@ -63,7 +65,7 @@ def find_cycle(sound: Floats) -> Cycle:
     echoes = signal.find_peaks(whole[: round(LONGEST_S * FRAME_HZ) + 2])[0]
     echoes = echoes[echoes >= SHORTEST_SYSTOLE_S * FRAME_HZ]
     lags = echoes[echoes >= SHORTEST_S * FRAME_HZ]
-    if not lags.size:
+    if not lags.size or whole[round(BRIEF_S * FRAME_HZ)] > LINGERING * whole[echoes].max():
         return Cycle(0.0, swing, np.zeros(len(each)), None)
     lag = _cycle_lag(whole, lags)
     rate_bpm = 60 * FRAME_HZ / float(refine_maxima(whole, np.array([lag]))[0])

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from benchmarks.validation import _pulse_data, ecg, heart_models, rhythm
+from screening.learning.datasets import heart_rhythm, heart_severity
+from screening.learning.recipes.heart import AT_THE_BEDSIDE, FROM_THE_ECG
+from screening.result import Status
+from tests.support import dataset
+
+
+def test_r_peaks_match_the_experts():
+    dataset("mitdb")
+    assert ecg.f1(ecg.our_beats) >= 0.984
+
+
+def test_a_beat_is_matched_once_and_within_the_tolerance():
+    assert ecg.matched(np.array([0.95, 1.05, 2.2, 3.1]), np.array([1.0, 2.0, 3.0, 3.2])) == 2
+
+
+@pytest.mark.parametrize("name", ["heart_rate_bpm", "sdnn_ms", "rmssd_ms", "lf_hf_ratio"])
+def test_measures_agree_with_those_of_the_experts_beats(name):
+    dataset("mitdb")
+    errors_pct = ecg.errors_pct(name)
+    assert errors_pct.size >= 5
+    assert np.median(errors_pct) <= 5
+
+
+def test_readable_ecgs_are_answered_and_most_noisy_ones_refused():
+    dataset("cinc2017-af")
+    assert ecg.passed_pct(noisy=False) >= 90
+    assert ecg.passed_pct(noisy=True) < 50
+
+
+def test_fibrillation_is_told_from_other_rhythms():
+    dataset("cinc2017-af")
+    assert rhythm.ecg_held_out()["model"]["value"] >= 0.95
+
+
+def test_fibrillation_is_flagged_in_real_pulses_and_sinus_rhythm_is_not():
+    dataset("liu-arrhythmia")
+    assert rhythm.flagged_pct(rhythm.liu(heart_rhythm.LIU_FIBRILLATION)) >= 85
+    assert rhythm.flagged_pct(rhythm.liu(heart_rhythm.LIU_SINUS)) <= 3
+
+
+@pytest.mark.parametrize("name", ["welltory", "uw-oximetry"])
+def test_healthy_camera_pulses_are_judged_and_seldom_flagged(name):
+    dataset(name)
+    windows = getattr(_pulse_data, name.replace("-", "_"))()
+    assert rhythm.judged_pct(windows) >= 60
+    assert rhythm.flagged_pct(windows) <= 3
+
+
+def test_every_device_export_is_read():
+    dataset("ecg-device-exports")
+    results = ecg.exports()
+    assert results.pop(ecg.HUM_FILE).status is Status.RETAKE
+    assert {result.status for result in results.values()} == {Status.OK}
+    # The watch's own verdicts: sinus rhythm, and for the last a rate below 50.
+    watch = [result.values for name, result in results.items() if name.startswith("apple")]
+    assert all(values["irregular_probability"] < 0.5 for values in watch)
+    assert [values["heart_rate_bpm"] < 50 for values in watch] == [False] * 5 + [True]
+
+
+def test_the_hum_channel_gives_no_rate():
+    dataset("ecg-device-exports")
+    result = ecg.hum_channel()
+    assert (result.reason.code, "heart_rate_bpm" in result.values) == ("mains_hum", False)
+
+
+def test_severity_reaches_its_floor_and_beats_age():
+    dataset("cinc2012-cardiac"), dataset("music")
+    stays = heart_models.intensive_care()
+    auc = heart_models.severity_card(stays)["overall"]["model"]["value"]
+    assert auc >= 0.68
+    assert auc > heart_models.age_alone_auc(stays.examples) + 0.05
+
+
+def test_the_outpatients_have_all_eleven_features():
+    people = heart_severity.outpatients(dataset("music").parent)
+    eleven = {*AT_THE_BEDSIDE, *FROM_THE_ECG}
+    assert len(eleven) == 11
+    assert np.mean([eleven <= set(person.facts) for person in people]) > 0.5
+
+
+def test_heart_sounds_reach_their_pooled_floor():
+    dataset("cinc2016-heart-sounds")
+    assert heart_models.sound_card(leaving_out=False)["overall"]["model"]["value"] >= 0.85
+    assert heart_models.sounds_answered_pct()[0] >= 85
