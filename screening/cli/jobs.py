@@ -50,12 +50,15 @@ def find_jobs(kind: Kind, paths: Iterable[str]) -> Iterator[Job]:
 def _files_under(folder: str, accept: str) -> Iterator[str]:
     wanted = set(accept.replace(" ", "").split(","))
     found: list[Path] = []
-    # A folder that cannot be listed is reported as a file that cannot be read.
-    for parent, folders, names in os.walk(folder, onerror=lambda e: found.append(Path(e.filename))):
+
+    def report_as_unreadable(error: OSError) -> None:
+        found.append(Path(error.filename))
+
+    for parent, folders, names in os.walk(folder, onerror=report_as_unreadable):
         folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
         # Hidden files, and the lock files of an open spreadsheet, hold no data.
         paths = (Path(parent, name) for name in names if not name.startswith((".", "~$")))
-        found += [path for path in paths if _types(path) & wanted and path.is_file()]
+        found.extend(path for path in paths if _types(path) & wanted and path.is_file())
     return map(str, sorted(found))
 
 

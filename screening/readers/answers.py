@@ -123,9 +123,16 @@ class _Columns:
     def is_person(self, row: Row) -> bool:
         first = row.cells[0]
         is_remark = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
-        is_comment = first.startswith("#") and not first[1:].isdigit()
         is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
-        return not (is_remark or is_comment or is_summary or row.cells == self._header.cells)
+        is_header = row.cells == self._header.cells
+        return not (is_remark or row.is_comment or is_summary or is_header or self._is_units(row))
+
+    def _is_units(self, row: Row) -> bool:
+        """Whether the row gives the fields' own units. With others, it is refused in plain view."""
+        cells = [(words(row.cell(column)), fields) for column, fields in self._fields.items()]
+        same = sum(cell == words(each.unit) for cell, fields in cells for each in fields if cell)
+        has_digit = any(word.isdecimal() for cell, _ in cells for word in cell[:1])
+        return row.line == self._header.line + 1 and same > 0 and not has_digit
 
     def person(self, row: Row) -> Person:
         width = len(self._keys)
@@ -152,7 +159,8 @@ class _Columns:
     def _answers(self, row: Row) -> dict[str, str]:
         answers: dict[str, str] = {}
         for column, fields in self._fields.items():
-            if is_unanswered(cell := row.cell(column)):
+            # Programs write "nan" or "null" for a blank.
+            if is_unanswered(cell := row.cell(column)) or cell.lower() in ("nan", "null"):
                 continue
             for each, text in self._filled(column, fields, cell):
                 earlier = answers.setdefault(each.name, text)

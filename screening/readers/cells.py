@@ -1,6 +1,7 @@
 """The wanted columns of a table as numbers: at C speed if it is clean, else cell by cell."""
 
 import io
+import re
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from screening.errors import InvalidInput
-from screening.readers import numbers
+from screening.readers import decimals, numbers
 from screening.readers.clock import Indices
 from screening.readers.plan import Plan
 from screening.readers.rows import Delimited, Row
@@ -20,6 +21,8 @@ from screening.recording import Floats
 MAX_MAGNITUDE = 1e30
 #: Cells are joined into one string a batch, which takes a tenth of the memory.
 BATCH_ROWS = 10_000
+#: One word that begins as a number does, or a spreadsheet's error.
+MISTYPED = re.compile(r"[-#\d]\S*$")
 
 
 class Cells(NamedTuple):
@@ -34,23 +37,37 @@ def read_clean(source: Delimited, plan: Plan) -> Cells | None:
     """The columns of a table of plain numbers in equal rows; None for any other."""
     delimiter = source.delimiter
     body = source.text.split("\n", plan.first.line - 1)[-1].rstrip("\n")
-    count = body.count("\n") + 1
-    first = body[: body.find("\n")]
-    if len(plan.first.cells) > plan.width or body.count(delimiter) != count * first.count(
-        delimiter
-    ):
+    if len(plan.first.cells) > plan.width or plan.first.width <= max(plan.columns):
         return None
-    if '"' in body or (delimiter != "," and "." in body and not numbers.has_decimal(".", body)):
+    if delimiter != ",":
+        marks = [mark for mark in ".," if mark in body]
+        if len(marks) > 1 or not all(numbers.has_decimal(mark, body) for mark in marks):
+            return None
+        body = body.replace(",", ".")
+    block = decimals.parse_block(body, delimiter, plan.first.width)
+    values = _loaded(body, delimiter, plan) if block is None else block.T[plan.columns]
+    if values is None:
+        return None
+    return Cells(values, plan.first.line + np.arange(values.shape[1]), [""] * len(values))
+
+
+def _loaded(body: str, delimiter: str, plan: Plan) -> Floats | None:
+    """For exponents, quotes and spaces, and for anything at all in the unwanted columns."""
+    count = body.count("\n") + 1
+    if body.count(delimiter) != count * (plan.first.width - 1):
         return None
     try:
         values = np.loadtxt(
-            io.StringIO(body), delimiter=delimiter, usecols=plan.columns, comments=None, ndmin=2
+            io.BytesIO(body.encode()),
+            delimiter=delimiter,
+            usecols=plan.columns,
+            comments=None,
+            quotechar='"',
+            ndmin=2,
         ).T
     except (ValueError, TypeError):
         return None
-    if values.shape[1] != count or not np.abs(values).max() < MAX_MAGNITUDE:
-        return None
-    return Cells(values, plan.first.line + np.arange(count), [""] * len(values))
+    return values if values.shape[1] == count and np.abs(values).max() < MAX_MAGNITUDE else None
 
 
 def read_any(rows: Iterable[Row], plan: Plan) -> Cells:
@@ -73,17 +90,28 @@ def read_any(rows: Iterable[Row], plan: Plan) -> Cells:
 
 def _sample_rows(rows: Iterable[Row], plan: Plan) -> Iterator[Row]:
     wanted = plan.columns
+    least_width = min(plan.first.width, max(wanted) + 1)
     for row in rows:
-        if row.line < plan.first.line or row.cells[0].startswith(("#", "//")):
+        if row.line < plan.first.line or row.is_comment:
             continue
         if len(row.cells) > plan.width and numbers.looks_numeric(row.cells[plan.width]):
             if plan.width > 1 or len(row.cells) > 2 or not row.cells[1].isdecimal():
                 raise _too_wide(row, plan)
             yield Row(row.line, [",".join(row.cells)])
-        elif any(numbers.looks_numeric(row.cell(column)) for column in wanted) or all(
-            row.cell(column).lower() in numbers.BLANKS for column in wanted
-        ):
-            yield row
+        elif _holds_samples(row, wanted):
+            # Where a cell was lost, nothing says which, so the others cannot be placed.
+            yield row if row.width >= least_width else Row(row.line, [])
+
+
+def _holds_samples(row: Row, wanted: list[int]) -> bool:
+    """Whether the row is a sample, even a blank or mistyped one, and not a remark or a header."""
+    for column in wanted:
+        if numbers.looks_numeric(row.cell(column)):
+            return True
+    if len(row.cells) == 1:
+        cell = row.cells[0]
+        return cell.lower() in numbers.BLANKS or (row.width == 1 and bool(MISTYPED.match(cell)))
+    return all(row.cell(column).lower() in numbers.BLANKS for column in wanted)
 
 
 def _too_wide(row: Row, plan: Plan) -> InvalidInput:
@@ -112,9 +140,10 @@ def _without_unreadable(cells: Cells, texts: list[str], plan: Plan) -> Cells:
     place = int(bad[:, row].argmax())
     column = plan.columns[place]
     cell = next(islice(io.StringIO(texts[place]), row, None)).rstrip("\n")
+    name = quoted(plan.header(column)) if plan.headers else column + 1
     raise InvalidInput(
         "not_a_number",
-        f"Line {cells.lines[row]}, column {quoted(plan.header(column)) if plan.headers else column + 1}: "
+        f"Line {cells.lines[row]}, column {name}: "
         f"{quoted(cell)} is not a usable {'number' if place < signals else 'time'}. "
         "Correct it, or leave the cell blank.",
     )

@@ -19,6 +19,8 @@ SECONDS_PER = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 SLOWEST_HZ, FASTEST_HZ = 0.9, 12_000.0
 #: No camera is faster, so colours stamped 0, 1, 2 are numbered frames and not milliseconds.
 FASTEST_CAMERA_HZ = 500.0
+#: A clock that moves less often was rounded away, as a spreadsheet does to 1.7E+12.
+LEAST_TICKS = 4
 #: Clocks of cheap boards run a few percent off their nominal rate.
 RATE_TOLERANCE = 0.05
 #: Whole microseconds, so that neither the unit nor the origin leaves a trace in the result.
@@ -70,14 +72,14 @@ def by_stamps(
 ) -> Timing:
     """Time these rows of `samples` (one channel a row) by their stamps. Stamps beat a rate."""
     timed = rows[np.isfinite(stamps.values[rows])]
-    if 2 * timed.size < rows.size or timed.size < 2 or np.ptp(stamps.values[timed]) == 0:
-        return by_rate(rows, rate_hz, "has a time column that is blank or does not move")
+    moves = np.count_nonzero(np.diff(stamps.values[timed]))
+    if 2 * timed.size < rows.size or moves < max(min(LEAST_TICKS, timed.size // 10), 1):
+        return by_rate(rows, rate_hz, "has a time column that is blank or hardly moves")
     rows, notes = _in_order(stamps.values, timed, lines)
     ticks = stamps.values[rows] - stamps.values[rows[0]]
-    if not np.diff(ticks).all():
+    if not (steps := np.diff(ticks)).all():
         rows, ticks, spaced = _without_repeats(rows, ticks, samples)
-        notes += spaced
-    steps = np.diff(ticks)
+        steps, notes = np.diff(ticks), notes + spaced
     step = _median(steps)
     if not stamps.unit and step == 1 and (steps >= 1).all() and (ticks % 1 == 0).all():
         if rate_hz or not stamps.header or stamps.fastest_hz < 1000:
@@ -86,12 +88,15 @@ def by_stamps(
             return Timing(rows, by_rate(ticks.astype(np.intp), rate_hz, why).time_s, notes)
         notes += (ASSUMED_MS,)
     scale = _seconds_per_tick(stamps, step, float(ticks[-1]), rate_hz)
-    _check_span(ticks[-1] * scale, steps, lines[rows])
+    if (span_s := ticks[-1] * scale) > limits.MAX_RECORDING_S:
+        limits.check_duration(span_s, hint=_jump(steps, lines[rows]))
     time_s = (ticks * scale).round(DECIMALS)
-    distinct = np.diff(time_s, prepend=-1.0) > 0
     if rate_hz:
         notes += disagreement(1 / float(steps[steps <= 3 * step].mean() * scale), rate_hz)
-    return Timing(rows[distinct], time_s[distinct], notes)
+    if steps.min() * scale < 2 * 10**-DECIMALS:
+        distinct = np.diff(time_s, prepend=-1.0) > 0
+        rows, time_s = rows[distinct], time_s[distinct]
+    return Timing(rows, time_s, notes)
 
 
 def _median(values: Floats) -> float:
@@ -101,12 +106,12 @@ def _median(values: Floats) -> float:
 def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, tuple[Note, ...]]:
     """Sort the rows, unless that would shuffle two recordings into one."""
     steps = np.diff(stamps[rows])
-    backward = int((steps < 0).sum())
+    backward = np.count_nonzero(steps < 0)
     if not backward:
         return rows, ()
     if backward > (steps > 0).sum():
         rows, steps = rows[::-1], -steps[::-1]
-        backward = int((steps < 0).sum())
+        backward = np.count_nonzero(steps < 0)
     order = np.argsort(stamps[rows], kind="stable")
     # Putting one stray row or block in its place parts at most three pairs of neighbours.
     if (np.abs(np.diff(order)) != 1).sum() > 10 * backward:
@@ -144,7 +149,7 @@ def _without_repeats(
 def _seconds_per_tick(stamps: Stamps, step: float, span: float, rate_hz: float | None) -> float:
     """The stated unit, or the one that gives a rate at which a body signal is ever sampled."""
     units = [stamps.unit] if stamps.unit else ["s", "ms", "us", "ns"]
-    fastest_hz = 10 * FASTEST_HZ if stamps.unit else stamps.fastest_hz
+    fastest_hz = 2 * FASTEST_HZ if stamps.unit else stamps.fastest_hz
     scales = [SECONDS_PER[unit] for unit in units]
     scales = [scale for scale in scales if 1 / fastest_hz <= step * scale <= 1 / SLOWEST_HZ]
     if not scales:
@@ -162,10 +167,11 @@ def _seconds_per_tick(stamps: Stamps, step: float, span: float, rate_hz: float |
     return fast if span * fast >= (1 if step * slow > 1 / 5 else 8) else slow
 
 
-def _check_span(span_s: float, steps: Floats, lines: Indices) -> None:
+def _jump(steps: Floats, lines: Indices) -> str:
+    """Where to look, if one step of time is most of the recording."""
     jump = int(steps.argmax())
     hint = f"The time jumps between lines {lines[jump]} and {lines[jump + 1]}: check them."
-    limits.check_duration(span_s, hint=hint if steps[jump] > steps.sum() / 2 else "")
+    return hint if steps[jump] > steps.sum() / 2 else ""
 
 
 def disagreement(found_hz: float, rate_hz: float | None) -> tuple[Note, ...]:

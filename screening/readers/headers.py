@@ -28,7 +28,7 @@ CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Channel:
     """A wanted column. Spellings are in lower case with no spaces or accents, best first.
 
@@ -78,6 +78,10 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(WORD.findall(plain.casefold()))
 
 
+def heading(text: str) -> Heading:
+    return _heading(text[:MAX_HEADER_CHARS])
+
+
 @lru_cache(maxsize=1024)
 def _heading(text: str) -> Heading:
     found = words(text)
@@ -85,19 +89,20 @@ def _heading(text: str) -> Heading:
     return Heading(tuple(word for word in found if word not in UNITS) or found, unit)
 
 
-def heading(text: str) -> Heading:
-    return _heading(text[:MAX_HEADER_CHARS])
-
-
 def matches(channel: Channel, cells: Sequence[str]) -> list[tuple[int, int]]:
     """The rank and index of each column that may be this channel, best (lowest) first."""
-    ranks = ((_rank(channel, heading(cell).words), index) for index, cell in enumerate(cells))
-    return sorted((rank, index) for rank, index in ranks if rank is not None)
+    ranks = [_rank(channel, cell[:MAX_HEADER_CHARS]) for cell in cells]
+    return sorted([(rank, index) for index, rank in enumerate(ranks) if rank is not None])
+
+
+@lru_cache(maxsize=64)
+def _spellings(channel: Channel) -> list[str]:
+    return ["".join(words(spelling)) for spelling in channel.spellings]
 
 
 @lru_cache(maxsize=1024)
-def _rank(channel: Channel, found: tuple[str, ...]) -> int | None:
-    spellings = ["".join(words(spelling)) for spelling in channel.spellings]
+def _rank(channel: Channel, header: str) -> int | None:
+    found, spellings = _heading(header).words, _spellings(channel)
     whole = "".join(found)
     if whole in spellings:
         return spellings.index(whole)

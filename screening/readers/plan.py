@@ -11,14 +11,17 @@ import numpy as np
 from screening.errors import InvalidInput
 from screening.notes import N_, Note
 from screening.readers import numbers
-from screening.readers.headers import TIME, Layout, heading, matches
+from screening.readers.headers import DERIVED, TIME, Layout, heading, matches
 from screening.readers.rows import Row
 from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
 MAX_PREAMBLE_ROWS = 200
+MAX_PREAMBLE_CELLS = 10_000
 #: Enough to see two whole beats at 250 Hz, in which no signal only rises, as time does.
 SAMPLE_ROWS = 500
+#: More rows of bare numbers than a title block has.
+SAMPLE_RUN = 5
 MAX_TIME_COLUMNS = 4
 
 
@@ -61,13 +64,14 @@ def find_plan(rows: Iterator[Row], layout: Layout) -> Plan:
 
 
 def _head(rows: Iterator[Row]) -> list[Row]:
-    """The rows down to the third in a run of samples."""
+    """The rows down to the end of the first run of samples."""
     head: list[Row] = []
-    run = 0
+    run = cells = 0
     for row in rows:
         head.append(row)
         run = run + 1 if _is_samples(row) else 0
-        if run == 3 or len(head) > MAX_PREAMBLE_ROWS:
+        cells += len(row.cells)
+        if run == SAMPLE_RUN or len(head) > MAX_PREAMBLE_ROWS or cells > MAX_PREAMBLE_CELLS:
             break
     return head
 
@@ -78,10 +82,11 @@ def _is_samples(row: Row) -> bool:
 
 def _is_remark(row: Row, named: Mapping[str, list[int]], width: int) -> bool:
     """A title such as "PPG recording", or a setting such as "Red gain, 4", above wider rows."""
+    if len(row.cells) == 1 and width > 1:
+        # Rows of two may be single numbers with a decimal comma.
+        return width > 2 or len(heading(row.cells[0]).words) > 1
     has_number = any(map(numbers.looks_numeric, row.cells[1:]))
-    return (len(row.cells) == 1 and width > 1 and len(heading(row.cells[0]).words) > 1) or (
-        has_number and len(named) == 1 and not matches(TIME, row.cells)
-    )
+    return has_number and len(named) == 1 and not matches(TIME, row.cells)
 
 
 def _named(row: Row, layout: Layout) -> dict[str, list[int]]:
@@ -136,7 +141,10 @@ def _unnamed_plan(head: list[Row], rest: Iterator[Row], layout: Layout) -> Plan:
     has_time = width > 1 and _runs_one_way(samples)
     if not has_time and _is_split_at_decimal_comma(samples):
         width = 1
-    if preamble and width > 1 and sum(map(bool, preamble[-1].cells)) >= width:
+    above = [cell for cell in preamble[-1].cells if cell] if preamble else []
+    # A list of heart rates is no waveform, though its header may pass for a title.
+    is_derived = len(above) == width == 1 and not DERIVED.isdisjoint(heading(above[0]).words)
+    if len(above) >= width > 1 or (is_derived and not re.search(r"\d", above[0])):
         raise _no_columns(preamble[-1], layout)
     if (names := layout.unnamed.get(width - has_time)) is None:
         raise InvalidInput(
@@ -147,7 +155,7 @@ def _unnamed_plan(head: list[Row], rest: Iterator[Row], layout: Layout) -> Plan:
     text = N_("The file has no header. Its columns were taken to be: {columns}.")
     note = Note("columns_assumed", text, {"columns": ["time"] * has_time + list(names)})
     channels = {name: column for column, name in enumerate(names, start=has_time)}
-    notes = (note,) if width > 1 else ()
+    notes = (note,) if width > 1 or len(above) == 1 else ()
     return Plan(channels, (0,) * has_time, (), width, samples[0], tuple(preamble), notes)
 
 

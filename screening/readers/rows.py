@@ -14,13 +14,19 @@ from screening.readers.text import decode
 #: In order of preference: a comma may be a decimal mark, and the others are seldom accidents.
 DELIMITERS = "\t;|,"
 SNIFF_CHARS = 16_384
-SNIFF_LINES = 40
+SNIFF_LINES = 30
 MAX_LINE_CHARS = 100_000
-DECLARED_DELIMITER = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
+#: Room for the longest cell that a spreadsheet allows, line breaks and all.
+MAX_RECORD_CHARS = 40_000
+#: Each costs a search for its end.
+MAX_STRAY_QUOTES = 500
+DECLARED_DELIMITER = re.compile(r'"?sep=([,;:|\t ^~])"?[,;\t]*\n', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r",(?<=\d,)(?=\d)")
 SPACED_NUMBERS = re.compile(r" *[-+.,\deE]+(?: +[-+.,\deE]+)+ *")
 JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?[\d.]+\s*,))')
+#: Not a number such as #12, nor a spreadsheet's #N/A or #DIV/0!.
+COMMENT = re.compile(r"//|```|#(?!(?:\d+|N/A|[A-Z/0]+[!?])$)")
 ZIP_MAGIC = b"PK\x03\x04"
 
 
@@ -29,13 +35,17 @@ class Row(NamedTuple):
     line: int
     #: Trimmed, and without the blank cells at the end of the row.
     cells: list[str]
-    #: In a text file, the number of cells with those blanks, where one too many is a sign of a slip.
+    #: In a text file, the number of cells with those blanks: one too many or few is a slip.
     width: int = 0
     #: The file ends here with no line ending, and with fewer cells than the row before has.
     cut: bool = False
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        return COMMENT.match(self.cells[0]) is not None
 
 
 def read_rows(data: bytes, encoding: str | None = None) -> Iterator[Row]:
@@ -89,50 +99,71 @@ class Delimited:
         return cls(text, _delimiter(text[:SNIFF_CHARS]))
 
     def rows(self) -> Iterator[Row]:
-        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
-        last_line = self.text.count("\n") + 1
-        line, width = 1, 0
-        try:
-            for raw in reader:
-                # Only an open quote runs on into the empty line that `_lines` adds.
-                if reader.line_num > last_line and line < last_line - 1:
-                    raise csv.Error
-                if cells := trimmed(raw):
-                    limits.check_shape(line, len(cells))
-                    yield Row(line, cells, len(raw), line == last_line and len(raw) < width)
-                    width = len(raw)
-                line = reader.line_num + 1
-        except csv.Error:
-            message = f'Line {line} opens a quote (") that is never closed. Close or remove it.'
-            raise InvalidInput("unclosed_quote", message) from None
+        text, separator = self.text, None if self.delimiter == " " else self.delimiter
+        start, line, width, strays = 0, 1, 0, 0
+        while start < len(text):
+            end = self._end_of_line(start)
+            raw, spanned = text[start:end].split(separator), 1
+            if '"' in text[start:end]:
+                if record := self._quoted_record(start, end):
+                    raw, end = record
+                    spanned = text.count("\n", start, end - 1) + 1
+                elif (strays := strays + 1) > MAX_STRAY_QUOTES:
+                    message = f'Line {line} and many before it open a quote (") and never close it.'
+                    raise InvalidInput("unclosed_quote", f"{message} Save the file again as CSV.")
+            if cells := trimmed(raw):
+                limits.check_shape(line, len(cells))
+                yield Row(line, cells, len(raw), text[end - 1] != "\n" and len(raw) < width)
+                width = len(raw)
+            start, line = end, line + spanned
 
-    def _lines(self) -> Iterator[str]:
-        text, start = self.text, 0
-        while start <= len(text):
-            end = text.find("\n", start) + 1 or len(text) + 1
-            if end - start > MAX_LINE_CHARS:
-                line = text.count("\n", 0, start) + 1
-                message = f"Line {line} is too long for a table. Put each row on a line of its own."
-                raise InvalidInput("not_a_table", message)
-            yield text[start:end]
-            start = end
-        yield ""
+    def _end_of_line(self, start: int) -> int:
+        end = self.text.find("\n", start) + 1 or len(self.text)
+        if end - start > MAX_LINE_CHARS:
+            line = self.text.count("\n", 0, start) + 1
+            message = f"Line {line} is too long for a table. Put each row on a line of its own."
+            raise InvalidInput("not_a_table", message)
+        return end
+
+    def _quoted_record(self, start: int, end: int) -> tuple[list[str], int] | None:
+        """The cells from here, and where they end. None if a quote is never properly closed.
+
+        Such a quote is then plain text, and spoils one cell and not all the rows after it.
+        """
+        first = self.text[start:end]
+
+        def lines() -> Iterator[str]:
+            nonlocal end
+            yield first
+            while end < min(len(self.text), start + MAX_RECORD_CHARS):
+                begin, end = end, self._end_of_line(end)
+                yield self.text[begin:end]
+
+        is_open = first.count('"') % 2 == 1
+        source = lines() if is_open else [first]
+        reader = csv.reader(source, delimiter=self.delimiter, skipinitialspace=True, strict=is_open)
+        try:
+            return next(reader), end
+        except csv.Error:
+            return None
 
 
 def _delimiter(head: str) -> str:
     """The character that cuts the most lines into the same number of cells."""
-    if '"' in head:
-        head = QUOTED.sub("_", head)
-    lines = [line for line in head.split("\n", SNIFF_LINES)[:SNIFF_LINES] if line[:1] != "#"]
+    lines = head.split("\n", SNIFF_LINES)[:SNIFF_LINES]
     sample = "\n".join(lines)
     present = [mark for mark in DELIMITERS if mark in sample]
+    if len(present) == 1 and " " not in sample:
+        return present[0]
+    lines = [QUOTED.sub("_", line) for line in lines if line[:1] != "#"]
     if len(present) > 1:
         lines = [_without_decimal_commas(line) for line in lines]
     agreeing = {
         mark: max(Counter(line.count(mark) for line in lines if mark in line).values(), default=0)
         for mark in present
     }
-    best = max(present, key=agreeing.__getitem__, default=",")
+    seen = {mark: sum(mark in line for line in lines) for mark in present}
+    best = max(present, key=lambda mark: (agreeing[mark], seen[mark]), default=",")
     few = agreeing.get(best, 0) <= len(lines) / 2
     if few and sum(bool(SPACED_NUMBERS.fullmatch(line)) for line in lines) > len(lines) / 2:
         return " "

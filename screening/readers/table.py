@@ -19,8 +19,8 @@ from screening.recording import Floats, Recording
 #: A column with fewer values than this share of the rows is a probe that was not plugged in.
 MIN_FILLED_SHARE = 0.1
 STATED_RATE = re.compile(
-    r"\b(?:sampl\w+[ _]?(?:rate|freq\w*)|frame[ _]?rate|rate_hz|fps|fs)\b[\s:=]*(?:\(?hz\)?[\s:=]*)?"
-    r"(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
+    r"\b(?:sampl\w+[ _]?(?:rate|freq\w*)|frame[ _]?rate|rate_hz|fps|fs)\b[\s:=,]*"
+    r"(?:\(?hz\)?[\s:=,]*)?(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
     re.IGNORECASE,
 )
 
@@ -43,15 +43,15 @@ class Table:
     def stated_rate_hz(self) -> float | None:
         """The rate in a line above the samples, such as "Sample Rate,512 hertz"."""
         for row in self.preamble:
-            text = f"{row.cells[0]} {','.join(row.cells[1:])}"[:200]
-            if stated := STATED_RATE.search(text):
+            if stated := STATED_RATE.search(",".join(row.cells)[:200]):
                 return float(stated[1].replace(",", ".")) or None
         return None
 
     def to_recording(self, rate_hz: float | None = None) -> Recording:
         """Order, time and mend the samples. The file's own times or rate beat `rate_hz`."""
         names, samples, notes = self._live_channels()
-        rows = np.flatnonzero(~np.isnan(samples).all(axis=0))
+        blank = np.isnan(samples)
+        rows = np.flatnonzero(~blank.all(axis=0))
         stated_hz = self.stated_rate_hz
         if self.stamps is None:
             timing = clock.by_rate(rows, stated_hz or rate_hz)
@@ -59,21 +59,21 @@ class Table:
                 notes += clock.disagreement(stated_hz, rate_hz)
         else:
             timing = clock.by_stamps(self.stamps, rows, samples, self.lines, rate_hz or stated_hz)
-        kept = samples[:, timing.rows]
+        kept = samples.take(timing.rows, axis=1)
         if timing.rows.size < 2:
             raise _no_samples()
-        if blanks := int(np.isnan(samples).any(axis=0).sum()):
+        if blanks := int(np.count_nonzero(blank.any(axis=0))):
             kept = np.array([_bridged(timing.time_s, channel) for channel in kept])
             text = N_("Rows with blank cells: {count}. The gaps were bridged.")
             notes += (Note("missing_samples", text, {"count": blanks}),)
-        channels = dict(zip(names, np.ascontiguousarray(kept), strict=True))
+        channels = dict(zip(names, kept, strict=True))
         # With too few probes left, the analysis is the one to say that a probe was off.
         for name in self.channels if len(channels) < self.at_least else ():
             channels.setdefault(name, np.zeros_like(timing.time_s))
         return Recording(timing.time_s, channels, (*self.notes, *timing.notes, *notes))
 
     def _live_channels(self) -> tuple[list[str], Floats, tuple[Note, ...]]:
-        filled = {name: int((~np.isnan(values)).sum()) for name, values in self.channels.items()}
+        filled = {name: np.count_nonzero(~np.isnan(x)) for name, x in self.channels.items()}
         enough = max(2, MIN_FILLED_SHARE * max(filled.values()))
         live = [name for name, count in filled.items() if count >= enough]
         if not live:
@@ -94,18 +94,23 @@ def read_table(data: bytes, layout: Layout) -> Table:
 
 
 def _first_table(sheets: Iterator[Iterator[Row]], layout: Layout) -> Table:
-    """The first sheet that has the wanted columns, or the reason why the first has not."""
-    refusals = []
+    """The first sheet that names the wanted columns, or failing that the first that could do."""
+    refusal, chosen = None, None
     for sheet in sheets:
         head, rows = tee(sheet)
         try:
             plan = find_plan(head, layout)
-        except InvalidInput as refusal:
-            refusals.append(refusal)
-        else:
-            del head  # Or `tee` would keep every row for it.
-            return _table(read_any(rows, plan), plan, layout)
-    raise refusals[0] if refusals else _no_samples()
+        except InvalidInput as error:
+            refusal = refusal or error
+            continue
+        del head  # Or `tee` would keep every row for it.
+        if plan.headers or not chosen:
+            chosen = rows, plan
+        if plan.headers:
+            break
+    if not chosen:
+        raise refusal or _no_samples()
+    return _table(read_any(*chosen), chosen[1], layout)
 
 
 def _without_cut_row(cells: Cells) -> Cells:

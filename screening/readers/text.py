@@ -65,8 +65,11 @@ def _refuse_binary(data: bytes) -> None:
     head = data[:SAMPLE_BYTES].rstrip(b"\x00")
     what = next((name for magic, name in OTHER_FORMATS.items() if head.startswith(magic)), None)
     if what or len(head) - len(head.translate(None, CONTROL)) > MAX_CONTROL_SHARE * len(head):
-        message = f"This is {what or 'a binary file'}, not a table. Save the data as CSV or xlsx."
-        raise InvalidInput("unsupported_format", message)
+        raise InvalidInput(
+            "unsupported_format",
+            f"This is {what or 'a binary file'} that cannot be read as this kind of measurement. "
+            "Save a table as CSV or xlsx, and a fingertip video as MP4, MOV or WebM.",
+        )
 
 
 def _guess_code_page(data: bytes) -> str:

@@ -71,8 +71,9 @@ def _refusing_damage() -> Iterator[None]:
 def _refuse_size() -> NoReturn:
     raise TooLarge(
         "too_large",
-        f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // limits.MEGABYTE} MB "
-        f"or {MAX_ELEMENTS // 2:,} cells. Save the one sheet as CSV, or send less of it.",
+        "The workbook unpacks to more than the limit of "
+        f"{MAX_UNPACKED_BYTES // limits.MEGABYTE} MB or {MAX_ELEMENTS // 2:,} cells. "
+        "Save the one sheet as CSV, or send less of it.",
     )
 
 
