@@ -37,7 +37,7 @@ def _write_video(path: Path) -> None:
             packets += stream.encode(av.VideoFrame.from_ndarray(planes, "yuv420p"))
         packets += stream.encode(None)
         for number, original in enumerate(packets * REPEATS):
-            packet: av.Packet[av.VideoStream] = av.Packet(bytes(original))
+            packet = av.Packet(bytes(original))
             packet.stream, packet.time_base = stream, original.time_base
             packet.is_keyframe, packet.pts, packet.dts = original.is_keyframe, number, number
             container.mux(packet)

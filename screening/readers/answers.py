@@ -74,7 +74,7 @@ def read_people(data: bytes, fields: Sequence[Field]) -> People:
         first = first or next(iter(head), None)
         counts = [sum(_key(cell, known) in known for cell in row.cells) for row in head]
         if any(counts) and (place := counts.index(max(counts))) + 1 < len(head):
-            columns = _Columns(head[place], known)
+            columns = _Columns(head[place], head[place + 1], known)
             below = filter(columns.is_person, chain(head[place + 1 :], sheet))
             return People(map(columns.person, below), columns.ignored)
     found = (
@@ -106,9 +106,26 @@ def _key(header: str, known: Mapping[str, object]) -> str:
     return bare if (bare := HINT.sub("", key)) in known else key
 
 
+def _with_units(header: Row, below: Row, known: Mapping[str, list[Field]]) -> Row | None:
+    """The header joined to the row under it, if that row gives units: "Weight" over "lb"."""
+    cells = list(header.cells)
+    recognised = False
+    for column, cell in enumerate(header.cells):
+        units = [words(each.unit) for each in known.get(_key(cell, known), ()) if each.unit]
+        if units and (unit := words(below.cell(column))):
+            if unit[0].isdecimal():
+                return None
+            recognised |= unit in units
+            joined = f"{cell} ({below.cell(column)})"
+            cells[column] = cell if units == [unit] else joined
+    return header._replace(cells=cells) if recognised else None
+
+
 class _Columns:
-    def __init__(self, header: Row, known: Mapping[str, list[Field]]) -> None:
-        self._header = header
+    def __init__(self, header: Row, below: Row, known: Mapping[str, list[Field]]) -> None:
+        with_units = _with_units(header, below, known)
+        self._top = [header.cells, below.cells] if with_units else [header.cells]
+        self._header = header = with_units or header
         self._keys = keys = [_key(cell, known) for cell in header.cells]
         self._fields = {column: known[key] for column, key in enumerate(keys) if key in known}
         self._name = next((keys.index(key) for key in NAME_HEADERS if key in keys), len(keys))
@@ -124,15 +141,7 @@ class _Columns:
         first = row.cells[0]
         is_remark = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
         is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
-        is_header = row.cells == self._header.cells
-        return not (is_remark or row.is_comment or is_summary or is_header or self._is_units(row))
-
-    def _is_units(self, row: Row) -> bool:
-        """Whether the row gives the fields' own units. With others, it is refused in plain view."""
-        cells = [(words(row.cell(column)), fields) for column, fields in self._fields.items()]
-        same = sum(cell == words(each.unit) for cell, fields in cells for each in fields if cell)
-        has_digit = any(word.isdecimal() for cell, _ in cells for word in cell[:1])
-        return row.line == self._header.line + 1 and same > 0 and not has_digit
+        return not (is_remark or row.is_comment or is_summary or row.cells in self._top)
 
     def person(self, row: Row) -> Person:
         width = len(self._keys)

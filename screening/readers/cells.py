@@ -131,7 +131,7 @@ def _without_unreadable(cells: Cells, texts: list[str], plan: Plan) -> Cells:
         # Of several time columns, a date or a label need not be readable: one will do.
         spare = signals + np.flatnonzero(bad[signals:].sum(1) > bad[signals:].sum(1).min())
         cells.values[spare], bad[spare] = np.nan, False
-    bad_rows = bad.any(axis=0)
+    bad_rows = np.asarray(bad.any(axis=0))
     if not bad_rows.any():
         return cells
     row = int(bad_rows.argmax())

@@ -113,6 +113,12 @@ def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, t
         rows, steps = rows[::-1], -steps[::-1]
         backward = np.count_nonzero(steps < 0)
     order = np.argsort(stamps[rows], kind="stable")
+    if backward > rows.size / 10 > np.count_nonzero(np.diff(stamps[rows[order]])) / 5:
+        raise InvalidInput(
+            "unclear_time",
+            "The time column goes up and down among a few values, as the gaps between samples do. "
+            f"Give the time since the start, or remove the column and {GIVE_RATE}.",
+        )
     # Putting one stray row or block in its place parts at most three pairs of neighbours.
     if (np.abs(np.diff(order)) != 1).sum() > 10 * backward:
         row = rows[steps.argmin() + 1]

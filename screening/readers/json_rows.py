@@ -51,7 +51,7 @@ def _parse(text: str) -> Any:
         message = f"The JSON is over the limit of {MAX_VALUES:,} values in {MAX_CONTAINERS:,} lists"
         raise TooLarge("too_large", f"{message} or objects. Send it as CSV, or send less.")
     decoder = json.JSONDecoder()
-    documents = []
+    documents: list[Any] = []
     end = len(text) - len(text.lstrip())
     try:
         while end < len(text) and len(documents) <= MAX_CONTAINERS:

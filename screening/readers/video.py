@@ -3,7 +3,7 @@
 import os
 from array import array
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, cast
 
 import av
 import numpy as np
@@ -16,7 +16,7 @@ from screening.notes import N_, Note
 from screening.readers import limits, media
 from screening.readers.clock import Stamps
 from screening.readers.table import Table
-from screening.recording import Floats, Recording
+from screening.recording import Recording
 
 #: Colours are averaged over a grid of this many pixels a side, spread across the frame.
 #: Compression makes neighbours alike, so more pixels cost time and remove little noise.
@@ -111,12 +111,12 @@ def _frames(container: InputContainer) -> Iterator[av.VideoFrame | None]:
             yield None
 
 
-def _mean_colour(frame: av.VideoFrame, reformatter: VideoReformatter) -> Floats:
+def _mean_colour(frame: av.VideoFrame, reformatter: VideoReformatter) -> list[float]:
+    """Red, green and blue. Planar, because whole planes are the quickest to add up."""
     grid = reformatter.reformat(frame, GRID, GRID, "gbrp", interpolation="POINT", threads=1)
-    green, blue, red = (
-        np.frombuffer(plane, np.uint8).reshape(GRID, -1)[:, :GRID].sum() for plane in grid.planes
-    )
-    return np.array([red, green, blue]) / GRID**2
+    planes = (np.frombuffer(cast(bytes, plane), np.uint8) for plane in grid.planes)
+    green, blue, red = (int(plane.reshape(GRID, -1)[:, :GRID].sum()) for plane in planes)
+    return [total / GRID**2 for total in (red, green, blue)]
 
 
 def _no_frames() -> InvalidInput:

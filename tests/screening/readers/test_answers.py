@@ -74,6 +74,12 @@ def test_a_likely_field_is_not_dropped_in_silence(header, meant):
     assert blank.warnings == ()
 
 
+def test_a_row_of_units_counts_as_part_of_the_header():
+    (person,) = people("height,weight,hdl\ncm,lb,mg/dL\n170,150,6\n")
+    assert person.answers == {"height_cm": "170", "hdl_mg_dl": "6"}
+    assert "'weight (lb)' was not used" in person.warnings[0].message
+
+
 def test_a_blood_test_with_no_unit_takes_the_only_one_that_is_possible():
     mass, molar, unclear = people("age,HDL\n50,45\n50,1.2\n50,6\n")
     assert ("hdl_mg_dl" in mass.answers, "hdl_mmol_l" in molar.answers) == (True, True)

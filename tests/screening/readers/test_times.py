@@ -105,6 +105,10 @@ def test_a_wrong_unit_in_the_header_is_refused():
     assert "Put its true unit" in refusal(stamped(TIME_MS, "time (s)")).message
 
 
+def test_the_gaps_between_frames_are_not_times():
+    assert "goes up and down" in refusal(stamped(np.diff(TIME_MS))).message
+
+
 def test_frame_numbers_are_not_times():
     content = stamped([*range(100), *range(101, 300)])
     assert refusal(content).code == "rate_needed"
