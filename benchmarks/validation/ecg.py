@@ -35,7 +35,7 @@ def our_beats_upside_down(record: Record) -> Floats:
 
 
 def sleepecg_beats(record: Record) -> Floats:
-    from sleepecg import detect_heartbeats
+    from sleepecg.heartbeats import detect_heartbeats
 
     return np.asarray(detect_heartbeats(record.recording.channels["ecg"], RATE_HZ) / RATE_HZ)
 

@@ -31,6 +31,8 @@ class Trace:
 
     mv: Floats
     bridged: NDArray[np.bool_]
+    #: What was taken out above the band, hum aside.
+    fast_mv: Floats
     #: Root mean square of the mains hum that was taken out.
     hum_mv: float
 
@@ -47,7 +49,7 @@ def clean(time_s: Floats, mv: Floats) -> Trace:
     level = signal.sosfiltfilt(
         _butterworth(2, BAND_HZ[0], "highpass", RATE_HZ), smooth, padtype="even", padlen=RATE_HZ
     )
-    return Trace(level, _bridged(time_s, level.size), hum_mv)
+    return Trace(level, _bridged(time_s, level.size), quiet[::factor] - smooth, hum_mv)
 
 
 def band(mv: Floats, low_hz: float, high_hz: float) -> Floats:

@@ -34,6 +34,12 @@ LONGEST_INTERVAL_S = 3.0
 LEAST_QRS_MV = 0.06
 #: The share of a beat's swing above 3 Hz. A pulse wave given in place of an ECG has less.
 LEAST_SHARPNESS = 0.4
+#: A beat's size above 40 Hz over its size in the QRS band. Real beats stay under 0.25, with a
+#: pacemaker's spike too. A bare spike has over 1.5, and a jump has 0.26.
+MOST_FAST, MOST_FAST_IN_JUMP = 0.9, 0.2
+QRS_S, ST_S = (-0.04, 0.04), (0.1, 0.18)
+#: A jump covers this much more of its swing in 16 ms one way than the other. A QRS comes back.
+JUMP_SHARE, EDGE_SAMPLES = 0.5, 4
 #: Correlation with the commonest shape from which a beat is conducted normally.
 USUAL_SHAPE = 0.85
 #: Enough beats to find the commonest shape by comparing every pair.
@@ -54,19 +60,39 @@ def judge(trace: Trace, peaks: Peaks) -> Judgement:
     if peaks.index.size < 3:
         unsure = np.zeros(peaks.index.size, dtype=bool)
         return Judgement(unsure[1:], unsure, unsure)
-    beats = around(band(trace.mv, *SHAPE_BAND_HZ), peaks.index, *SHAPE_S)
+    shaped = band(trace.mv, *SHAPE_BAND_HZ)
+    beats = around(shaped, peaks.index, *SHAPE_S)
     swing_mv = np.ptp(beats, axis=1)
     present = (swing_mv > LEAST_QRS_MV) & ~trace.bridged[peaks.index]
     shapes = unit_rows(beats)
     alike = _second_best_match(shapes) > ALIKE
     real = present & alike & (peaks.contrast > LEAST_CONTRAST)
-    whole_mv = np.ptp(around(trace.mv, peaks.index, *SHAPE_S), axis=1)
-    real &= np.median(swing_mv) > LEAST_SHARPNESS * np.median(whole_mv)
+    real &= _from_a_heart(trace, peaks, shaped)
     unbroken = np.diff(np.cumsum(trace.bridged)[peaks.index]) == 0
     plain = (peaks.rival < MOST_RIVAL) & (np.diff(peaks.time_s) < LONGEST_INTERVAL_S)
     likely = present & (peaks.contrast > LIKELY_CONTRAST)
     usual = real & (shapes @ _commonest(shapes[real]) > USUAL_SHAPE) if real.any() else real
     return Judgement(real[:-1] & real[1:] & unbroken & plain, usual, likely)
+
+
+def _from_a_heart(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
+    """A loose electrode or a switching hum repeats its shape too, and at random, like fibrillation.
+
+    Such edges are faster than any QRS complex, and a pulse wave is slower.
+    """
+    whole = around(trace.mv, peaks.index, *SHAPE_S)
+    swing_mv = np.median(np.ptp(whole, axis=1))
+    at_beats, after_beats = (
+        np.median(np.square(around(trace.fast_mv, peaks.index, *span_s)).mean(axis=1))
+        for span_s in (QRS_S, ST_S)
+    )
+    fast_mv = np.sqrt(max(at_beats - after_beats, 0))
+    qrs_mv = np.median(around(shaped, peaks.index, *QRS_S).std(axis=1))
+    edges = whole[:, EDGE_SAMPLES:] - whole[:, :-EDGE_SAMPLES]
+    one_way = np.median(np.abs(edges.max(axis=1) + edges.min(axis=1))) > JUMP_SHARE * swing_mv
+    too_fast = fast_mv > (MOST_FAST_IN_JUMP if one_way else MOST_FAST) * qrs_mv
+    sharp_mv = np.median(np.ptp(around(shaped, peaks.index, *SHAPE_S), axis=1))
+    return bool(not too_fast and sharp_mv > LEAST_SHARPNESS * swing_mv)
 
 
 def _commonest(shapes: Floats) -> Floats:
@@ -81,7 +107,7 @@ def _second_best_match(shapes: Floats) -> Floats:
     for lag in range(1, min(NEIGHBOURS + 1, len(shapes))):
         correlation = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
         matches[lag - 1, lag:] = matches[-lag, :-lag] = correlation
-    return np.partition(matches, -2, axis=0)[-2]
+    return np.asarray(np.partition(matches, -2, axis=0)[-2])
 
 
 def published_indices(mv: Floats) -> dict[str, float]:

@@ -79,7 +79,7 @@ def analyse(recording: Recording) -> Result:
 
 
 def _evenly(time_s: Floats, raw: Floats) -> Floats:
-    centred = raw - raw.mean()
+    centred: Floats = raw - raw.mean()
     if np.allclose(time_s, np.arange(time_s.size) / RATE_HZ, rtol=0, atol=1e-6):
         return centred
     return resample(time_s, centred, RATE_HZ)

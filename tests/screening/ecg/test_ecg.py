@@ -138,6 +138,11 @@ def finger_pulse():
     return simulate.probe_pulses(seed=1).channels["finger"] / 500
 
 
+def random_moments():
+    beats_s = inner(r_peak_times(seed=1, irregularity=0.2))
+    return np.bincount((beats_s * RATE_HZ).astype(int), minlength=TIME_S.size)
+
+
 def sparse():
     kept = TIME_S % 1 < 0.6
     return lead(clean_mv()[kept], TIME_S[kept])
@@ -152,6 +157,10 @@ RETAKES = {
     "a slow sine": (lambda: lead(np.sin(2 * np.pi * 1.2 * TIME_S)), "poor_signal"),
     "tremor": (lambda: lead(np.sin(2 * np.pi * 6 * TIME_S)), "poor_signal"),
     "a pulse wave": (lambda: lead(finger_pulse()), "poor_signal"),
+    "spikes": (lambda: lead(random_moments() + 0.005 * noise(1)), "poor_signal"),
+    "a loose electrode": (lambda: lead(np.cumsum(random_moments()) % 2), "poor_signal"),
+    "a square wave": (lambda: lead(signal.square(2 * np.pi * TIME_S)), "poor_signal"),
+    "hum in bursts": (lambda: lead(np.sin(100 * np.pi * TIME_S) * (TIME_S % 1 < 0.4)), "mains_hum"),
     "gaps": (sparse, "gaps"),
     "five seconds": (lambda: ecg(seed=1, duration_s=5), "too_short"),
     "two samples": (lambda: lead([0, 1], TIME_S[:2]), "too_short"),
