@@ -1,3 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from analysis.exports.api import export_view
+from analysis.exports.services import Format
+
+urlpatterns = [
+    path("exports/measurements.csv", export_view(Format.CSV).as_view()),
+    path("exports/dictionary.csv", export_view(Format.DICTIONARY).as_view()),
+    path("exports/recordings.zip", export_view(Format.ZIP).as_view()),
+    path("exports/fhir/", export_view(Format.FHIR).as_view()),
+]

@@ -12,6 +12,12 @@ from users.models.patients import StudyDataQuerySet
 class DiagnosisQuerySet(StudyDataQuerySet["Diagnosis"]):
     roles = STAFF
 
+    def for_research(self) -> Self:
+        """Without those of patients who withdrew, or that rest on nothing but errors."""
+        named = Measurement.objects.filter(diagnoses=models.OuterRef("pk"))
+        stands = ~models.Exists(named) | models.Exists(named.valid())
+        return self.filter(stands, patient__withdrawn_at=None)
+
 
 class Diagnosis(PatientData):
     by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)

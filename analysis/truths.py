@@ -1,0 +1,47 @@
+"""What a study's clinicians have said of its measurements, for exports and training alike."""
+
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q
+
+from analysis.models import Diagnosis
+from measurements.models import Label, Reference
+
+REFERENCE = "reference_"
+#: Later rows overwrite earlier ones in each dictionary, so the newest wins.
+OLDEST_FIRST = ("received_at", "pk")
+
+
+class Truths:
+    """Of the whole study or, in less memory, of only some of its patients."""
+
+    def __init__(self, study_id: UUID, patient_ids: Collection[UUID] | None = None) -> None:
+        scope = Q(study_id=study_id) if patient_ids is None else Q(patient_id__in=patient_ids)
+        labels = Label.objects.filter(scope).order_by(*OLDEST_FIRST)
+        references = Reference.objects.filter(scope).order_by(*OLDEST_FIRST)
+        diagnoses = Diagnosis.objects.filter(scope).for_research().order_by(*OLDEST_FIRST)
+        self._labels = dict(labels.values_list("measurement_id", "label"))
+        self._references = dict(references.values_list("measurement_id", "values"))
+        self._of_patient: dict[UUID, tuple[str, str]] = {}
+        self._of_measurement: dict[UUID | None, tuple[str, str]] = {}
+        for patient, measurement, finding, notes in diagnoses.values_list(
+            "patient_id", "measurements", "diagnosis", "notes"
+        ):
+            self._of_patient[patient] = self._of_measurement[measurement] = finding, notes
+
+    def of(self, measurement_id: UUID, patient_id: UUID) -> dict[str, Any]:
+        """`label`, `diagnosis` and `reference_NAME`, where there are any."""
+        references = self._references.get(measurement_id, {})
+        truths = {
+            "label": self._labels.get(measurement_id),
+            "diagnosis": self.diagnosis(measurement_id, patient_id)[0] or None,
+            **{REFERENCE + name: value for name, value in references.items()},
+        }
+        return {name: value for name, value in truths.items() if value is not None}
+
+    def diagnosis(self, measurement_id: UUID, patient_id: UUID) -> tuple[str, str]:
+        """Finding and notes of the latest that names this measurement, or else the patient's."""
+        named = self._of_measurement.get(measurement_id)
+        return named or self._of_patient.get(patient_id, ("", ""))
