@@ -1,0 +1,1 @@
+"""Enrolling many patients at once, from a spreadsheet."""

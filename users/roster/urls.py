@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from users.roster import api
+
+urlpatterns = [
+    path("users/roster/", api.Roster.as_view()),
+    path("users/roster/preview/", api.RosterPreview.as_view()),
+]

@@ -51,17 +51,22 @@ def estimated_birth_date(age_years: float, on: date) -> date:
     return on - timedelta(days=round(min(years, AGE.high) * DAYS_PER_YEAR))
 
 
-def _check_birth_date(born: date) -> None:
+def check_birth_date(born: date) -> None:
     today = timezone.localdate()
     if not today - timedelta(days=(AGE.high + 1) * DAYS_PER_YEAR) < born <= today + TOMORROW:
         raise invalid("birth_date", f"It must be in the past {AGE.high:g} years.")
 
 
-def _save(patient: Patient) -> None:
-    _check_birth_date(patient.birth_date)
+def search_text(patient: Patient) -> str:
     digits = "".join(filter(str.isdecimal, patient.phone))
-    parts = (patient.name, patient.phone, digits, patient.place, patient.record_number)
-    patient.search_text = fold(" ".join(parts))
+    return fold(
+        " ".join((patient.name, patient.phone, digits, patient.place, patient.record_number))
+    )
+
+
+def _save(patient: Patient) -> None:
+    check_birth_date(patient.birth_date)
+    patient.search_text = search_text(patient)
     with unique_id():
         patient.save(force_insert=patient._state.adding)
     access.announce(patient.study_id, [patient])
