@@ -15,12 +15,14 @@ def side_by_side(
     *,
     rounds: int = 15,
     warm: bool = False,
+    pick: Callable[[list[float]], float] = statistics.median,
     clock: Callable[[], float] = time.process_time,
 ) -> dict[str, float]:
-    """Each job's median CPU seconds. Jobs take turns, so a busy machine slows all alike.
+    """Each job's CPU seconds, by default the median.
 
-    Each runs once untimed first, which leaves imports out. With `warm`, it does so before every
-    turn, as in a batch, so that a short job is not charged for the caches that a long one emptied.
+    Jobs take turns, so a busy machine slows all alike. Each runs once untimed first, which leaves
+    imports out. With `warm`, it does so before every turn, as in a batch, so that a short job is
+    not charged for the caches that a long one emptied.
     """
     for job in jobs.values():
         job()
@@ -32,7 +34,7 @@ def side_by_side(
             start = clock()
             job()
             seconds[name].append(clock() - start)
-    return {name: statistics.median(times) for name, times in seconds.items()}
+    return {name: pick(times) for name, times in seconds.items()}
 
 
 def peak_bytes(job: Callable[[], object]) -> int:

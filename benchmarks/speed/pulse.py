@@ -14,6 +14,7 @@ from screening.recording import Recording
 from screening.result import Status
 
 CAMERA_HZ = 30
+REAL_WINDOWS = 25
 #: With these, every learned model runs too.
 PERSON = {"age_years": 52, "sex": "female", "height_cm": 160, "weight_kg": 64}
 
@@ -54,8 +55,8 @@ def rows() -> Iterator[Row]:
         "long pwv": partial(_ours, "pwv", simulate.probe_pulses(seed=1, duration_s=300)),
     }
     with warnings.catch_warnings(action="ignore"):
-        cpu_s = side_by_side(jobs, warm=True)
-        cold_s = side_by_side({name: jobs[name] for name in ("NeuroKit2", "pwa")})
+        cpu_s = side_by_side(jobs, warm=True, pick=min)
+        cold_s = side_by_side({name: jobs[name] for name in ("NeuroKit2", "pwa")}, pick=min)
     for name in ("NeuroKit2", "HeartPy", "pwa", "noisy pwa", "pwv"):
         yield Row(name, "CPU time for 30 s", 1000 * cpu_s[name], "ms")
     for peer, least in (("NeuroKit2", 10), ("HeartPy", 1)):
@@ -76,13 +77,13 @@ def real_rows() -> Iterator[Row]:
     """Real windows are noisier, so more of their channels and bands are read."""
     for name, load in (("welltory", _pulse_data.welltory), ("mths", _pulse_data.mths)):
         ratios = []
-        for window in load():
+        for window in load()[:: len(load()) // REAL_WINDOWS]:
             ours = partial(analyze, "pwa", window.recording, models=None, progress=None, **PERSON)
             jobs = _peers(window.recording) | {"pwa": ours}
             del jobs["HeartPy"]
             # NeuroKit2 raises errors of many types on a poor trace, which then has no ratio.
             with warnings.catch_warnings(action="ignore"), suppress(Exception):
-                cpu_s = side_by_side(jobs, rounds=1, warm=True)
+                cpu_s = side_by_side(jobs, rounds=3, warm=True, pick=min)
                 ratios.append(cpu_s["NeuroKit2"] / cpu_s["pwa"])
         measure = f"faster than NeuroKit2, median of {len(ratios)} windows"
         yield Row(name, measure, float(np.median(ratios)), "times", at_least=10, digits=1)

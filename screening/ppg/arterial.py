@@ -9,9 +9,9 @@ from screening.signal.likeness import windows
 from screening.signal.resample import median
 
 #: A resting pulse cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
-_ABRUPT, _INSTANT_S = 0.8, 0.04
+_ABRUPT, _INSTANT_S = 0.72, 0.04
 #: Above this rate it can, but its rise still spills over into a second frame by this share.
-_RACING_BPM, _SPILL = 110, 0.2
+_RACING_BPM, _SPILL = 100, 0.2
 #: A pulse's rise and fall are each at least this share of the other. A staircase has only one.
 _BALANCE = 0.25
 #: Spikes average away, leaving a typical beat this many times lower than each beat's own jump.

@@ -42,6 +42,8 @@ def find_beats(slope: Floats) -> Indices:
     if np.count_nonzero(is_beat) < 5:
         return rises[is_beat]
     beats, others = _without_echoes(rises[is_beat], slope), rises[~is_beat]
+    if is_regular(steps(beats), share=1):
+        return beats
     mended = _with_missed(_without_extras(beats, slope), others, slope)
     return mended if is_regular(steps(mended)) else beats
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from screening.notes import N_, Note
 from screening.ppg.pulse import Pulse
+from screening.ppg.quality import JUDGING_HZ
 from screening.ppg.shape import POINTS, Shape
-from screening.ppg.trace import RATE_HZ, SHAPE_HZ, Trace, envelope
+from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
 from screening.signal.resample import median
 
@@ -16,6 +17,7 @@ _SHOWN_S = 40
 _EVERY = 3
 #: The usual beat reaches about 1, and a knock is cut off here so that it cannot dwarf the beats.
 _LIMIT = 2
+_PEAK_TO_MEDIAN, _SCALE_EVERY = 2.2, 11
 _EVEN_POINTS = np.linspace(0, POINTS - 1, 100).round().astype(int)
 #: Below this share of the recording, the result says how much was used.
 _MOST = 0.8
@@ -27,8 +29,10 @@ def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> d
         beats = pulse.beats[pulse.trusted_beats] if pulse else np.empty(0)
     shown = _SHOWN_S * RATE_HZ
     first = max(min(int(beats[0]) - RATE_HZ, trace.samples.size - shown), 0) if beats.size else 0
-    wave = trace.band(SHAPE_HZ)[first : first + shown]
-    scale = (pulse.sign if pulse else 1) / (2 * median(envelope(wave)[::RATE_HZ]))
+    wave = trace.band(JUDGING_HZ)[first : first + shown]
+    scale = (pulse.sign if pulse else 1) / (
+        _PEAK_TO_MEDIAN * median(abs(wave[::_SCALE_EVERY])) + 1e-12
+    )
     return {
         "start_s": round(trace.start_s + first / RATE_HZ, 3),
         "rate_hz": RATE_HZ / _EVERY,

@@ -4,6 +4,8 @@ All come from the canonical beat, so none depends on a device's gain. Times are 
 the foot. Heights are in units of the beat's standard deviation, so the peak's is not constant.
 """
 
+import math
+
 import numpy as np
 
 from screening.ppg.beats import FINDING_HZ, find_beats
@@ -42,7 +44,8 @@ CRAUSE = (
 
 def shape_features(shape: Shape) -> dict[str, float]:
     """Every feature of a canonical beat, by name."""
-    beat = shape.beat / (shape.beat.std() or 1)
+    centred = shape.beat - shape.beat.sum() / POINTS
+    beat = shape.beat / (math.sqrt(centred @ centred / POINTS) or 1)
     step_s = shape.duration_s / (POINTS - 1)
     features = _turning_points(beat, step_s, shape.landmarks)
     features |= _widths_and_areas(shape, step_s) | _harmonics(beat, shape.duration_s)

@@ -21,6 +21,8 @@ from screening.signal.likeness import likeness, windows
 from screening.signal.resample import median
 
 SLOWEST_BPM, FASTEST_BPM = 28, 230
+#: Wide enough that noise, and not only the beat, shows in the likeness.
+JUDGING_HZ = 7
 #: A longer wait for the next beat is a loss of signal.
 _LONGEST_INTERVAL_S = 2.5
 #: The least correlation of a trusted beat with the typical one.
@@ -38,6 +40,8 @@ _FEWEST_INTERVALS = 5
 _MOST_LOPSIDED = 1.5
 #: A regular pulse is this lopsided after taking off `_DOUBT` standard errors.
 _LOPSIDED, _DOUBT = 0.22, 2.5
+#: A slope this skewed shows which way is up without help from the peaks.
+_PLAINLY_LOPSIDED = 0.7
 #: Misplaced beats also look irregular, so an irregular pulse must be cleaner to be believed.
 _LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
 #: Beats this alike leave no noise that could pass for a weak, early beat.
@@ -65,7 +69,7 @@ class _Look:
     harmonics: float
 
 
-_SHARP = _Look(finding_hz=FINDING_HZ, judging_hz=7, harmonics=3.5)
+_SHARP = _Look(finding_hz=FINDING_HZ, judging_hz=JUDGING_HZ, harmonics=3.5)
 #: Finds a weak pulse under a camera's noise. It blurs noise into beats too, so what it finds
 #: must be regular in `_BLURRED_REGULAR` of its intervals and fill `_BLURRED_COVERAGE` of the time.
 _BLURRED = _Look(finding_hz=2.5, judging_hz=3, harmonics=2.5)
@@ -118,8 +122,11 @@ def _merit(pulse: Pulse) -> float:
 
 
 def _likelier_sign(trace: Trace) -> int:
-    slope, wave = trace.levelled_slope(_SHARP.finding_hz), levelled(trace.band(_SHARP.finding_hz))
-    return 1 if _lopsidedness(slope * slope @ slope, wave * wave @ wave) >= 0 else -1
+    slope = trace.levelled_slope(_SHARP.finding_hz)
+    if abs(slope_skew := slope * slope @ slope / slope.size) > _PLAINLY_LOPSIDED:
+        return 1 if slope_skew > 0 else -1
+    wave = levelled(trace.band(_SHARP.finding_hz))
+    return 1 if _lopsidedness(slope_skew, wave * wave @ wave / wave.size) >= 0 else -1
 
 
 def _lopsidedness(slope_skew: Floats, wave_skew: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Spectrum:
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Fourth order above, and second order below. A `low_hz` of 0 makes it a low-pass."""
         fourth = self._fourth_hz
-        gain = 1 / (1 + np.square(fourth / high_hz**4))
+        gain = high_hz**8 / (high_hz**8 + fourth * fourth)
         if low_hz:
             gain *= fourth / (low_hz**4 + fourth)
         return np.fft.irfft(self._bins * gain, self._size)[self._kept]
@@ -47,7 +47,7 @@ def _fast_size(least: int) -> int:
 def derivative(samples: Floats) -> Floats:
     """Central differences, per sample: `np.gradient` without its overhead."""
     slope = np.empty_like(samples)
-    slope[1:-1] = (samples[2:] - samples[:-2]) / 2
+    slope[1:-1] = (samples[2:] - samples[:-2]) * 0.5
     slope[0], slope[-1] = samples[1] - samples[0], samples[-1] - samples[-2]
     return slope
 
@@ -64,7 +64,7 @@ def running_mean(samples: Floats, width: int) -> Floats:
     samples.cumsum(out=sums[1:])
     means = np.empty_like(samples)
     first, last = width // 2, width // 2 + samples.size - width
-    means[first : last + 1] = (sums[width:] - sums[:-width]) / width
+    means[first : last + 1] = (sums[width:] - sums[:-width]) * (1 / width)
     means[:first], means[last:] = means[first], means[last]
     return means
 
