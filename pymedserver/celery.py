@@ -3,11 +3,14 @@
 import logging
 import os
 from collections.abc import Callable
+from functools import wraps
 from typing import TypeVar
 from uuid import UUID
 
 from celery import Celery
 from django.db import transaction
+
+from pymedserver import logs
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 app = Celery("pymedserver")
@@ -25,7 +28,16 @@ Function = TypeVar("Function", bound=Callable[..., None])
 
 def task(function: Function) -> Function:
     """Register a task under its dotted name. It takes ids only, and is safe to repeat."""
-    app.task(function)
+
+    @wraps(function)
+    def run(*ids: str) -> None:
+        logs.request_id.set(" ".join(ids))
+        try:
+            function(*ids)
+        except Exception:  # Celery would log its text, which may quote patient data.
+            logger.exception("%s failed; the sweep will retry.", function.__name__)
+
+    app.task(run)
     return function
 
 

@@ -1,11 +1,20 @@
 """Rules for every response."""
 
+import logging
+import secrets
+import time
 from collections.abc import Callable
+from ipaddress import ip_address, ip_network
 
+from django.conf import settings
+from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponseBase
 
+from pymedserver import logs
 from pymedserver.api.failures import error_response
 from pymedserver.errors import Problem, Refusal
+
+logger = logging.getLogger("pymedserver.requests")
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
@@ -28,5 +37,47 @@ def length_required(get_response: View) -> View:
         if "Transfer-Encoding" in request.headers and not request.META.get("CONTENT_LENGTH"):
             return error_response(Refusal(Problem.LENGTH_REQUIRED))
         return get_response(request)
+
+    return respond
+
+
+def behind_proxy(get_response: View) -> View:
+    """Take the client's address and scheme from a trusted proxy, and from nobody else."""
+    proxies = [ip_network(network) for network in settings.TRUSTED_PROXIES]
+    if not proxies:
+        raise MiddlewareNotUsed
+
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        peer = request.META.get("REMOTE_ADDR")
+        if peer and any(ip_address(peer) in network for network in proxies):
+            # Only the last entry is the proxy's own word.
+            client = request.META.get("HTTP_X_FORWARDED_FOR", "").rpartition(",")[2].strip()
+            request.META["REMOTE_ADDR"] = client or peer
+            if request.META.get("HTTP_X_FORWARDED_PROTO") == "https":
+                request.META["wsgi.url_scheme"] = "https"
+        return get_response(request)
+
+    return respond
+
+
+def logged(get_response: View) -> View:
+    """Give each request an id, and log its route. A path or query might hold a user's text."""
+
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        logs.request_id.set(secrets.token_hex(8))
+        start = time.monotonic()
+        response = get_response(request)
+        response["X-Request-ID"] = logs.request_id.get()
+        route = request.resolver_match.route if request.resolver_match else None
+        fields = {
+            "method": request.method,
+            "route": route,
+            "status": response.status_code,
+            "ms": round(1000 * (time.monotonic() - start)),
+            "address": request.META.get("REMOTE_ADDR"),
+        }
+        if route != "healthz":
+            logger.info("request", extra={"fields": fields})
+        return response
 
     return respond

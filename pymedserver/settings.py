@@ -1,6 +1,7 @@
 """Settings, all from the environment. With none set, the server is embedded."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -14,9 +15,18 @@ env = environ.Env()
 DATA_DIR = data_folder.prepare()
 DEBUG = env.bool("PYMEDSERVER_DEBUG", default=False)
 SECRET_KEY = env.str("PYMEDSERVER_SECRET_KEY", default="") or data_folder.secret_key(DATA_DIR)
-ALLOWED_HOSTS = env.list("PYMEDSERVER_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
-#: Where people reach the server, for links in mail.
+#: Where people reach the server.
 PUBLIC_URL = env.str("PYMEDSERVER_URL", default="http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(PUBLIC_URL).hostname or ""]
+ALLOWED_HOSTS += env.list("PYMEDSERVER_HOSTS", default=[])
+TRUSTED_PROXIES = env.list("PYMEDSERVER_TRUSTED_PROXIES", default=[])
+METRICS_TOKEN = env.str("PYMEDSERVER_METRICS_TOKEN", default="")
+
+if env.bool("PYMEDSERVER_HTTPS", default=PUBLIC_URL.startswith("https:")):
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -33,6 +43,8 @@ INSTALLED_APPS = [
     "client",
 ]
 MIDDLEWARE = [
+    "pymedserver.middleware.behind_proxy",
+    "pymedserver.middleware.logged",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -92,6 +104,15 @@ STORAGES: dict[str, Any] = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if _bucket := env.str("PYMEDSERVER_S3_BUCKET", default=""):
+    STORAGES["default"] = {
+        "BACKEND": "measurements.s3.BucketStorage",
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": env.str("PYMEDSERVER_S3_ENDPOINT", default="") or None,
+            "max_memory_size": 4 * 1024 * 1024,  # A larger download goes to a temporary file.
+        },
+    }
 STATIC_URL = "/static/"
 # Served from the installed packages, so there is no collect step.
 WHITENOISE_USE_FINDERS = True
@@ -132,6 +153,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "pymedserver.api.lists.Pages",
     "DEFAULT_SCHEMA_CLASS": "pymedserver.api.schema.Schema",
+    "DEFAULT_THROTTLE_CLASSES": ["pymedserver.rate_limits.RateLimit"],
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "pymedserver.api.failures.respond",
 }
@@ -154,12 +176,28 @@ SWEEP_SECONDS = env.float("PYMEDSERVER_SWEEP_SECONDS", default=30)
 ANALYSIS_SECONDS = env.float("PYMEDSERVER_ANALYSIS_SECONDS", default=60)
 
 REDIS_URL = env.str("REDIS_URL", default="")
+#: An upload must not wait long for a Redis that is down.
+REDIS_TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 5}
+
+#: Requests in ten minutes. A week of 40 screenings a day is about 2,000.
+RATE_LIMIT = env.int("PYMEDSERVER_RATE_LIMIT", default=12_000)
+ANONYMOUS_RATE_LIMIT = env.int("PYMEDSERVER_ANONYMOUS_RATE_LIMIT", default=600)
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": REDIS_URL,
+        "OPTIONS": REDIS_TIMEOUTS,
+    }
+    if REDIS_URL
+    else {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "OPTIONS": {"MAX_ENTRIES": 10_000},
+    }
+}
+
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
-    # An upload must not wait long for a broker that is down.
-    {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0}
-    if REDIS_URL
-    else {"polling_interval": 0.02}
+    REDIS_TIMEOUTS | {"max_retries": 0} if REDIS_URL else {"polling_interval": 0.02}
 )
 # The in-process broker stalls for seconds once a prefetch limit is reached.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
@@ -178,15 +216,18 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {
         "task": "analysis.tasks.sweep",
         "schedule": SWEEP_SECONDS,
-        "options": {"expires": SWEEP_SECONDS * 10},
+        "options": {"queue": "background", "expires": SWEEP_SECONDS * 10},
     }
 }
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"json": {"()": "pymedserver.logs.JSONFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "pymedserver": {"level": env.str("PYMEDSERVER_LOG_LEVEL", default="INFO")},
+    },
 }

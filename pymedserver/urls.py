@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 
 from pymedserver.api import failures
 from pymedserver.health import healthz
+from pymedserver.metrics import metrics
 
 _swagger = SpectacularSwaggerSplitView.as_view(url_name="schema", authentication_classes=[])
 
@@ -15,6 +16,7 @@ urlpatterns = [
     path("apis/schema/", SpectacularJSONAPIView.as_view(authentication_classes=[]), name="schema"),
     path("apis/docs/", csp_update({"style-src": [SELF, UNSAFE_INLINE]})(_swagger), name="docs"),
     path("healthz", healthz, name="healthz"),
+    path("metrics", metrics),
     path("", include("client.urls")),
 ]
 

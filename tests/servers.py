@@ -79,8 +79,11 @@ class Server:
     It can be stopped and started again, on the same folder and port.
     """
 
-    def __init__(self, folder, *, env=None, command=(sys.executable, "-m", "pymedserver")):
+    def __init__(
+        self, folder, *, env=None, command=(sys.executable, "-m", "pymedserver"), options=()
+    ):
         self.folder, self.command, self.port = folder, list(command), 0
+        self.options = options
         self.data_dir = folder / "data"
         self.log = folder / "server.log"
         inherited = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "REDIS_URL")}
@@ -89,7 +92,7 @@ class Server:
     def start(self):
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*self.command, "serve", "--demo", "--port", str(self.port)],
+                [*self.command, "serve", "--demo", "--port", str(self.port), *self.options],
                 cwd=self.folder,
                 env=self.env,
                 stdin=subprocess.DEVNULL,

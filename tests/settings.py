@@ -8,13 +8,14 @@ import tempfile
 _folder = tempfile.mkdtemp(prefix="pymedserver-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["PYMEDSERVER_DATA_DIR"] = _folder
+# Only tests that start a real server use a real broker.
+os.environ.pop("REDIS_URL", None)
 
 from pymedserver.settings import *  # noqa: E402, F403
 from pymedserver.settings import DATABASES  # noqa: E402
 
-# Only tests that start a real server use a real broker.
-REDIS_URL = ""
-CELERY_BROKER_URL = "memory://localhost/"
+# The whole run comes from one address.
+ANONYMOUS_RATE_LIMIT = 10**6
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, since threads cannot wait for each other on a database in memory.
     DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}

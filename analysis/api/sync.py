@@ -16,7 +16,7 @@ from analysis.api.results import MeasurementOutput, Measurements
 from analysis.models import Prediction, StudyModel
 from analysis.services import sync
 from pymedserver.api.inputs import Id, Input, Output, text, validated_query
-from screening import kinds, learning, outcome
+from screening import kinds, outcome
 from users import access, audit
 from users.api.base import SignedInView
 from users.api.patients import PatientOutput
@@ -106,7 +106,6 @@ class Definitions(SignedInView):
         return Response(
             {
                 "kinds": [_describe(kind) for kind in kinds.every()],
-                "rules": outcome.definition(),
-                "models": learning.for_phone(StudyModel.objects.active_in(study_id)),
+                "rules": outcome.definition(StudyModel.objects.active_in(study_id)),
             }
         )

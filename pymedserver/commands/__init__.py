@@ -33,3 +33,21 @@ def start_django(args: argparse.Namespace, *, migrate: bool = False) -> None:
         sys.exit(f"The data folder cannot be used: {error}")
     except OperationalError as error:
         sys.exit(f"The database cannot be opened: {error}")
+
+
+def add_alive_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--alive-file",
+        type=Path,
+        default=os.environ.get("PYMEDSERVER_ALIVE_FILE"),
+        metavar="FILE",
+        help="touched while this process is working, for a health check",
+    )
+
+
+def require_redis() -> None:
+    from django.conf import settings
+
+    if not settings.REDIS_URL:
+        print("Set REDIS_URL, or run everything in one with `pymedserver serve`.", file=sys.stderr)
+        sys.exit(2)

@@ -8,46 +8,76 @@ import threading
 import time
 from typing import Any
 
+from pymedserver import data_folder
 from pymedserver.commands import add_data_dir, setup, start_django
 
 logger = logging.getLogger(__name__)
 
 
 def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError("use a number up to 65535, or 0 for any free port")
+    if not text.isdecimal() or int(text) >= 65535:
+        raise argparse.ArgumentTypeError("use a number below 65535, or 0 for any free port")
     return int(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="add two studies of simulated patients")
-    parser.add_argument("--host", default="127.0.0.1", help="address to listen on")
+    parser.add_argument("--lan", action="store_true", help="serve HTTPS to phones on this network")
+    parser.add_argument("--host", help="address to listen on (default: 127.0.0.1, or the LAN's)")
     parser.add_argument("--port", type=_port, default=8000, metavar="N")
     add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    os.environ.setdefault("PYMEDSERVER_LOG_LEVEL", "WARNING")
+    if args.lan:
+        os.environ["PYMEDSERVER_HTTPS"] = "true"
     start_django(args, migrate=True)
-    from pymedserver import web_server, workers
+    from pymedserver import workers
     from pymedserver.celery import ANALYSIS_QUEUE, BACKGROUND_QUEUE
-    from pymedserver.wsgi import application
 
     workers.stop_on_sigterm()
-    _welcome(demo=args.demo)
-    worker = workers.prepare([ANALYSIS_QUEUE, BACKGROUND_QUEUE])
+    servers, greeting = _listen_on_lan(args) if args.lan else _listen(args.host, args.port)
     try:
-        server = web_server.build(application, args.host, args.port)
-    except OSError as error:
-        print(f"Cannot listen on {args.host}:{args.port}. Try --port.\n{error}", file=sys.stderr)
-        return 1
-    threading.Thread(target=server.serve, daemon=True).start()
-    threading.Thread(target=_keep_sweeping, daemon=True).start()
-    _announce(server)
-    try:
+        _welcome(demo=args.demo)
+        worker = workers.prepare([ANALYSIS_QUEUE, BACKGROUND_QUEUE])
+        for target in (*(server.serve for server in servers), _keep_sweeping):
+            threading.Thread(target=target, daemon=True).start()
+        print(f"Data is in {data_folder.prepare()}\n{greeting}", flush=True)
         worker.start()
     finally:
-        server.stop()
+        for server in servers:
+            server.stop()
     return 0
+
+
+def _listen(host: str | None, port: int, tls: Any = None) -> tuple[list[Any], str]:
+    from django.conf import settings
+
+    from pymedserver import web_server
+    from pymedserver.wsgi import application
+
+    server = web_server.build(application, host or "127.0.0.1", port, tls)
+    url = web_server.url_of(server)
+    if "PYMEDSERVER_URL" not in os.environ:
+        settings.PUBLIC_URL = url
+    settings.ALLOWED_HOSTS += web_server.addresses_of(server)
+    return [server], f"Listening on {url}  (phone app: /app/, API: /apis/docs/)"
+
+
+def _listen_on_lan(args: argparse.Namespace) -> tuple[list[Any], str]:
+    from pymedserver import lan, web_server
+    from pymedserver.lan import start_page
+    from pymedserver.lan.certificates import Authority
+
+    folder = data_folder.prepare() / "lan"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    address = lan.choose_address(args.host, folder)
+    authority = Authority.of(address, folder)
+    [secure], greeting = _listen(str(address), args.port, lan.Tls(authority, address))
+    page = start_page.application(authority, web_server.url_of(secure))
+    plain = web_server.build(page, str(address), args.port and args.port + 1)
+    return [secure, plain], f"{lan.instructions(authority, web_server.url_of(plain))}\n{greeting}"
 
 
 def _welcome(*, demo: bool) -> None:
@@ -64,27 +94,8 @@ def _welcome(*, demo: bool) -> None:
             print(
                 "There is no admin yet. Create the first admin and study with:\n"
                 "  pymedserver setup --username NAME --study TITLE "
-                f"--data-dir {_data_dir()}"
+                f"--data-dir {data_folder.prepare()}"
             )
-
-
-def _data_dir() -> os.PathLike[str]:
-    from django.conf import settings
-
-    return settings.DATA_DIR
-
-
-def _announce(server: Any) -> None:
-    from django.conf import settings
-
-    host, port = server.bind_addr[:2]
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    if "PYMEDSERVER_URL" not in os.environ:
-        settings.PUBLIC_URL = url
-    if host not in ("0.0.0.0", "::"):
-        settings.ALLOWED_HOSTS.append(host)
-    print(f"Data is in {_data_dir()}")
-    print(f"Listening on {url}  (phone app: /app/, API: /apis/docs/)", flush=True)
 
 
 def _keep_sweeping() -> None:

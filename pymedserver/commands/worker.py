@@ -1,25 +1,26 @@
 """`pymedserver worker`: a Celery worker on Redis. Run one for each core to be used."""
 
 import argparse
-import sys
 
-from pymedserver.commands import add_data_dir, start_django
+from pymedserver.commands import add_alive_file, add_data_dir, require_redis, start_django
+
+ALIVE_EVERY_S = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--queue", choices=["analysis", "background"], default="analysis")
+    add_alive_file(parser)
     add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     start_django(args)
-    from django.conf import settings
-
+    require_redis()
     from pymedserver import workers
 
-    if not settings.REDIS_URL:
-        print("Set REDIS_URL. Without it, `pymedserver serve` is the only worker.", file=sys.stderr)
-        return 2
     workers.stop_on_sigterm()
-    workers.prepare([args.queue]).start()
+    worker = workers.prepare([args.queue])
+    if args.alive_file:
+        worker.timer.call_repeatedly(ALIVE_EVERY_S, args.alive_file.touch)
+    worker.start()
     return 0

@@ -56,6 +56,7 @@ def post(path, allowed, data, otherwise=None):
 
 ROUTES = [
     Route("GET", "healthz", ANYONE),
+    Route("GET", "metrics", frozenset(), otherwise=dict.fromkeys(ANYONE, 404)),
     Route("GET", "apis/docs/", ANYONE),
     Route("GET", "apis/schema/", ANYONE),
     post("auth/login/", ANYONE, lambda s: {"username": "stranger", "password": PASSWORD}),
@@ -108,6 +109,13 @@ ROUTES = [
     on_member("POST", "reset_password/"),
     on_member("POST", "pairing/"),
     listing("users/patients/"),
+    Route(
+        "POST",
+        "apis/users/patients/search/",
+        SIGNED_IN,
+        data=lambda s: {"words": "simulated"},
+        shows=STAFF,
+    ),
     post("users/patients/", STAFF, lambda s: patient_body(s.id)),
     on_patient("", STAFF, method="GET"),
     on_patient(

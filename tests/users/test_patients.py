@@ -95,7 +95,8 @@ def test_correcting_the_age_redoes_results_and_outcomes_and_keeps_the_old(clinic
 )
 def test_search_ignores_case_accents_and_the_script_of_digits(clinic, name, typed):
     wanted = clinic.enrol(name=name)
-    assert [p["id"] for p in clinic.worker.list("users/patients/", search=typed)] == [wanted]
+    found = clinic.worker.ok("users/patients/search/", {"words": typed})["results"]
+    assert [patient["id"] for patient in found] == [wanted]
 
 
 def test_no_consent_no_upload_but_what_was_stored_stays_acknowledged(clinic):

@@ -1,0 +1,60 @@
+"""HTTPS for a clinic with no internet, since a phone's camera needs a secure origin."""
+
+import io
+import socket
+import sys
+import tempfile
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Any
+
+import ifaddr
+import segno
+from cheroot.ssl.builtin import BuiltinSSLAdapter
+from cryptography import x509
+
+from pymedserver.lan.certificates import Authority
+
+
+def choose_address(given: str | None, folder: Path) -> IPv4Address:
+    """The one given, or the one used before, or this computer's only private address."""
+    known = [path.stem for path in folder.glob("*.pem")]
+    if given:
+        try:
+            address = IPv4Address(given)
+        except ValueError:
+            address = IPv4Address(0)
+        if address.is_unspecified:
+            sys.exit("With --lan, --host is this computer's IPv4 address on the clinic's network.")
+        return address
+    own = [IPv4Address(ip.ip) for card in ifaddr.get_adapters() for ip in card.ips if ip.is_IPv4]
+    local = [a for a in own if a.is_private and not (a.is_loopback or a.is_link_local)]
+    usable = [address for address in local if str(address) in known or not known]
+    if len(usable) == 1:
+        return usable[0]
+    found = ", ".join(map(str, local)) or "none"
+    # A phone's store belongs to the address that it was filled from.
+    before = f"Phones were set up for {', '.join(known)}, and their unsent work can go only there. "
+    sys.exit(f"{before if known else ''}Name the address with --host. This computer has: {found}.")
+
+
+class Tls(BuiltinSSLAdapter):
+    def __init__(self, authority: Authority, address: IPv4Address) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "server.pem")
+            path.write_text(authority.issue(x509.IPAddress(address)))
+            super().__init__(str(path), str(path))
+
+    def wrap(self, sock: socket.socket) -> tuple[Any, dict[str, str]]:
+        """Shake hands on the first read. Cheroot does it where one stalled phone blocks all."""
+        secure = self.context.wrap_socket(sock, server_side=True, do_handshake_on_connect=False)
+        return secure, {"wsgi.url_scheme": "https", "HTTPS": "on"}
+
+
+def instructions(authority: Authority, start_url: str) -> str:
+    code = io.StringIO()
+    segno.make(start_url, micro=False).terminal(out=code, compact=True)
+    return (
+        f"To set up a phone, join this network and scan the code, or open {start_url}\n"
+        f"{code.getvalue()}The certificate's SHA-256 fingerprint: {authority.fingerprint}"
+    )
