@@ -42,7 +42,7 @@ def _table(card: dict[str, Any]) -> Iterator[str]:
     yield f"| Tested | People | {metric} | Baseline | Gain | {last} |"
     yield "|---|---|---|---|---|---|"
     for variant in card["variants"]:
-        for name, found in _tests(variant, alone=len(card["variants"]) == 1):
+        for name, found in _tests(variant):
             cells = (
                 f"{found['people']:,}",
                 figure(found["model"], decimals),
@@ -53,12 +53,11 @@ def _table(card: dict[str, Any]) -> Iterator[str]:
             yield f"| {name} | {' | '.join(cells)} |"
 
 
-def _tests(variant: dict[str, Any], *, alone: bool) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The headline and, for a model with one variant, what else its reader would ask."""
+def _tests(variant: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The headline, then what else its reader would ask. Sex and age are left to the card."""
     yield f"**{variant['name']}**", variant["overall"]
-    if alone:
-        own_groups = (g for g in variant["subgroups"] if not g["name"].startswith(("Age", "Sex")))
-        yield from ((group["name"], group) for group in own_groups)
+    own_groups = (g for g in variant["subgroups"] if not g["name"].startswith(("Age", "Sex")))
+    yield from ((group["name"], group) for group in own_groups)
     if variant["left_out"]:
         yield "Each source left out in turn", variant["left_out"][0]
     yield from ((f"On {test['name']}", test) for test in variant["external"])

@@ -45,7 +45,7 @@ def _applying() -> list[Row]:
 
 def _typical(kind: str) -> Result:
     """A result in the middle of the range of each of the kind's models, so that all of them run."""
-    features = {}
+    features: dict[str, float] = {}
     for recipe in recipes.for_kind(kind):
         model = built_in(recipe.name)
         assert model

@@ -182,16 +182,18 @@ def _out_of_range(part: Part, row: list[float]) -> tuple[list[str], list[str]]:
 def _note(code: str, recipe: Recipe, kind: str, names: Iterable[str] = ()) -> Note:
     label = labels(kind)
     # Features of a recording have no words of their own, so its title stands for them.
-    inputs = [label[name] for name in names if name in label] or [kinds.get(kind).title]
+    inputs = [label[name] for name in names if name in label] or [label[kind]]
     value = label.get(recipe.value, recipe.title)
     return Note(code, SENTENCES[code], {"value": value, "inputs": inputs})
 
 
 @cache
 def labels(kind_name: str) -> dict[str, str]:
-    """The words for each answer and value of a kind."""
+    """The words for a kind, and for each of its answers and values."""
     kind = kinds.get(kind_name)
-    named = {quantity.name: quantity.label for quantity in kind.quantities}
+    named = {kind.name: kind.title} | {
+        quantity.name: quantity.label for quantity in kind.quantities
+    }
     named |= {field.name: field.label for field in kind.fields}
     return named | ({"male": named["sex"]} if "sex" in named else {})
 

@@ -42,7 +42,12 @@ class Part:
 
     def predict(self, x: Floats) -> Floats:
         """One estimate for each row of features, which are first held to the training range."""
-        return steps.run(self.steps, np.clip(x, self.low, self.high))[:, 0]
+        low, high = self._range
+        return steps.run(self.steps, np.minimum(np.maximum(x, low), high))[:, 0]
+
+    @cached_property
+    def _range(self) -> tuple[Floats, Floats]:
+        return np.array(self.low), np.array(self.high)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -121,7 +126,8 @@ def _check(model: Model) -> None:
         raise ValueError("it has no parts")
     for part in model.parts:
         arrays = [array for _, named in part.steps for array in named.values()]
-        if not all(np.isfinite(a).all() for a in [*arrays, part.low, part.high, part.half_width]):
+        arrays.append(np.array([*part.low, *part.high, part.half_width]))
+        if not all(np.isfinite(array).all() for array in arrays):
             raise ValueError("it holds a number that is not finite")
         if part.grade is Grade.ESTABLISHED:
             raise ValueError("a learned model cannot be graded established")

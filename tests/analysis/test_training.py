@@ -15,7 +15,8 @@ from analysis.training.tasks import train
 from benchmarks.cohorts import pwv_rows
 from pymedserver import celery
 from screening import simulate
-from screening.learning import recipes, study
+from screening.learning import readiness, recipes, study
+from screening.learning.export_rows import read_export
 from screening.learning.model import Model, built_in, built_in_card
 from screening.readers import write_csv
 from tests.clinic import (
@@ -180,6 +181,27 @@ def test_a_reference_value_wins_over_that_days_cuff(clinic):
     assert targets() == [131]
 
 
+@pytest.mark.parametrize("name", ["pwv_risk", "systolic", "glucose", "metabolic_syndrome"])
+def test_the_export_gives_the_same_examples_as_the_server(clinic, name):
+    blood = {"triglycerides_mg_dl": 180, "hdl_mg_dl": 35, "fasting_glucose_mg_dl": 108}
+    clinic.upload(data=RAISED | blood | {"diabetes_medication": False, "activity_level": 0.25})
+    id = clinic.upload("pwa", content=pulse_csv())
+    reference = {"measurement_id": id, "values": {"glucose_mmol_l": 5.5}}
+    clinic.clinician.ok("diagnostics/add_reference/", reference)
+    labelled(clinic, "cvd")
+    work()
+    export = clinic.admin.get("exports/measurements.csv", study=clinic.id).getvalue()
+    chosen = recipes.get(name)
+    wanted = {name for variant in chosen.variants for name in variant.features + variant.requires}
+
+    def seen(rows):
+        found = readiness.prepared(chosen, study.examples(chosen, rows))
+        return [(e.target, {name: e.facts.get(name) for name in wanted}) for e in found]
+
+    (ours,) = seen(study_rows(clinic.study.pk, study.kinds_used(chosen)))
+    assert seen(read_export(export)) == [ours]
+
+
 def test_rolling_back_walks_back_to_the_built_in_model_and_is_audited(clinic, elsewhere):
     first, second = finished(clinic, 1), finished(clinic, 2)
     seen = []
@@ -213,6 +235,14 @@ def test_a_damaged_model_is_not_activated_and_fails_no_analysis(clinic):
     assert result["status"] == "ok"
     assert VALUE not in result["values"]
     assert "model_unusable" in [warning["code"] for warning in result["warnings"]]
+
+
+@pytest.mark.parametrize("name", recipes.every())
+def test_a_model_keeps_its_digest_in_the_database(clinic, name):
+    """PostgreSQL rewrites JSON's numbers and reorders its keys."""
+    finished(clinic)
+    StudyModel.objects.update(model=built_in(name).to_json())
+    assert Model.from_json(StudyModel.objects.get().model).id == built_in(name).id
 
 
 @pytest.fixture

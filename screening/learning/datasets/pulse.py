@@ -155,7 +155,7 @@ def _frames(samples: Any, rate_hz: int, frame_hz: int) -> Floats:
     total = np.r_[0, np.cumsum(samples, dtype=float)]
     edges = np.arange(0, total.size - 0.5, rate_hz / frame_hz)
     edges = edges[edges <= total.size - 1]
-    return np.diff(np.interp(edges, np.arange(total.size), total)) * frame_hz / rate_hz
+    return np.asarray(np.diff(np.interp(edges, np.arange(total.size), total)) * frame_hz / rate_hz)
 
 
 def _analysed(samples: Floats, rate_hz: int) -> Mapping[str, float]:
