@@ -26,7 +26,7 @@ def add_diagnosis(
     about = (study_id, patient_id, sorted(set(measurement_ids)))
     sent = content_hash(about=about, diagnosis=diagnosis, notes=notes)
     with access.writing(by, study_id, CLINICAL) as study:
-        patient = patients.resolve(study_id, patient_id)
+        patient = patients.resolve(by, study_id, patient_id)
         if replay := replay_of(Diagnosis, id, sent):
             return replay
         measurements = find_measurements(by, measurement_ids) if measurement_ids else []

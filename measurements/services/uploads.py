@@ -13,10 +13,11 @@ from measurements import storage
 from measurements.models import Measurement
 from measurements.signals import measurement_stored
 from pymedserver.errors import Refusal, invalid
+from screening.errors import InvalidInput
 from screening.fields import Inputs
 from screening.kinds import Kind
 from users import access, audit
-from users.models import STAFF, Patient, User
+from users.models import Patient, User
 from users.replay import Stored, content_hash, replay_of, unique_id
 from users.services import patients
 
@@ -84,8 +85,7 @@ def add_measurement(
     device: object = None,
 ) -> Stored[Measurement]:
     """Store a measurement and queue its result. Raises Refusal, or InvalidInput for bad content."""
-    access.require(by, study_id, STAFF)
-    patient = patients.resolve(study_id, patient_id)
+    patient = patients.resolve(by, study_id, patient_id)
     taken_at = best_time(recorded_at, sent_at, timezone.now())
     measurement = Measurement(
         id=id,
@@ -106,46 +106,39 @@ def add_measurement(
         identity=(kind.name, study_id, patient_id, recorded_at, measurement.file_sha256),
         described=(data, location, device),
     )
-    # Before any check of content: what was once acknowledged stays acknowledged.
-    if replay := replay_of(Measurement, id, measurement.content_hash):
-        return replay
-    patients.require_consent(patient)
-    measurement.data = kind.clean(data)
-    check_file(kind, upload, kind.clean(measurement.data | patient.as_answers(taken_at)))
-    return _commit(by, measurement, patient, upload)
+    try:
+        patients.require_consent(patient)
+        measurement.data = kind.clean(data)
+        check_file(kind, upload, kind.clean(measurement.data | patient.as_answers(taken_at)))
+        _commit(by, measurement, patient, upload)
+    except (Refusal, InvalidInput):
+        # A replay ends here too, as a taken id. What was once acknowledged stays so, even if
+        # it would be refused today. Looking only now spares every new upload a query.
+        if replay := replay_of(Measurement, id, measurement.content_hash):
+            return replay
+        raise
+    return Stored(measurement, created=True)
 
 
-def _commit(
-    by: User, measurement: Measurement, patient: Patient, upload: Upload | None
-) -> Stored[Measurement]:
+def _commit(by: User, measurement: Measurement, patient: Patient, upload: Upload | None) -> None:
     if upload:
         measurement.file_key = storage.store(patient.study_id, patient.pk, upload.file)
-    # Any other error leaves the file: a commit whose answer was lost may still have happened.
     try:
-        stored = _insert(by, measurement, patient.pk)
+        _insert(by, measurement, patient.pk)
     except Refusal:
-        _discard_file(measurement)
+        # Any other error leaves the file: a commit whose answer was lost may have happened.
+        if upload:
+            storage.discard(measurement.file_key)
         raise
-    if not stored.created:
-        _discard_file(measurement)
-    return stored
 
 
-def _discard_file(measurement: Measurement) -> None:
-    if measurement.file_key:
-        storage.discard(measurement.file_key)
-
-
-def _insert(by: User, measurement: Measurement, patient_id: UUID) -> Stored[Measurement]:
-    with access.writing(by, measurement.study_id, STAFF) as study:
-        if replay := replay_of(Measurement, measurement.pk, measurement.content_hash):
-            return replay
+def _insert(by: User, measurement: Measurement, patient_id: UUID) -> None:
+    with access.locked(measurement.study_id) as study:
         measurement.study = study
-        measurement.patient = patients.resolve(study.pk, patient_id)
+        measurement.patient = patients.resolve(by, study.pk, patient_id)
         patients.require_consent(measurement.patient)
         with unique_id():
             measurement.save(force_insert=True)
         access.announce(study.pk, [measurement])
         audit.record_on(by, "measurement.added", measurement)
         measurement_stored.send(Measurement, measurement=measurement)
-    return Stored(measurement, created=True)

@@ -24,10 +24,10 @@ a {{ display: block; padding: .8rem; border-radius: .5rem; background: #0b5563; 
 <p>Do this once. The camera works only when the phone trusts the clinic's computer.
 <ol>
 <li><a href="{certificate}" download>Download the certificate</a>
-<li>Open <b>Settings</b> and search for <b>CA certificate</b>. Choose it, then <b>Install anyway</b>,
-then the file <b>pymedserver.crt</b>.
-<li>In <b>Trusted credentials</b>, under <b>User</b>, open <b>PyMedServer</b>. Check that its SHA-256
-fingerprint is the one on the clinic computer's screen. If it is not, remove it.
+<li>Open <b>Settings</b> and search for <b>CA certificate</b>. Choose it, then
+<b>Install anyway</b>, then the file <b>pymedserver.crt</b>.
+<li>In <b>Trusted credentials</b>, under <b>User</b>, open <b>PyMedServer</b>. Check that its
+SHA-256 fingerprint is the one on the clinic computer's screen. If it is not, remove it.
 <li><a href="{url}/app/">Open the app</a>
 </ol>
 </main>

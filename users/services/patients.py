@@ -27,14 +27,17 @@ def refuse_if_erased(study_id: UUID, patient_id: UUID) -> None:
         raise Refusal(Problem.ERASED)
 
 
-def resolve(study_id: UUID, patient_id: UUID) -> Patient:
-    """The record that new data belongs to: after a merge, the one that was kept.
-
-    The caller has checked the user's role in the study.
-    """
+def resolve(by: User, study_id: UUID, patient_id: UUID) -> Patient:
+    """The record that staff add new data to: after a merge, the one that was kept."""
     try:
-        patient = Patient.objects.get(study_id=study_id, pk=patient_id)
+        patient = Patient.objects.get(
+            pk=patient_id,
+            study_id=study_id,
+            study__memberships__user=by,
+            study__memberships__role__in=STAFF,
+        )
     except Patient.DoesNotExist:
+        access.require(by, study_id, STAFF)
         refuse_if_erased(study_id, patient_id)
         raise Refusal(Problem.NOT_FOUND) from None
     return patient.merged_into or patient
@@ -142,7 +145,7 @@ def edit(
     study_id = _study_of(by, patient_id)
     sent = content_hash(study=study_id, patient=patient_id, changes=changes, base=base)
     with access.writing(by, study_id, STAFF):
-        patient = resolve(study_id, patient_id)
+        patient = resolve(by, study_id, patient_id)
         if replay_of(PatientEdit, id, sent):
             return Stored(patient, created=False)
         before = {name: getattr(patient, name) for name in changes}
@@ -174,7 +177,7 @@ def set_consent(*, by: User, patient_id: UUID, consent: bool) -> Patient:
     stored stays, for their care, until they are erased.
     """
     with access.writing(by, _study_of(by, patient_id), ADMINS) as study:
-        patient = resolve(study.pk, patient_id)
+        patient = resolve(by, study.pk, patient_id)
         if consent == (patient.withdrawn_at is None):
             return patient
         patient.withdrawn_at = None if consent else timezone.now()
