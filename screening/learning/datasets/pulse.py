@@ -82,7 +82,10 @@ def load(recipe: Recipe, folder: Path) -> Dataset:
         external={"another device (Cali)": _examples(recipe, _cali_bp(folder))},
         leave_out="Source",
         needs_external=True,
-        remarks=REMARKS,
+        remarks=(
+            *REMARKS,
+            "A pooled gain can come from telling the two sets apart, so read each source's row.",
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from screening.risk.derived import BLOOD_TESTS
 HIGH_SYSTOLIC_MMHG, HIGH_DIASTOLIC_MMHG = 140, 90
 #: ISO 81060-2 allows a cuff this mean error and this standard deviation, in mmHg.
 ISO_LIMITS = (5.0, 8.0, "ISO 81060-2")
-#: Raju 2022 does not fix how many features its selection keeps.
+#: How many features the selection keeps: about one for every ten people in the public set.
 SELECTED = 15
 #: A beat's features are all present or all absent, so one stands for them.
 REQUIRES = ("age_years", "sex", "beat_length_s")

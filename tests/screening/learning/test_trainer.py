@@ -37,7 +37,8 @@ def first(recipe, examples, **options):
 
 
 @pytest.mark.parametrize("name", recipes.every())
-def test_with_shuffled_labels_every_recipe_is_at_chance_and_research(name):
+def test_with_shuffled_labels_every_recipe_is_at_chance_and_research(name, monkeypatch):
+    monkeypatch.setattr("screening.learning.trainer.OUTER_FOLDS", 2)  # For speed.
     recipe = recipes.get(name)
     recipe = replace(recipe, variants=recipe.variants[:1])
     known = list(any_facts(recipe, 80, seed=1))
