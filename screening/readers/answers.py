@@ -93,7 +93,8 @@ def _spellings(fields: Sequence[Field]) -> dict[str, list[Field]]:
     for each in fields:
         unit = "".join(words(each.unit))
         stem = re.sub("_?".join(["", *unit]) + "$", "", each.name) if unit else each.name
-        names = {"".join(words(name)) for name in (stem, each.label, *SPELLINGS.get(stem, ()))}
+        names = {"".join(words(name)) for name in (stem, each.name, each.label)}
+        names.update(SPELLINGS.get(stem, ()))
         for key in names | {name + unit for name in names}:
             known.setdefault(key, []).append(each)
     if pair := [each for each in fields if each.name in PRESSURES]:
@@ -116,8 +117,8 @@ def _with_units(header: Row, below: Row, known: Mapping[str, list[Field]]) -> Ro
             if unit[0].isdecimal():
                 return None
             recognised |= unit in units
-            joined = f"{cell} ({below.cell(column)})"
-            cells[column] = cell if units == [unit] else joined
+            if not set(unit) <= set(words(cell)):
+                cells[column] = f"{cell} ({below.cell(column)})"
     return header._replace(cells=cells) if recognised else None
 
 

@@ -153,7 +153,7 @@ def _delimiter(head: str) -> str:
     lines = head.split("\n", SNIFF_LINES)[:SNIFF_LINES]
     sample = "\n".join(lines)
     present = [mark for mark in DELIMITERS if mark in sample]
-    if len(present) == 1 and " " not in sample:
+    if present and len({line.count(present[0]) for line in lines if line}) == 1:
         return present[0]
     lines = [QUOTED.sub("_", line) for line in lines if line[:1] != "#"]
     if len(present) > 1:

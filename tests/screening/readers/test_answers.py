@@ -75,7 +75,7 @@ def test_a_likely_field_is_not_dropped_in_silence(header, meant):
 
 
 def test_a_row_of_units_counts_as_part_of_the_header():
-    (person,) = people("height,weight,hdl\ncm,lb,mg/dL\n170,150,6\n")
+    (person,) = people("height_cm,weight,hdl\ncm,lb,mg/dL\n170,150,6\n")
     assert person.answers == {"height_cm": "170", "hdl_mg_dl": "6"}
     assert "'weight (lb)' was not used" in person.warnings[0].message
 
