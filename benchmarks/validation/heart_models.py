@@ -8,10 +8,16 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from benchmarks.validation import Row, dataset
+from screening import learning
+from screening.ecg import trend
 from screening.learning import recipes, trainer
 from screening.learning.dataset import Dataset, Example
 from screening.learning.datasets import heart_severity, heart_sounds
-from screening.result import Status
+from screening.recording import Floats
+from screening.result import Result, Status
+
+#: How much one person's readings are taken to differ from day to day.
+DAILY_SD = {"systolic_mmhg": 10, "diastolic_mmhg": 6, "heart_rate_bpm": 7}
 
 
 def _card(recipe: str, examples: Dataset) -> dict[str, Any]:
@@ -32,6 +38,24 @@ def age_alone_auc(examples: Sequence[Example]) -> float:
     needed = recipes.get("severity").variants[0].requires
     scored = [e for e in examples if all(name in e.facts for name in needed)]
     return float(roc_auc_score([e.target for e in scored], [e.facts["age_years"] for e in scored]))
+
+
+def unchanged_visits(examples: Sequence[Example], visits: int = 5) -> Floats:
+    """A row of probabilities for each patient, whose readings differ by simulated noise alone."""
+    rng, blank, series = np.random.default_rng(0), Result("ecg", Status.OK, ""), []
+    for facts in (e.facts for e in examples if set(e.facts) >= set(DAILY_SD)):
+        days = ({k: rng.normal(facts[k], sd) for k, sd in DAILY_SD.items()} for _ in range(visits))
+        results = [learning.apply(blank, {**facts, **day}) for day in days]
+        series.append([result.values.get("severity_probability") for result in results])
+    probabilities = np.array(series, dtype=float)
+    return np.asarray(probabilities[np.isfinite(probabilities).all(axis=1)])
+
+
+def _trend_rows(examples: Sequence[Example]) -> Iterator[Row]:
+    subject, series = "five unchanged visits, simulated", unchanged_visits(examples)
+    yield Row(subject, "SD of severity", float(np.median(series.std(axis=1, ddof=1))))
+    flagged = np.mean([trend.is_worsening(own) for own in series.tolist()])
+    yield Row(subject, "flagged as worsening", 100 * float(flagged), "%", digits=1)
 
 
 def sound_card(*, leaving_out: bool = True) -> dict[str, Any]:
@@ -62,6 +86,7 @@ def _severity_rows() -> Iterator[Row]:
         yield _auc(subject, unit, next(g for g in card["subgroups"] if g["name"].endswith(unit)))
         own = [example for example in stays.examples if example.groups["Unit"] == unit]
         yield Row(subject, f"{unit}: age alone", age_alone_auc(own), digits=3)
+    yield from _trend_rows(stays.examples)
     yield _auc("music", "the intensive care model, NYHA III", card["external"][0])
     for by_death, target in ((False, "NYHA III"), (True, "cardiac death")):
         people = heart_severity.outpatients(dataset("music").parent, by_death=by_death)

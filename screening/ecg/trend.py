@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-#: About what a bad day's cuff and pulse readings alone do to the built-in model's probability.
+#: A little more than the SD that day-to-day noise in cuff and pulse gives the built-in model.
 RISE = 0.1
 #: One high reading is often chance, so the rise must be seen twice running.
 CONFIRMING = 2

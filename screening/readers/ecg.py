@@ -19,9 +19,8 @@ from screening.notes import N_, Note
 from screening.readers import clock, ecg_binary, limits
 from screening.readers.headers import Channel, Layout, heading
 from screening.readers.pulse import TABLES
-from screening.readers.rows import ZIP_MAGIC, Row, read_rows
+from screening.readers.rows import Row, read_rows
 from screening.readers.table import read_table
-from screening.readers.text import decode
 from screening.recording import Floats, Recording
 
 LEADS = ("ecg", "ecg_2", "ecg_3")
@@ -72,8 +71,6 @@ def _read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> 
 def _read_table(data: bytes, rate_hz: float | None) -> Recording:
     settings = [] if data.lstrip()[:1] in b"[{" else list(islice(read_rows(data), WATCH_HEAD_ROWS))
     from_watch = any(map(_is_watch_setting, settings))
-    if from_watch and not data.startswith(ZIP_MAGIC):
-        data = decode(data).replace("\N{MINUS SIGN}", "-").encode()  # As in Swedish or Finnish.
     try:
         table = read_table(data, WATCH_LAYOUT if from_watch else LAYOUT)
     except InvalidInput as refusal:

@@ -169,7 +169,7 @@ def _runs_one_way(samples: list[Row]) -> bool:
 
 def _is_split_at_decimal_comma(samples: list[Row]) -> bool:
     """Whether the rows are one column of numbers like 27,648, cut in two as if by a delimiter."""
-    if not all(re.fullmatch(r"-?\d+( \d+)?", " ".join(row.cells)) for row in samples):
+    if not all(re.fullmatch(r"[-−]?\d+( \d+)?", " ".join(row.cells)) for row in samples):
         return False
     # Unlike a second signal, the digits after a decimal mark jump about from row to row.
     fractions = np.array([float(f"0.{row.cell(1)}") for row in samples])

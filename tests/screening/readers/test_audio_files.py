@@ -29,6 +29,9 @@ FORMS = {
     "Chrome's webm": ("webm", "libopus", 48000, "mono", {"live": "1"}),
     "webm": ("webm", "libopus", 48000, "mono", {}),
     "Firefox's ogg": ("ogg", "libopus", 48000, "mono", {}),
+    "aac": ("adts", "aac", 16000, "mono", {}),
+    "caf": ("caf", "pcm_s16le", 8000, "mono", {}),
+    "aiff": ("aiff", "pcm_s16be", 8000, "mono", {}),
     "mp3": ("mp3", "libmp3lame", 16000, "mono", {}),
 }
 
