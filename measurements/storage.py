@@ -21,10 +21,15 @@ class DurableFileStorage(FileSystemStorage):
         new_folders = [folder for folder in path.parents if not folder.exists()]
         saved: str = super()._save(name, content)  # type: ignore[misc]
         _flush(Path(self.path(saved)), os.O_RDWR)
-        if os.name == "posix":  # Windows cannot open a folder.
-            for entry in (path, *new_folders):
-                _flush(entry.parent, os.O_RDONLY)
+        for entry in (path, *new_folders):
+            flush_folder(entry.parent)
         return saved
+
+
+def flush_folder(folder: Path) -> None:
+    """Make the names in a folder survive a power cut."""
+    if os.name == "posix":  # Windows cannot open a folder.
+        _flush(folder, os.O_RDONLY)
 
 
 def _flush(path: Path, mode: int) -> None:

@@ -2,7 +2,10 @@
 
 import os
 import secrets
+import sqlite3
+import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 VARIABLE = "PYMEDSERVER_DATA_DIR"
@@ -12,7 +15,30 @@ def prepare() -> Path:
     """The data folder, made if need be, for its owner's eyes only."""
     folder = Path(os.environ.get(VARIABLE) or "~/.pymedserver").expanduser().resolve()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not _take(folder, "BEGIN; SELECT * FROM sqlite_master"):
+        sys.exit(f"A backup is being restored into {folder}. Try again when it has finished.")
     return folder
+
+
+def take_alone(folder: Path) -> bool:
+    """Keep every other process out until this one ends. False if one is using the folder."""
+    return _take(folder, "BEGIN EXCLUSIVE")
+
+
+@cache
+def _lock(folder: Path) -> sqlite3.Connection:
+    """An empty database, for its file locks: they work on every system, and end with a process."""
+    return sqlite3.connect(folder / "lock", timeout=1, check_same_thread=False)
+
+
+def _take(folder: Path, script: str) -> bool:
+    try:
+        _lock(folder).rollback()
+        _lock(folder).executescript(script)
+    except sqlite3.OperationalError as error:
+        # A folder that can hold no lock, being read-only, cannot be restored into either.
+        return error.sqlite_errorcode != sqlite3.SQLITE_BUSY
+    return True
 
 
 def write_once(path: Path, text: str) -> None:

@@ -64,15 +64,27 @@ def erase(*, by: User, patient_id: UUID) -> None:
     """Delete all that is held on a patient, leaving only ids to turn away late retries."""
     study_id = Patient.objects.find(by, patient_id).study_id
     with access.writing(by, study_id, ADMINS):
-        patient = Patient.objects.find(by, patient_id)
-        patient = patient.merged_into or patient
-        ids = [patient.pk, *patient.duplicates.values_list("pk", flat=True)]
-        access.announce(study_id, _rows_on_phones(patient))
-        Erasure.objects.bulk_create(Erasure(id=id, study_id=study_id) for id in ids)
-        User.objects.filter(memberships__patient__in=ids).delete()
-        patient.delete()
-        audit.record(by, "patient.erased", study_id, ids)
+        _erase(by, Patient.objects.find(by, patient_id))
         transaction.on_commit(remove_erased_files)
+
+
+def erase_again(*, study_id: UUID, patient_id: UUID) -> bool:
+    """Repeat an erasure that a restored backup lacks, and say whether it held the patient."""
+    with access.locked(study_id):
+        if patient := Patient.objects.filter(study_id=study_id, pk=patient_id).first():
+            _erase(None, patient)
+        Erasure.objects.get_or_create(id=patient_id, defaults={"study_id": study_id})
+    return patient is not None
+
+
+def _erase(by: User | None, patient: Patient) -> None:
+    patient, study_id = patient.merged_into or patient, patient.study_id
+    ids = [patient.pk, *patient.duplicates.values_list("pk", flat=True)]
+    access.announce(study_id, _rows_on_phones(patient))
+    Erasure.objects.bulk_create(Erasure(id=id, study_id=study_id) for id in ids)
+    User.objects.filter(memberships__patient__in=ids).delete()
+    patient.delete()
+    audit.record(by, "patient.erased", study_id, ids)
 
 
 def remove_erased_files() -> None:
