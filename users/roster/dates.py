@@ -1,4 +1,4 @@
-"""Birth dates as people and spreadsheets write them. The order of day and month is never guessed."""
+"""Birth dates as people and spreadsheets write them. Day-month order is never guessed."""
 
 import re
 from contextlib import suppress
@@ -68,13 +68,10 @@ def read(cell: str, today: date) -> Written | None:
 def _from_number(number: int, today: date) -> Written:
     # As a count of days, any of these years would be in 1905.
     if today.year - AGE.high - 30 <= number <= today.year + 100:
-        return Written(dict.fromkeys(Order, min(date(number, 7, 1), _cap(number, today))), True)
+        middle = date(number, 7, 1)
+        born = min(middle, today) if number == today.year else middle
+        return Written(dict.fromkeys(Order, born), year_only=True)
     return Written(dict.fromkeys(Order, SERIAL_EPOCH + timedelta(days=number)), serial=True)
-
-
-def _cap(year: int, today: date) -> date:
-    """A baby of this year was not born later than today."""
-    return today if year == today.year else date.max
 
 
 def _from_parts(parts: list[str], today: date) -> Written | None:
