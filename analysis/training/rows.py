@@ -6,39 +6,11 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from analysis.models import Diagnosis, Result
-from measurements.models import Label, Measurement, Reference
-from screening.learning.study import FEATURE, REFERENCE
+from analysis.models import Result
+from analysis.truths import Truths
+from measurements.models import Measurement
+from screening.learning.study import FEATURE
 from screening.result import Status
-
-#: Later rows overwrite earlier ones in each dictionary, so the newest wins.
-OLDEST_FIRST = ("received_at", "pk")
-
-
-class Truths:
-    """What a study's clinicians have said of its measurements and patients."""
-
-    def __init__(self, study_id: UUID) -> None:
-        labels = Label.objects.filter(study_id=study_id).order_by(*OLDEST_FIRST)
-        references = Reference.objects.filter(study_id=study_id).order_by(*OLDEST_FIRST)
-        diagnoses = Diagnosis.objects.filter(study_id=study_id).order_by(*OLDEST_FIRST)
-        self._labels = dict(labels.values_list("measurement_id", "label"))
-        self._references = dict(references.values_list("measurement_id", "values"))
-        self._of_patient = dict(diagnoses.values_list("patient_id", "diagnosis"))
-        self._of_measurement = dict(diagnoses.values_list("measurements", "diagnosis"))
-
-    def of(self, measurement_id: UUID, patient_id: UUID) -> dict[str, Any]:
-        """`label`, `diagnosis` and `reference_NAME`, where there are any.
-
-        The diagnosis is the latest that names this measurement, or else the patient's latest.
-        """
-        references = self._references.get(measurement_id, {})
-        truths = {
-            "label": self._labels.get(measurement_id),
-            "diagnosis": self._of_measurement.get(measurement_id, self._of_patient.get(patient_id)),
-            **{REFERENCE + name: value for name, value in references.items()},
-        }
-        return {name: value for name, value in truths.items() if value is not None}
 
 
 def study_rows(study_id: UUID, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
