@@ -10,6 +10,7 @@ from uuid import UUID
 
 from analysis import isolation
 from analysis.models import StudyModel
+from analysis.models.jobs import PENDING
 from analysis.training.rows import study_rows
 from screening.learning import readiness, recipes, study
 from users import access, audit
@@ -34,7 +35,7 @@ class CannotTrain(Exception):
 
 def train(*, run_id: UUID) -> None:
     """Safe to run twice, or twice at once."""
-    # Waiting for another run would take a thread from analyses. The sweep will ring again.
+    # Waiting for another run would take a thread from analyses. It rings when it ends.
     if not child.turn.acquire(blocking=False):
         return
     try:
@@ -44,6 +45,9 @@ def train(*, run_id: UUID) -> None:
     finally:
         child.stop()  # Gives back the memory.
         child.turn.release()
+    untried = StudyModel.objects.filter(status=PENDING, attempts=0).order_by("received_at")
+    if waiting := untried.first():
+        waiting.ring()
 
 
 def _attempt(run: StudyModel) -> None:

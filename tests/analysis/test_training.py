@@ -268,6 +268,18 @@ def test_a_run_never_waits_for_another_and_the_sweep_finds_it(
     assert rung == [celery.BACKGROUND_QUEUE]
 
 
+def test_a_run_that_ends_rings_for_the_next(clinic, monkeypatch):
+    rung = []
+    first, second = (
+        clinic.admin.ok("training/models/", recipe(clinic.id, name))["id"]
+        for name in ("systolic", "glucose")
+    )
+    monkeypatch.setattr(celery, "ring", lambda _, id, **__: rung.append(str(id)))
+    train(first)
+    train(second)
+    assert rung == [second]
+
+
 def test_a_run_whose_process_keeps_dying_shows_progress_then_fails(waiting, monkeypatch):
     def die(*_, on_progress, **__):
         on_progress(0.4)
