@@ -159,7 +159,7 @@ def _quality_rows() -> Iterator[Row]:
         shares, name = replayed(data.hb_ppg(), bpm), f"hb-ppg replayed at {bpm} bpm"
         yield Row(name, f"answered, of {shares.size}", answered_pct(shares), "%", digits=1)
         yield Row(name, "doubled or halved", doubled_or_halved(shares), at_most=0, digits=0)
-    seeds = range(50_000, 50_500)
+    seeds = range(60_000, 60_500)
     for maker in _no_pulse.MAKERS:
         measure = f"{maker.__name__.replace('_', ' ')}: rates given, of {len(seeds)}"
         yield Row("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)

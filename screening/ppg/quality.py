@@ -237,7 +237,9 @@ def _convincing(pulse: Pulse, lopsided: Floats) -> bool:
         return False
     lopsided = np.minimum(lopsided, _MOST_LOPSIDED)
     count, mean = lopsided.size, lopsided.sum() / lopsided.size
-    at_least = mean - _DOUBT * np.sqrt(np.square(lopsided - mean).sum() / (count * (count - 1)))
+    error = np.sqrt(np.square(lopsided - mean).sum() / (count * (count - 1)))
+    # Student's t, to first order: a few beats can agree by chance.
+    at_least = mean - _DOUBT * (1 + (_DOUBT**2 + 1) / (4 * (count - 1))) * error
     if pulse.regular:
         believed = at_least >= _LOPSIDED
     else:

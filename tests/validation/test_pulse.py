@@ -68,9 +68,9 @@ def test_the_quality_rule_against_the_experts():
         pulse.rate_errors([clip for clip in data.but_ppg() if clip.label == label])
         for label in (1, 0)
     )
-    assert pulse.answered_pct(readable) >= 50
+    assert pulse.answered_pct(readable) >= 45
     assert np.nanmax(readable) <= 5
-    assert pulse.answered_pct(unreadable) <= 20
+    assert pulse.answered_pct(unreadable) == 0
 
 
 def test_real_videos():
