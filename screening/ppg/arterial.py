@@ -8,10 +8,11 @@ from screening.signal.filters import steps
 from screening.signal.likeness import windows
 from screening.signal.resample import median
 
-#: A resting pulse cannot make this share of its rise in `_INSTANT_S`; a change of exposure does.
-_ABRUPT, _INSTANT_S = 0.72, 0.04
-#: Above this rate it can, but its rise still spills over into a second frame by this share.
-_RACING_BPM, _SPILL = 100, 0.2
+#: Most pulses make less than this share of their rise in `_INSTANT_S`. A step makes nearly all.
+_GRADUAL, _INSTANT_S = 0.72, 0.04
+#: A brisk pulse makes up to this share, and a racing one more. Unlike a step's, their rise
+#: spills over into a second frame by at least `_SPILL`.
+_BRISK, _RACING_BPM, _SPILL = 0.85, 100, 0.2
 #: A pulse's rise and fall are each at least this share of the other. A staircase has only one.
 _BALANCE = 0.25
 #: Spikes average away, leaving a typical beat this many times lower than each beat's own jump.
@@ -35,9 +36,10 @@ def is_arterial(pulse: Pulse) -> bool:
     fall = typical[peak] - typical[peak:].min()
     if min(fall, height) <= _BALANCE * max(fall, height) or jump > _SPIKY * height:
         return False
-    if (typical[instant:] - typical[:-instant]).max() < _ABRUPT * height:
+    share = (typical[instant:] - typical[:-instant]).max() / height
+    if share < _GRADUAL:
         return True
-    return pulse.heart_rate_bpm > _RACING_BPM and _spills(pulse)
+    return (share < _BRISK or pulse.heart_rate_bpm > _RACING_BPM) and _spills(pulse)
 
 
 def _spills(pulse: Pulse) -> bool:
