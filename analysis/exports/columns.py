@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from analysis.exports.identity import POOLED_AGE
+from analysis.exports.selection import Selection
 from analysis.truths import REFERENCE
 from measurements.models import Finding
 from measurements.services.annotations import REFERENCE_FIELDS
@@ -103,6 +104,13 @@ def _of_field(field: Field) -> Column:
     return Column(field.name, field.label, "answer", field.unit, values, field.loinc)
 
 
+def _of_interval(name: str, unit: str) -> Iterator[Column]:
+    for end in ("low", "high"):
+        yield Column(
+            f"{name}_{end}", f"The {end} end of the 90% interval of {name}", "result", unit
+        )
+
+
 def _of_quantity(quantity: Quantity) -> Iterator[Column]:
     name, unit = quantity.name, quantity.unit
     values = "0 to 1" if name.endswith("_probability") else ""
@@ -110,8 +118,7 @@ def _of_quantity(quantity: Quantity) -> Iterator[Column]:
     graded = f"How far {name} may be trusted. A research value is unproven: not for care"
     yield Column(f"{name}_evidence", graded, "result", values=_one_of(Grade))
     if name.endswith(LEARNED):
-        yield Column(f"{name}_low", f"The low end of the 90% interval of {name}", "result", unit)
-        yield Column(f"{name}_high", f"The high end of the 90% interval of {name}", "result", unit)
+        yield from _of_interval(name, unit)
         yield Column(f"{name}_model", f"The id of the model that gave {name}", "result")
 
 
@@ -139,16 +146,24 @@ def _of_reference(field: Field) -> Column:
     return replace(_of_field(field), name=name, description=described, source="clinician")
 
 
-def columns(feature_names: Iterable[str], *, identified: bool, in_zip: bool) -> list[Column]:
-    """Features come last, so that every other column has the same place in every study."""
+def _found(selection: Selection) -> Iterator[Column]:
+    """What no kind declares: the intervals of measured values, and features."""
+    units = {quantity.name: quantity.unit for kind in kinds.every() for quantity in kind.quantities}
+    for name in sorted(selection.interval_names):
+        if not name.endswith(LEARNED):
+            yield from _of_interval(name, units.get(name, ""))
+    for name in sorted(selection.feature_names):
+        yield Column(FEATURE + name, "An input of the learned models, not a finding", "feature")
+
+
+def columns(selection: Selection, *, in_zip: bool) -> list[Column]:
+    """Those that differ from study to study come last."""
+    identified = selection.identity.identified
     return [
         *_general(identified),
         *(IDENTIFYING if identified else ()),
         *(IN_ZIP if in_zip else ()),
         *map(_of_reference, REFERENCE_FIELDS),
         *_declared(identified),
-        *(
-            Column(FEATURE + name, "An input of the learned models, not a finding", "feature")
-            for name in sorted(feature_names)
-        ),
+        *_found(selection),
     ]

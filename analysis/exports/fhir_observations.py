@@ -113,7 +113,7 @@ def _computed(kind: Kind, quantity: Quantity, result: Result) -> Json:
     model = f", model {result.models[name]}" if name in result.models else ""
     notes = [RESEARCH_NOTE] if unproven else []
     if name in TEN_YEAR_RISKS or name.endswith("_probability"):
-        resource = {"resourceType": "RiskAssessment", "code": code}
+        resource: Json = {"resourceType": "RiskAssessment", "code": code}
         resource["prediction"] = [_prediction(quantity, result)]
     else:
         category = "vital-signs" if loinc in codes.VITAL_SIGNS else "exam"

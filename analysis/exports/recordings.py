@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, cast
 
 from analysis import isolation
 from analysis.exports.rewriting import samples_only
@@ -36,16 +36,19 @@ class Absent(Exception):
     """A recording that cannot be included. The text is its `file_problem`."""
 
 
-class _StreamedZip(io.RawIOBase):
+class _StreamedZip:
     """A zip that hands over its bytes as they are made."""
 
     def __init__(self) -> None:
         self._made: list[bytes] = []
-        self._zip = zipfile.ZipFile(self, "w")
+        self._zip = zipfile.ZipFile(cast(IO[bytes], self), "w")
 
-    def write(self, data: Any) -> int:
+    def write(self, data: bytes) -> int:
         self._made.append(bytes(data))
         return len(data)
+
+    def flush(self) -> None:
+        """zipfile asks for this of whatever it writes to."""
 
     def _take(self) -> bytes:
         made, self._made = self._made, []

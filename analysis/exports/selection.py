@@ -49,6 +49,7 @@ class Selection:
         self.by, self.study = by, study
         self.identity: Identity = Identified() if identified else Deidentified(study.pseudonym_key)
         self.feature_names: set[str] = set()
+        self.interval_names: set[str] = set()
         # With no name, SQLite uses a file that nobody else can open and that goes with it.
         self._list = sqlite3.connect("", check_same_thread=False)
         self._list.execute("CREATE TABLE listed (model, patient_key, moment, id, patient)")
@@ -73,11 +74,19 @@ class Selection:
         return self._scoped(Prediction.objects.all()).filter(stands).exclude(outcome="")
 
     def list_measurements(self) -> None:
-        """With the names of their features, which no kind declares and a header needs."""
+        """With the names of their features and intervals, which no kind declares."""
         self._add(self._measurements(), "patient_id", "taken_at")
         results = self._scoped(Result.objects.all()).filter(current=True)
-        for features in results.values_list("features", flat=True).iterator(PAGE):
+        for features, intervals in results.values_list("features", "summary__intervals").iterator(
+            PAGE
+        ):
             self.feature_names.update(features)
+            self.interval_names.update(intervals or ())
+
+    def foresaw(self, result: science.Result) -> bool:
+        """False for a result that was finished after the listing, with names that it lacks."""
+        known = result.features.keys() <= self.feature_names
+        return known and result.intervals.keys() <= self.interval_names
 
     def list_records(self) -> None:
         """Patients come last, so that every other row's patient is among them."""

@@ -44,9 +44,7 @@ class Table:
     def __init__(self, selection: Selection, *, bom: bool, in_zip: bool = False) -> None:
         self._selection, self._identity = selection, selection.identity
         self._start = BOM if bom else b""
-        self._columns = columns(
-            selection.feature_names, identified=self._identity.identified, in_zip=in_zip
-        )
+        self._columns = columns(selection, in_zip=in_zip)
         self._names = [column.name for column in self._columns]
 
     def dictionary(self) -> Iterator[bytes]:
@@ -69,8 +67,8 @@ class Table:
             raise
 
     def row(self, item: Item, **more: str) -> bytes:
-        if not item.result.features.keys() <= self._selection.feature_names:
-            # It was finished after the header was sent, which has no room for it.
+        if not self._selection.foresaw(item.result):
+            # The header has no room for it, so it is given as it was when the export began.
             item = replace(item, result=Result(item.result.kind, Status.PENDING, version=""))
         cells = {**item.answers, **_of_result(item.result), **item.truths, **self._general(item)}
         if self._identity.identified:

@@ -21,8 +21,11 @@ from pymedserver.backup import Stop
 
 FORMAT = 1
 MANIFEST = "pymedserver-backup.json"
-TABLES, FILES = "tables/", "files/"
-DEMO, ERASED, SUMMARY, SUMS = "demo.json", "erased.txt", "summary.json", "SHA256SUMS"
+TABLES, FILES, FOLDER = "tables/", "files/", "folder/"
+ERASED, SUMMARY, SUMS = "erased.txt", "summary.json", "SHA256SUMS"
+#: What is kept of the data folder: the demo's sign-ins, and the authority that phones trust.
+DEMO = "demo.json"
+KEPT_OF_FOLDER = (DEMO, "lan/*.pem")
 #: Plain words between slashes. None begins with a dot, so no path can lead out of the store.
 SAFE_NAME = re.compile(r"\w[\w.-]*(?:/\w[\w.-]*)*", re.ASCII)
 #: Recordings are mostly text, which this shrinks nearly as well as the slowest level.

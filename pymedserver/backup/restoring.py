@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import IO
 from uuid import UUID
@@ -27,6 +28,14 @@ from users.models import Change, Erasure, Study, User
 from users.models.logs import new_nonce
 
 
+@dataclass(frozen=True)
+class Checked:
+    manifest: Manifest
+    summary: Summary
+    #: What the user should know of a restore.
+    remarks: list[str] = field(default_factory=list)
+
+
 @dataclass
 class _Work:
     """What a restore must remember until its end."""
@@ -37,7 +46,8 @@ class _Work:
     added: Ledger = field(default_factory=Ledger)
     #: Each erased patient, with their study.
     erased: Ledger = field(default_factory=Ledger)
-    demo: str = ""
+    #: The small files of the data folder, by path.
+    texts: dict[str, str] = field(default_factory=dict)
 
     def close(self) -> None:
         for ledger in (self.old_files, self.added, self.erased):
@@ -48,7 +58,7 @@ def _migrations(manifest: Manifest) -> list[Key]:
     return [(app, name) for app, name in manifest.migrations]
 
 
-def check(path: Path) -> tuple[Manifest, Summary]:
+def check(path: Path) -> Checked:
     """Read the whole file against its checksums, and touch nothing."""
     manifest = summary = None
     for name, content in archive.members(path):
@@ -60,11 +70,11 @@ def check(path: Path) -> tuple[Manifest, Summary]:
         raise archive.damaged(f"it has no {archive.SUMMARY}")
     if not tables.are_known(_migrations(manifest)):
         raise archive.too_new(manifest.release)
-    return manifest, summary
+    return Checked(manifest, summary)
 
 
-def restore(path: Path, manifest: Manifest, summary: Summary, *, overwrite: bool) -> list[str]:
-    """Put a checked backup in place, and return what its user should know.
+def restore(path: Path, *, overwrite: bool) -> Checked:
+    """Check a backup, and put it in place whole or not at all.
 
     Files never change and no two have the same key, so the new are put beside the old. One
     step then swaps the database, and only after it are the old files removed.
@@ -74,18 +84,22 @@ def restore(path: Path, manifest: Manifest, summary: Summary, *, overwrite: bool
     database.require_unused()
     with closing(_Work()) as work:
         remarks = _note_old_data(work, overwrite=overwrite)
+        backup = check(path)
         with database.replacement(), _taking_back(work.added):
-            _load(path, _migrations(manifest), summary, work)
+            _load(path, _migrations(backup.manifest), backup.summary, work)
             call_command("migrate", verbosity=0)
-            remarks += _resume(manifest, work.erased)
-            _check_files(summary)
-        return remarks + _tidy_up(work)
+            remarks += _resume(backup.manifest, work.erased)
+            _check_files(backup.summary)
+        return replace(backup, remarks=remarks + _tidy_up(work))
 
 
 def _note_old_data(work: _Work, *, overwrite: bool) -> list[str]:
     refusal = Stop("There is data here already. To replace it, add --overwrite.")
     try:
-        if not database.exists() or User._meta.db_table not in _table_names():
+        if (
+            not database.exists()
+            or User._meta.db_table not in connection.introspection.table_names()
+        ):
             return []
         if not overwrite and (User.objects.exists() or Study.objects.exists()):
             raise refusal
@@ -99,10 +113,6 @@ def _note_old_data(work: _Work, *, overwrite: bool) -> list[str]:
             raise refusal from None
         return ["The old database was damaged: erase again anyone erased since the backup."]
     return []
-
-
-def _table_names() -> list[str]:
-    return connection.introspection.table_names()
 
 
 @contextmanager
@@ -126,8 +136,8 @@ def _load(path: Path, migrations: list[Key], summary: Summary, work: _Work) -> N
                 _put(name.removeprefix(archive.FILES), content, summary, work.added)
             elif name == archive.ERASED:
                 work.erased.add((a.decode(), b.decode()) for a, b in map(bytes.split, content))
-            elif name == archive.DEMO:
-                work.demo = content.read().decode()
+            elif any(fnmatch(name, archive.FOLDER + kept) for kept in archive.KEPT_OF_FOLDER):
+                work.texts[name.removeprefix(archive.FOLDER)] = content.read().decode()
         database.check_constraints()
         with connection.cursor() as cursor:
             for statement in connection.ops.sequence_reset_sql(no_style(), [*shape.values()]):
@@ -177,21 +187,23 @@ def _resume(manifest: Manifest, erased: Ledger) -> list[str]:
         sweep.make_all_due()
         for study_id in studies:
             audit.record(None, "server.restored", study_id, backup_of=manifest.created_at)
-    return [f"Patients who were erased since the backup began stay erased: {again}."] * bool(again)
+    return [f"Patients erased since the backup began stay erased: {again}."] if again else []
 
 
 def _tidy_up(work: _Work) -> list[str]:
     """The restore has happened, so a failure here is only remarked on."""
     try:
-        demo = settings.DATA_DIR / archive.DEMO
-        demo.unlink(missing_ok=True)
-        if work.demo:
-            data_folder.write_once(demo, work.demo)
+        (settings.DATA_DIR / archive.DEMO).unlink(missing_ok=True)
+        for name, text in work.texts.items():
+            path = settings.DATA_DIR / name
+            path.parent.mkdir(mode=0o700, exist_ok=True)
+            path.unlink(missing_ok=True)
+            data_folder.write_once(path, text)
         with closing(Ledger(files.named())) as kept:
             for key, _ in work.old_files:
                 if key not in kept:
                     default_storage.delete(key)
         records.remove_erased_files()
     except (OSError, DatabaseError) as error:
-        return [f"Some old files remain ({error}). `pymedserver verify` lists them."]
+        return [f"The data is in place, but tidying up failed ({error}). Run `pymedserver verify`."]
     return []

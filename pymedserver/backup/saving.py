@@ -35,8 +35,7 @@ def back_up(path: Path) -> Summary:
             if state is not State.INTACT and files.is_named(key, measurements):
                 summary.faults[key] = state
         _save_erased(writer, shape["users.erasure"])
-        if (demo := settings.DATA_DIR / archive.DEMO).exists():
-            writer.add(archive.DEMO, io.BytesIO(demo.read_bytes()))
+        _save_folder(writer, settings.DATA_DIR)
         writer.add_record(archive.SUMMARY, summary)
     return summary
 
@@ -67,6 +66,13 @@ def _save_file(writer: Writer, key: str, expected_sha256: str) -> State:
             return State.UNREADABLE
         writer.add(archive.FILES + key, file, digest)
     return State.INTACT if digest == expected_sha256 else State.CORRUPT
+
+
+def _save_folder(writer: Writer, folder: Path) -> None:
+    for pattern in archive.KEPT_OF_FOLDER:
+        for path in sorted(folder.glob(pattern)):
+            name = archive.FOLDER + path.relative_to(folder).as_posix()
+            writer.add(name, io.BytesIO(path.read_bytes()))
 
 
 def _save_erased(writer: Writer, erasures: Table) -> None:

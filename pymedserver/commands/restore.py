@@ -21,12 +21,14 @@ def run(args: argparse.Namespace) -> int:
 
     file = args.file.expanduser()
     with reporting_failure("Nothing was restored."):
-        manifest, summary = restoring.check(file)
-        if not args.check:
-            for remark in restoring.restore(file, manifest, summary, overwrite=args.overwrite):
-                print(remark)
+        if args.check:
+            backup = restoring.check(file)
+        else:
+            backup = restoring.restore(file, overwrite=args.overwrite)
     done = "is intact" if args.check else "is restored"
-    print(f"The backup of {manifest.created_at} {done}: {summary}.")
-    for key, fault in summary.faults.items():
+    print(f"The backup of {backup.manifest.created_at} {done}: {backup.summary}.")
+    for remark in backup.remarks:
+        print(remark)
+    for key, fault in backup.summary.faults.items():
         print(f"{fault} when the backup was made: {key}", file=sys.stderr)
     return 0

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-import os
 import shutil
 import sqlite3
 import subprocess
@@ -21,6 +20,7 @@ from tests.clinic import WELL, patient_body, pulse_csv, upload_body, upload_path
 from tests.servers import PATIENCE_S, Api, Server, eventually, scratch_database
 from tests.support import ROOT, program, service
 
+AUTHORITY = "lan/192.0.2.1.pem"
 #: The real command, which waits for a line once it has read some of its tables.
 PAUSING = """
 import sys
@@ -115,9 +115,12 @@ def first(tmp_path_factory):
     with Server(folder) as server:
         api, study, file = server.api("admin"), server.studies[0]["id"], folder / "backup.tar.gz"
         kept = record(api, study, 1)
+        (server.data_dir / "lan").mkdir()
+        (server.data_dir / AUTHORITY).write_text("what phones trust")
         cursor = api.get("sync/pull/", params={"study": study}).json()["cursor"]
         erased, added = back_up_while_busy(server, api, file)
         refused = run(server, "restore", file, "--overwrite", status=1)
+        checked = run(server, "restore", file, "--check")
         erased_later = record(api, study, 4)
         api.ok(f"users/patients/{erased_later.patient}/erase/")
     return SimpleNamespace(**locals())
@@ -157,7 +160,8 @@ def test_the_tables_are_of_one_moment(first):
     assert first.added.patient not in rows(first.file, "users.patient")
 
 
-def test_restore_refuses_while_a_server_runs(first):
+def test_while_a_server_runs_a_backup_can_be_checked_but_not_restored(first):
+    assert "is intact" in first.checked
     assert "Stop it first" in first.refused
 
 
@@ -171,6 +175,8 @@ def test_a_restored_server_carries_on(first, tmp_path):
         held[name] = "".join(json.dumps(result) + "\n" for result in results).encode()
     server = Server(tmp_path)
     assert "stay erased: 1" in run(server, "restore", repacked(held, tmp_path / "mid-job.tar.gz"))
+    assert (server.data_dir / AUTHORITY).read_text() == "what phones trust"
+    assert (server.data_dir / AUTHORITY).stat().st_mode & 0o777 == 0o600
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
         query(server, "DELETE FROM users_auditevent")
     with server:
@@ -273,7 +279,7 @@ def with_manifest(held, **changes):
 @pytest.mark.parametrize(
     ("spoil", "sums", "words"),
     [
-        (lambda held: held | {"demo.json": b"changed"}, False, "checksums"),
+        (lambda held: held | {"erased.txt": b"changed"}, False, "checksums"),
         (lambda held: {k: v for k, v in held.items() if k != "erased.txt"}, False, "checksums"),
         (lambda held: dict(list(held.items())[:-1]), False, "ends too soon"),
         (lambda held: held | {"files/late": b""}, False, "may not hold"),
@@ -299,7 +305,9 @@ def test_any_cut_or_flipped_byte_is_found_before_anything_is_touched(first, tmp_
                 list(archive.members(file))
     server = Server(tmp_path)
     assert "damaged" in run(server, "restore", file, status=1)
-    assert not {"database.sqlite3", "recordings"} & set(os.listdir(server.data_dir))
+    assert not {"database.sqlite3", "recordings"} & {
+        path.name for path in server.data_dir.iterdir()
+    }
 
 
 @pytest.fixture

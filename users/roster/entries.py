@@ -103,8 +103,17 @@ def read_entry(sheet: Sheet, row: Row, order: Order | None, today: date) -> Entr
 def _tidy(cell: str) -> str:
     """On one line, without the quote or `="..."` that keeps a spreadsheet's cell as text."""
     cell = re.sub(r"""^'(?=[=+\-@\d])|^="(.*)"$""", r"\1", cell)
-    shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in cell)
-    return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", shown)).split())
+    return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell)).split())
+
+
+def _is_garbled(text: str) -> bool:
+    """With letters that were lost, control codes, or UTF-8 that was read as a code page."""
+    if "\ufffd" in text or "???" in text or {"Cc", "Cs"} & {*map(unicodedata.category, text)}:
+        return True
+    try:
+        return text.encode("cp1252").decode() != text
+    except UnicodeError:
+        return False
 
 
 def _whole_name(sheet: Sheet, row: Row) -> str:
@@ -130,8 +139,8 @@ def _read_texts(entry: Entry, sheet: Sheet, row: Row) -> None:
         text, most = getattr(entry, column), getattr(Patient, column).field.max_length
         if len(text) > most:
             entry.refuse(f"{column}: it is longer than {most} characters.")
-        elif "\ufffd" in text or "???" in text:
-            entry.refuse(f'{column}: letters were lost. Save the file as xlsx or "CSV UTF-8".')
+        elif _is_garbled(text):
+            entry.refuse(f'{column}: its letters are garbled. Save it as xlsx or "CSV UTF-8".')
         elif ROUNDED.fullmatch(text) or FORMULA_ERROR.fullmatch(text):
             entry.refuse(f"{column}: the spreadsheet made it {quoted(text)}. Format it as text.")
 

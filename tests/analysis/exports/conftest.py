@@ -1,0 +1,1 @@
+from tests.analysis.exports.study import marked  # noqa: F401
