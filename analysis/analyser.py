@@ -6,6 +6,7 @@ from typing import Any
 
 import screening
 from analysis.isolation import Child
+from screening import kinds
 from screening.fields import Inputs
 from screening.result import Result
 
@@ -14,6 +15,13 @@ def analyse(
     kind: str, path: Path | None, inputs: Inputs, models: Sequence[dict[str, Any]]
 ) -> Result:
     return screening.analyze(kind, path, models=models, **inputs)
+
+
+def whole_traces(kind_name: str, path: Path, inputs: Inputs) -> dict[str, Any]:
+    kind = kinds.get(kind_name)
+    assert kind.reader and kind.whole_traces, "Only asked of a kind that has both."
+    with path.open("rb") as file:
+        return kind.whole_traces(kind.reader.read(file, inputs, None))
 
 
 def warm_up() -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from analysis.services import predictions, results
+from analysis.services import predictions, results, retakes
 from measurements.models import Measurement
 from measurements.signals import measurement_stored, measurement_voided
 from users.models import Patient
@@ -19,6 +19,7 @@ def queue_first_result(measurement: Measurement, **_: Any) -> None:
 @receiver(measurement_voided)
 def leave_outcomes(measurement: Measurement, **_: Any) -> None:
     predictions.reassess(measurement.predictions.all())
+    retakes.refresh(measurement.patient_id, measurement.kind)
 
 
 @receiver(person_corrected)

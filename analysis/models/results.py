@@ -26,6 +26,8 @@ class Result(PatientData, Job):
     number = models.PositiveIntegerField()
     #: The one shown with its measurement: the last finished, or the first while it is pending.
     current = models.BooleanField()
+    #: Poor, and not made good since (`analysis.services.retakes`).
+    to_retake = models.BooleanField(default=False)
     #: Part of a bulk re-analysis, which gives way to new uploads.
     deferred = models.BooleanField(default=False)
     #: The measurement's answers, with age, sex and the study's defaults as they were used.
@@ -47,7 +49,7 @@ class Result(PatientData, Job):
             models.Index(fields=["due_at"], condition=models.Q(status=PENDING), name="results_due"),
             models.Index(
                 fields=["study", "-received_at"],
-                condition=models.Q(status__in=["retake", "invalid", "failed"], current=True),
+                condition=models.Q(to_retake=True),
                 name="results_to_retake",
             ),
         ]

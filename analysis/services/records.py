@@ -7,7 +7,7 @@ from django.apps import apps
 from django.db import transaction
 
 from analysis.models import Diagnosis, Prediction, Referral
-from analysis.services import referrals, results
+from analysis.services import referrals, results, retakes
 from measurements import storage
 from measurements.models import Measurement
 from pymedserver.errors import Problem, Refusal, invalid
@@ -48,6 +48,8 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
         kept.withdrawn_at = kept.withdrawn_at or duplicate.withdrawn_at
         kept.save(update_fields=["withdrawn_at"])
         results.follow_person(kept)
+        for kind in set(kept.results.values_list("kind", flat=True)):
+            retakes.refresh(kept.pk, kind)
         audit.record(by, "patient.merged", study_id, [duplicate.pk, kept.pk], into=kept.pk)
     return kept
 

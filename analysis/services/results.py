@@ -16,7 +16,7 @@ from django.utils import timezone
 from analysis import analyser, isolation
 from analysis.models import Result, StudyModel
 from analysis.models.jobs import MAX_ATTEMPTS, PENDING, after_a_sweep
-from analysis.services import predictions
+from analysis.services import predictions, retakes
 from measurements import storage
 from measurements.models import Measurement
 from pymedserver.errors import Problem, Refusal
@@ -124,6 +124,9 @@ def record(result: Result, computed: science.Result) -> None:
             return
         if result.number > 1:
             _make_latest_current(result.measurement)
+        # Asked afresh, since a merge may have moved it while it was analysed.
+        result.refresh_from_db(fields=["patient"])
+        retakes.refresh(result.patient_id, result.kind)
         access.announce(result.study_id, [result.measurement])
         for prediction in result.predictions.filter(status=PENDING):
             predictions.finish_if_ready(prediction)

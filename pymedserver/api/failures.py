@@ -28,13 +28,12 @@ PROBLEMS: list[tuple[type[Exception], Problem]] = [
     (drf_errors.ParseError, Problem.MALFORMED),
     (django_errors.RequestDataTooBig, Problem.TOO_LARGE),
     (django_errors.SuspiciousOperation, Problem.MALFORMED),
-    (UnreadablePostError, Problem.MALFORMED),
 ]
 
 
 def respond(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     """DRF's exception handler. Anything unforeseen goes on to `server_error`."""
-    refusal = _as_refusal(error)
+    refusal = as_refusal(error)
     return error_response(refusal) if refusal else None
 
 
@@ -48,7 +47,7 @@ def error_response(refusal: Refusal) -> HttpResponse:
     return response
 
 
-def _as_refusal(error: Exception) -> Refusal | None:
+def as_refusal(error: Exception) -> Refusal | None:
     if isinstance(error, Refusal):
         return error
     if isinstance(error, InvalidInput):
@@ -59,6 +58,8 @@ def _as_refusal(error: Exception) -> Refusal | None:
         return Refusal(Problem.INVALID, message, fields=fields)
     if isinstance(error, drf_errors.Throttled):
         return Refusal(Problem.THROTTLED, retry_after_s=getattr(error, "wait", RETRY_AFTER_S))
+    if isinstance(error, UnreadablePostError):
+        return Refusal(Problem.INCOMPLETE, retry_after_s=RETRY_AFTER_S)
     for kind, problem in PROBLEMS:
         if isinstance(error, kind):
             return Refusal(problem)

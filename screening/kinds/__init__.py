@@ -59,6 +59,8 @@ class Kind:
     reader: Reader | None = None
     #: Checks across fields, each raising InvalidInput.
     checks: tuple[Callable[[Inputs], None], ...] = ()
+    #: Where `detail["traces"]` keeps only a strip: the same for all of a recording.
+    whole_traces: Callable[["Recording"], dict[str, Any]] | None = None
 
     def clean(self, answers: Mapping[str, object]) -> dict[str, Any]:
         """The answers, typed and checked, or InvalidInput naming the field."""
