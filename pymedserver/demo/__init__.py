@@ -1,19 +1,29 @@
 """Two studies of simulated patients, with a sign-in for each role."""
 
 import json
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
+from django.utils import timezone
 
-from pymedserver.demo import cohort
-from users.models import STAFF, Role, Study, User
-from users.services import accounts, members, studies
+from pymedserver.demo import cohort, stories
+from users.models import STAFF, JoinRequest, Role, Study, User
+from users.services import accounts, devices, members, studies
 
 STUDIES = [
     {"name": "Demo study 1 (simulated)", "country": "IND", "waist_population": "south_asian"},
     {"name": "Demo study 2 (simulated)", "country": "KEN", "waist_population": "european"},
 ]
+#: The first study has enough people to train a model. The second is small, to keep this quick.
+STORIES = [
+    [*stories.TOLD, *stories.ordinary(37, seed=1)],
+    list(stories.TOLD[2:5] + stories.TOLD[7:8]),
+]
+#: How long ago each worker's phone was last heard from.
+SILENCES = [timedelta(minutes=12), timedelta(hours=5), timedelta(days=9)]
 
 
 def ensure_demo() -> str:
@@ -35,10 +45,32 @@ def ensure_demo() -> str:
     return "\n".join(lines)
 
 
+def _unused(username: str) -> str:
+    taken = User.objects.filter(username=username).exists()
+    return f"{username}-{accounts.random_password()[:4]}" if taken else username
+
+
+def _extra(study: Study, username: str, name: str, role: Role) -> JoinRequest:
+    """Someone who asks to join, and has no password until an admin resets it."""
+    user = User.objects.create(username=_unused(username), name=name, password=make_password(None))
+    return members.ask_to_join(by=user, join_code=study.join_code, role=role)
+
+
+def _workers(number: int, study: Study, staff: dict[Role, User]) -> list[User]:
+    """The one with a sign-in and two colleagues, each with a phone."""
+    workers = [staff[Role.HEALTH_WORKER]]
+    for tag in (f"{number}b", f"{number}c"):
+        asked = _extra(study, f"worker{tag}", f"Demo health worker {tag}", Role.HEALTH_WORKER)
+        workers.append(members.approve(by=staff[Role.ADMIN], request_id=asked.pk).user)
+    for worker, silence, model in zip(workers, SILENCES, "ABA", strict=True):
+        phone = devices.issue_token(user=worker, device_name=f"Simulated phone {model}").device
+        phone.last_seen_at = phone.last_sync_at = timezone.now() - silence
+        phone.save()
+    return workers
+
+
 def _account(number: int, role: Role) -> tuple[User, str]:
-    username = f"{role.value.removeprefix('health_')}{number}"
-    if User.objects.filter(username=username).exists():
-        username += f"-{accounts.random_password()[:4]}"
+    username = _unused(f"{role.value.removeprefix('health_')}{number}")
     password = accounts.random_password()
     name = f"Demo {role.label.lower()} {number}"
     return accounts.register(username=username, password=password, name=name), password
@@ -51,7 +83,9 @@ def _study(number: int, place: dict[str, Any]) -> dict[str, Any]:
     for role in (Role.CLINICIAN, Role.HEALTH_WORKER):
         asked = members.ask_to_join(by=users[role], join_code=study.join_code, role=role)
         members.approve(by=users[Role.ADMIN], request_id=asked.pk)
-    patients = cohort.enrol(study, users, seed=number)
+    _extra(study, f"applicant{number}", f"Demo applicant {number}", Role.CLINICIAN)
+    workers, clinician = _workers(number, study, users), users[Role.CLINICIAN]
+    patients = cohort.enrol(study, workers, clinician, STORIES[number - 1], prefix=number)
     own = members.give_patient_sign_in(by=users[Role.ADMIN], patient_id=patients[0].pk)
     sign_ins = {
         role.value: {"username": user.username, "password": password}

@@ -1,39 +1,162 @@
-"""Simulated patients, screened through the same services as real ones."""
+"""Simulated patients, screened through the same services as real ones, then dated back."""
 
-from collections.abc import Mapping
+import io
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
 from uuid import uuid4
 
+from django.db.models import F, Min, OuterRef, Subquery
 from django.utils import timezone
 
-from analysis.services import predictions
-from measurements.services import uploads
-from screening import kinds
-from users.models import Patient, Role, Study, User
+from analysis.models import Diagnosis, Prediction, Referral, Result
+from analysis.services import diagnoses, predictions, referrals, results
+from measurements.models import Label, Measurement, Reference, Void
+from measurements.services import annotations, uploads
+from pymedserver.demo.stories import Story, Take, Visit
+from screening import kinds, simulate
+from screening.ecg.simulate import ecg
+from screening.readers import write_csv
+from screening.readers.audio import write_wav
+from screening.recording import Recording
+from screening.sound.simulate import heart_sounds
+from users.models import Patient, Study, User
 from users.services import patients
 
+#: Each kind's simulator with its usual options, and how its file is written and named.
+SIMULATORS: dict[str, tuple[Callable[..., Recording], dict[str, float], Any, str]] = {
+    "pwa": (simulate.camera_pulse, {}, write_csv, "csv"),
+    "pwv": (simulate.probe_pulses, {"duration_s": 15, "rate_hz": 125}, write_csv, "csv"),
+    "ecg": (ecg, {"rate_hz": 128}, write_csv, "csv"),
+    "heart_sound": (heart_sounds, {"duration_s": 10}, write_wav, "wav"),
+}
+USUAL_ANSWERS = {
+    **dict.fromkeys(("smoker", "diabetes", "cvd_history", "bp_medication"), False),
+    "total_cholesterol_mmol_l": 4.8,
+    "hdl_mmol_l": 1.4,
+    "triglycerides_mmol_l": 1.3,
+    "fasting_glucose_mmol_l": 5.1,
+}
+USUAL_BUILD = {"female": (157, 58, 78), "male": (169, 68, 86)}
+#: From a screening to the clinic.
+FOLLOW_UP = timedelta(days=4)
+BETWEEN_TAKES = timedelta(minutes=3)
 
-def enrol(study: Study, staff: Mapping[Role, User], *, seed: int) -> list[Patient]:
-    worker = staff[Role.HEALTH_WORKER]
+
+def enrol(
+    study: Study, workers: Sequence[User], clinician: User, stories: Sequence[Story], *, prefix: int
+) -> list[Patient]:
     enrolled = []
-    for number, systolic in enumerate((118, 150, 205), 1):
-        patient = patients.register(
-            by=worker,
-            id=uuid4(),
-            study_id=study.pk,
-            consent=True,
-            name=f"Simulated patient {seed}-{number}",
-            sex="female",
-            age_years=45 + 5 * number,
-        ).row
-        stored = uploads.add_measurement(
-            by=worker,
-            id=uuid4(),
-            kind=kinds.get("questionnaire"),
-            study_id=study.pk,
-            patient_id=patient.pk,
-            recorded_at=timezone.now(),
-            data={"systolic_mmhg": systolic, "diastolic_mmhg": 78, "smoker": False, "bmi": 24},
-        )
-        predictions.run_analysis(by=worker, measurement_ids=[stored.row.pk])
+    for number, story in enumerate(stories, 1):
+        worker, other = (workers[(number + turn) % len(workers)] for turn in (-1, 0))
+        name, place = f"Simulated patient {prefix}-{number}", f"Simulated village {number % 4 + 1}"
+        person = {"name": name, "place": place, "sex": story.sex, "age_years": story.age_years}
+        patient = _register(study, worker, person | {"record_number": f"SIM-{number:03}"})
+        for visit in story.visits:
+            _Screening(patient, visit, worker, clinician, seed=number).happen()
+        if story.duplicated:
+            _register(study, other, person | {"age_years": story.age_years + 1})
         enrolled.append(patient)
+    _date_back(study)
     return enrolled
+
+
+def _register(study: Study, worker: User, person: Mapping[str, Any]) -> Patient:
+    return patients.register(by=worker, id=uuid4(), study_id=study.pk, consent=True, **person).row
+
+
+class _Screening:
+    def __init__(
+        self, patient: Patient, visit: Visit, worker: User, clinician: User, *, seed: int
+    ) -> None:
+        self.patient, self.visit, self.worker, self.clinician = patient, visit, worker, clinician
+        self.seed = seed
+        self.at = timezone.now() - timedelta(days=visit.days_ago, minutes=15 + 2 * seed)
+        build = zip(("height_cm", "weight_kg", "waist_cm"), USUAL_BUILD[patient.sex], strict=True)
+        self.cuff = dict(
+            zip(("systolic_mmhg", "diastolic_mmhg"), visit.pressure or (), strict=False)
+        )
+        self.answers = {**USUAL_ANSWERS, **dict(build), **self.cuff, **visit.answers}
+
+    def happen(self) -> None:
+        taken = [self._upload("questionnaire"), *map(self._record, self.visit.takes)]
+        ids = [measurement.pk for measurement in taken]
+        if not self.visit.uneventful:
+            # Not left to the worker: a referral must exist to be closed or dated back.
+            for result_id in Result.objects.filter(measurement__in=ids).values_list(
+                "pk", flat=True
+            ):
+                results.compute(result_id=result_id)
+        screening = predictions.run_analysis(by=self.worker, measurement_ids=ids)
+        Prediction.objects.filter(pk=screening.pk).update(received_at=self.at)
+        self._follow_up(ids, min(self.at + FOLLOW_UP, timezone.now()))
+
+    def _upload(self, kind_name: str, upload: uploads.Upload | None = None) -> Measurement:
+        kind = kinds.get(kind_name)
+        self.at += BETWEEN_TAKES
+        return uploads.add_measurement(
+            by=self.worker,
+            id=uuid4(),
+            kind=kind,
+            study_id=self.patient.study_id,
+            patient_id=self.patient.pk,
+            recorded_at=self.at,
+            data={f.name: self.answers[f.name] for f in kind.fields if f.name in self.answers},
+            upload=upload,
+            device={"model": f"Simulated phone {'AB'[self.seed % 5 % 2]}"},
+        ).row
+
+    def _record(self, take: Take) -> Measurement:
+        simulator, usual, write, suffix = SIMULATORS[take.kind]
+        options = {"heart_rate_bpm": 62 + 7 * self.seed % 22, **usual, **take.options}
+        content = write(simulator(seed=self.seed + self.visit.days_ago, **options))
+        taken = self._upload(take.kind, uploads.Upload(f"simulated.{suffix}", io.BytesIO(content)))
+        about: dict[str, Any] = {"by": self.clinician, "measurement_id": taken.pk}
+        if take.label:
+            annotations.label_measurement(**about, label=take.label)
+        if take.with_cuff:
+            annotations.add_reference(**about, values=self.cuff)
+        if take.in_error:
+            annotations.mark_in_error(**about, reason="Simulated: recorded on the wrong patient.")
+        return taken
+
+    def _follow_up(self, measurement_ids: Sequence[Any], at: datetime) -> None:
+        if self.visit.diagnosis:
+            stored = diagnoses.add_diagnosis(
+                by=self.clinician,
+                id=uuid4(),
+                study_id=self.patient.study_id,
+                patient_id=self.patient.pk,
+                diagnosis=self.visit.diagnosis,
+                notes="Simulated note.",
+                measurement_ids=measurement_ids,
+            )
+            Diagnosis.objects.filter(pk=stored.row.pk).update(received_at=at)
+        if self.visit.closed_as:
+            for referral in Referral.objects.open().filter(patient=self.patient):
+                status = self.visit.closed_as
+                referrals.close(by=self.clinician, referral_id=referral.pk, status=status)
+                Referral.objects.filter(pk=referral.pk).update(closed_at=at)
+
+
+def _date_back(study: Study) -> None:
+    """As if each row had arrived when it was recorded. The audit log keeps the true times."""
+
+    def first(table: Any, link: str, to: str = "pk") -> Subquery:
+        rows = table.objects.filter(**{link: OuterRef(to)}).values(link)
+        return Subquery(rows.annotate(at=Min("received_at")).values("at"))
+
+    Measurement.objects.filter(study=study).update(received_at=F("taken_at"))
+    measured = first(Measurement, "pk", to="measurement")
+    Result.objects.filter(study=study).update(received_at=measured, finished_at=measured)
+    for table in (Label, Reference, Void):
+        table.objects.filter(study=study).update(received_at=measured)
+    met = first(Measurement, "patient")
+    screened = Patient.objects.filter(study=study, measurements__isnull=False)
+    screened.update(received_at=met, consent_at=met)
+    opened = first(Prediction, "referral")
+    for referral in Referral.objects.filter(study=study).annotate(opened=opened):
+        allowed = timedelta(days=0 if referral.urgent else study.referral_days)
+        referral.received_at, referral.mail_due_at = referral.opened, None
+        referral.due_on = timezone.localdate(referral.opened) + allowed
+        referral.save()
