@@ -30,6 +30,7 @@ class Problem(Enum):
     THROTTLED = 429, "Too many attempts. Try again later."
     SERVER_ERROR = 500, "The server failed. It is safe to try again."
     UNAVAILABLE = 503, "The server cannot do this just now. Try again soon."
+    INCOMPLETE = 503, "Only part of the request arrived. Send it again."
 
     def __init__(self, status: int, message: str) -> None:
         self.status = status
