@@ -7,7 +7,9 @@ from functools import wraps
 from typing import TypeVar
 from uuid import UUID
 
+import redis
 from celery import Celery
+from django.conf import settings
 from django.db import transaction
 
 from pymedserver import logs
@@ -51,3 +53,14 @@ def ring(task_name: str, row_id: UUID, *, queue: str = ANALYSIS_QUEUE) -> None:
             logger.warning("The broker is down (%s); the sweep will retry.", type(error).__name__)
 
     transaction.on_commit(send)
+
+
+def queue_depths() -> dict[str, int]:
+    """The messages waiting in each of Redis's queues. Empty if it is down, or not used."""
+    if not settings.REDIS_URL:
+        return {}
+    try:
+        with redis.Redis.from_url(settings.REDIS_URL, **settings.REDIS_TIMEOUTS) as broker:
+            return {queue: broker.llen(queue) for queue in (ANALYSIS_QUEUE, BACKGROUND_QUEUE)}
+    except redis.RedisError:
+        return {}

@@ -3,7 +3,6 @@
 import hmac
 from collections.abc import Iterator
 
-import redis
 from django.conf import settings
 from django.db.models import Count, Min
 from django.http import Http404, HttpRequest, HttpResponse
@@ -15,7 +14,7 @@ from prometheus_client.registry import Collector
 
 from analysis.models import Result
 from analysis.models.jobs import PENDING
-from pymedserver.celery import ANALYSIS_QUEUE, BACKGROUND_QUEUE
+from pymedserver.celery import queue_depths
 
 
 def _gauge(name: str, meaning: str, value: float) -> GaugeMetricFamily:
@@ -38,12 +37,8 @@ class Backlog(Collector):
 
 def _broker() -> Iterator[GaugeMetricFamily]:
     depth = GaugeMetricFamily("pymedserver_queue_depth", "Messages in Redis.", labels=["queue"])
-    try:
-        with redis.Redis.from_url(settings.REDIS_URL, **settings.REDIS_TIMEOUTS) as broker:
-            for queue in (ANALYSIS_QUEUE, BACKGROUND_QUEUE):
-                depth.add_metric([queue], broker.llen(queue))
-    except redis.RedisError:
-        depth.samples.clear()
+    for queue, messages in queue_depths().items():
+        depth.add_metric([queue], messages)
     yield _gauge("broker_up", "Whether Redis answers.", bool(depth.samples))
     yield depth
 

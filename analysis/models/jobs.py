@@ -60,6 +60,11 @@ class Job(models.Model):
         due_at = timezone.now() + timedelta(seconds=settings.SWEEP_SECONDS * (self.attempts - 1))
         self._still_pending().filter(attempts=self.attempts).update(running=False, due_at=due_at)
 
+    def postpone(self) -> None:
+        """Leave it to the sweep and take back the attempt: the fault was not the job's."""
+        mine = self._still_pending().filter(attempts=self.attempts)
+        mine.update(running=False, attempts=self.attempts - 1, due_at=after_a_sweep())
+
     def finish(self, status: str, **columns: object) -> bool:
         """Record the end, once. False if another attempt got there first."""
         return bool(self._still_pending().update(status=status, running=False, **columns))

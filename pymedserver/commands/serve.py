@@ -105,11 +105,13 @@ def _keep_sweeping() -> None:
 
     from analysis.services import sweep
 
-    if not settings.REDIS_URL:
-        sweep.make_all_due()
+    queue_is_new = not settings.REDIS_URL
     while True:
         try:
             close_old_connections()
+            if queue_is_new:
+                sweep.make_all_due()
+                queue_is_new = False
             sweep.sweep()
         except Exception:
             logger.exception("The sweep failed, and will run again.")
