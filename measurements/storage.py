@@ -43,7 +43,12 @@ def _flush(path: Path, mode: int) -> None:
 def store(study_id: UUID, patient_id: UUID, file: IO[bytes]) -> str:
     """Keep the bytes, and return their key. Each attempt has its own, so retries never collide."""
     file.seek(0)
-    return default_storage.save(f"{study_id}/{patient_id}/{uuid4().hex}", File(file))
+    key = f"{study_id}/{patient_id}/{uuid4().hex}"
+    try:
+        return default_storage.save(key, File(file))
+    except OSError:
+        discard(key)  # On a full disk, what was written of it has taken the last of the room.
+        raise
 
 
 def discard(key: str) -> None:
