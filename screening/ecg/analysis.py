@@ -33,12 +33,25 @@ STRIP_S = 10
 
 def analyse(recording: Recording) -> Result:
     """Rate, variability and the features for the rhythm model, or a retake with its cause."""
-    if recording.duration_s < LEAST_S:
-        return _unread(recording, advice.too_short(recording.duration_s))
-    if (rate_hz := sampling_rate_hz(recording.time_s)) < LEAST_RATE_HZ:
-        return _unread(recording, advice.too_slow(rate_hz))
+    if reason := _unfit(recording):
+        return _unread(recording, reason)
     lead = best_lead(recording.time_s, list(recording.channels.values()))
     return _measured(lead) if _followed(lead) else _result(lead, {}, advice.cause(lead))
+
+
+def whole_traces(recording: Recording) -> dict[str, Any]:
+    """As a result's `detail["traces"]`, which keeps one strip, but from start to end."""
+    if _unfit(recording):
+        return _traces(_as_recorded(recording, recording.duration_s), np.empty(0))
+    lead = best_lead(recording.time_s, list(recording.channels.values()))
+    return _traces(lead.trace.mv, lead.beats_s if _followed(lead) else np.empty(0))
+
+
+def _unfit(recording: Recording) -> Note | None:
+    if recording.duration_s < LEAST_S:
+        return advice.too_short(recording.duration_s)
+    rate_hz = sampling_rate_hz(recording.time_s)
+    return advice.too_slow(rate_hz) if rate_hz < LEAST_RATE_HZ else None
 
 
 def _followed(lead: Lead) -> bool:
@@ -55,7 +68,7 @@ def _measured(lead: Lead) -> Result:
     mean_ms = float(np.nanmean(intervals_ms))
     measures = {"heart_rate_bpm": 60_000 / mean_ms, "mean_rr_ms": mean_ms} | varied | spectrum
     values: dict[str, Value] = {name: round(value, 2) for name, value in measures.items()}
-    values["beat_times_s"] = beats_s[lead.judgement.likely].round(3).tolist()
+    values["beat_times_s"] = lead.beats_s.round(3).tolist()
     irregularity = rhythm.features(intervals_ms)
     notes = (
         (advice.NO_RHYTHM, not irregularity),
@@ -83,20 +96,24 @@ def _result(lead: Lead, measured: Mapping[str, Value], reason: Note | None = Non
 
 def _unread(recording: Recording, reason: Note) -> Result:
     """A retake whose strip shows the first seconds as they came, since none could be cleaned."""
-    grid_s = np.arange(0, min(recording.duration_s, STRIP_S), 1 / RATE_HZ)
-    detail = {}
-    if grid_s.size:
-        mv = np.interp(grid_s, recording.time_s, next(iter(recording.channels.values())))
-        detail = _strip(mv - np.median(mv), 0, np.empty(0))
+    mv = _as_recorded(recording, STRIP_S)
+    detail = {"traces": _traces(mv, np.empty(0))} if mv.size else {}
     return Result("ecg", Status.RETAKE, VERSION, reason, detail=detail)
 
 
+def _as_recorded(recording: Recording, most_s: float) -> Floats:
+    grid_s = np.arange(0, min(recording.duration_s, most_s), 1 / RATE_HZ)
+    mv = np.interp(grid_s, recording.time_s, next(iter(recording.channels.values())))
+    return np.asarray(mv - np.median(mv)) if mv.size else mv
+
+
 def _detail(lead: Lead, *, with_beats: bool) -> dict[str, Any]:
+    start_s = _clearest_start_s(lead) if with_beats else 0
+    strip_mv = lead.trace.mv[start_s * RATE_HZ : (start_s + STRIP_S) * RATE_HZ]
     if not with_beats:
-        return _strip(lead.trace.mv, 0, np.empty(0))
-    strip = _strip(lead.trace.mv, _clearest_start_s(lead), lead.peaks.time_s[lead.judgement.likely])
+        return {"traces": _traces(strip_mv, np.empty(0))}
     intervals_ms = [None if np.isnan(ms) else round(ms) for ms in lead.intervals_ms.tolist()]
-    return strip | {"intervals_ms": intervals_ms}
+    return {"traces": _traces(strip_mv, lead.beats_s, start_s), "intervals_ms": intervals_ms}
 
 
 def _clearest_start_s(lead: Lead) -> int:
@@ -107,11 +124,12 @@ def _clearest_start_s(lead: Lead) -> int:
     return int((end_ms - start_ms).round().argmax())
 
 
-def _strip(mv: Floats, start_s: int, beats_s: Floats) -> dict[str, Any]:
+def _traces(mv: Floats, beats_s: Floats, start_s: int = 0) -> dict[str, Any]:
+    shown = (beats_s >= start_s) & (beats_s < start_s + mv.size / RATE_HZ)
     trace = {
         "start_s": start_s,
         "rate_hz": RATE_HZ,
-        "samples": (mv[start_s * RATE_HZ : (start_s + STRIP_S) * RATE_HZ].round(2) + 0).tolist(),
-        "beats_s": beats_s[(beats_s >= start_s) & (beats_s < start_s + STRIP_S)].round(3).tolist(),
+        "samples": (mv.round(2) + 0).tolist(),  # Adding zero turns -0.0 into 0.0.
+        "beats_s": beats_s[shown].round(3).tolist(),
     }
-    return {"traces": {"ecg": trace}}
+    return {"ecg": trace}

@@ -20,6 +20,10 @@ class Lead:
     judgement: quality.Judgement
 
     @property
+    def beats_s(self) -> Floats:
+        return self.peaks.time_s[self.judgement.likely]
+
+    @property
     def intervals_ms(self) -> Floats:
         """Every interval between beats, with NaN where it cannot be trusted."""
         return np.where(self.judgement.readable, 1000 * np.diff(self.peaks.time_s), np.nan)

@@ -1,5 +1,7 @@
 """A one-lead electrocardiogram."""
 
+from typing import Any
+
 from screening import fields
 from screening.ecg import VERSION
 from screening.fields import Inputs
@@ -14,6 +16,12 @@ def _analyse(recording: Recording, inputs: Inputs) -> Result:
     from screening.ecg.analysis import analyse
 
     return analyse(recording)
+
+
+def _whole_traces(recording: Recording) -> dict[str, Any]:
+    from screening.ecg.analysis import whole_traces
+
+    return whole_traces(recording)
 
 
 KIND = Kind(
@@ -40,5 +48,6 @@ KIND = Kind(
     ),
     analyse=_analyse,
     reader=ECG,
+    whole_traces=_whole_traces,
     checks=(fields.check_pressures,),
 )

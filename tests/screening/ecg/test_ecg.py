@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from screening import analyze, simulate
+from screening import analyze, kinds, simulate
 from screening.ecg import variability
 from screening.ecg.simulate import ecg, r_peak_times
 from screening.ecg.trend import is_worsening
@@ -132,6 +132,16 @@ def test_a_gap_is_not_a_pause():
 def test_the_lead_with_a_heartbeat_is_chosen():
     both = Recording(TIME_S, {"ecg": np.sin(2 * np.pi * 50 * TIME_S), "ecg_2": clean_mv()})
     assert analyze("ecg", both).values["heart_rate_bpm"] == pytest.approx(72, abs=1)
+
+
+def test_the_whole_trace_has_every_beat_and_a_retake_has_none():
+    whole = kinds.get("ecg").whole_traces
+    trace = whole(lead(clean_mv()))["ecg"]
+    assert len(trace["samples"]) == TIME_S.size
+    assert trace["beats_s"] == analyze("ecg", lead(clean_mv())).values["beat_times_s"]
+    for poor in (lead(noise(1)), ecg(seed=1, rate_hz=30)):
+        trace = whole(poor)["ecg"]
+        assert (len(trace["samples"]) // RATE_HZ, trace["beats_s"]) == (30, [])
 
 
 def finger_pulse():
