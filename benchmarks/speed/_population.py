@@ -53,7 +53,7 @@ class _Filler:
             entry = api.measure(kinds.get("questionnaire"), None, answers)
             self.visits.append((entry, outcome.assess([entry, self.pulses[0]])))
 
-    def _add(self, table: Any, **columns: Any) -> Any:
+    def _add(self, table: Any, /, **columns: Any) -> Any:
         self.rows[table].append(row := table(**columns))
         return row
 
