@@ -127,6 +127,8 @@ AUTH_PASSWORD_VALIDATORS = [
 #: A device that has not been heard from for this long must sign in again.
 TOKEN_IDLE_DAYS = env.int("PYMEDSERVER_TOKEN_IDLE_DAYS", default=30)
 SESSION_COOKIE_AGE = 12 * 60 * 60
+#: A roster of 2 MB comes back from its preview as a base64 field.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 4 * 1024 * 1024
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
