@@ -80,10 +80,16 @@ class Server:
     """
 
     def __init__(
-        self, folder, *, env=None, command=(sys.executable, "-m", "pymedserver"), options=()
+        self,
+        folder,
+        *,
+        env=None,
+        command=(sys.executable, "-m", "pymedserver"),
+        options=(),
+        demo=True,
     ):
         self.folder, self.command, self.port = folder, list(command), 0
-        self.options = options
+        self.options = [*(["--demo"] if demo else []), *options]
         self.data_dir = folder / "data"
         self.log = folder / "server.log"
         inherited = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "REDIS_URL")}
@@ -92,7 +98,7 @@ class Server:
     def start(self):
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*self.command, "serve", "--demo", "--port", str(self.port), *self.options],
+                [*self.command, "serve", "--port", str(self.port), *self.options],
                 cwd=self.folder,
                 env=self.env,
                 stdin=subprocess.DEVNULL,
@@ -105,7 +111,8 @@ class Server:
             self.stop(kill=True)
             raise
         self.port = urlsplit(self.url).port
-        self.studies = json.loads((self.data_dir / "demo.json").read_text())["studies"]
+        if "--demo" in self.options:
+            self.studies = json.loads((self.data_dir / "demo.json").read_text())["studies"]
         return self
 
     def _listening(self):
@@ -115,6 +122,21 @@ class Server:
     def stop(self, *, kill=False):
         self.process.kill() if kill else self.process.terminate()
         return self.process.wait(PATIENCE_S)
+
+    def run(self, *arguments):
+        """The output of another command, on the same folder."""
+        command = [*self.command, *arguments]
+        done = subprocess.run(command, env=self.env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def found_study(self):
+        """In place of the demo: an empty study, whose admin `api("admin")` then gives."""
+        made = self.run("setup", "--username", "admin", "--study", "Simulated", "--country", "IND")
+        admin = {"username": "admin", "password": re.search(r"Password: (\S+)", made)[1]}
+        id = re.search(r"Study: (\S+)", made)[1]
+        self.studies = [{"id": id, "accounts": {"admin": admin}}]
+        return id
 
     def api(self, role, study=0):
         return Api(self.url).sign_in(self.studies[study]["accounts"][role])
