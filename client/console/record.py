@@ -1,0 +1,163 @@
+"""All that is held on one patient, arranged for their page in a fixed number of queries."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+from django.utils import timezone
+
+from analysis.evidence import shown_to
+from analysis.models import Diagnosis, Prediction, Referral, Result
+from analysis.services import playback, predictions, trends, worklist
+from measurements.models import Label, Measurement, Reference
+from measurements.services.annotations import REFERENCE_FIELDS
+from screening import kinds, page
+from screening.visit import Entry
+from users.models import Patient, Role, User
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One result as a page shows it, with what stands beside its measurement."""
+
+    result: Result
+    entry: Entry
+    label: Label | None
+    reference: Reference | None
+
+    @property
+    def measurement(self) -> Measurement:
+        return self.result.measurement
+
+    @property
+    def key(self) -> str:
+        return str(self.result.measurement_id)
+
+    @property
+    def kind(self) -> kinds.Kind:
+        return kinds.get(self.result.kind)
+
+    @property
+    def section(self) -> str:
+        return page.section(self.entry)
+
+    @property
+    def is_audible(self) -> bool:
+        return playback.is_audible(self.measurement)
+
+    @property
+    def reference_values(self) -> list[str]:
+        values = self.reference.values if self.reference else {}
+        given = (field for field in REFERENCE_FIELDS if field.name in values)
+        return [f"{field.label} {values[field.name]:g} {field.unit}" for field in given]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The measurements of one day, and the screenings that ended with one of them."""
+
+    day: date
+    results: list[Result]
+    screenings: list[Prediction]
+
+    @property
+    def gravest(self) -> Prediction | None:
+        return worklist.gravest(self.screenings)
+
+
+@dataclass(frozen=True)
+class Event:
+    at: datetime
+    #: Names the part of the timeline's template that tells it.
+    what: str
+    row: Any
+
+
+class Record:
+    def __init__(self, by: User, role: Role, patient: Patient) -> None:
+        def rows(table: Any, *related: str) -> Any:
+            own = table.objects.visible_to(by).filter(patient=patient)
+            return own.select_related(*related).order_by("-received_at")
+
+        self.patient, self._role = patient, role
+        self._all_results = rows(Result, "measurement__recorded_by", "measurement__void__by")
+        current = self._all_results.filter(current=True).defer("features", "detail")
+        self.results = predictions.in_order(current)
+        self.screenings: list[Prediction] = list(rows(Prediction, "requested_by"))
+        self.diagnoses: list[Diagnosis] = list(rows(Diagnosis, "by"))
+        self.referrals: list[Referral] = list(rows(Referral, "closed_by"))
+        self.labels: list[Label] = list(rows(Label, "by"))
+        self.references: list[Reference] = list(rows(Reference, "by"))
+        self.visits = self._visits()
+
+    def _visits(self) -> list[Visit]:
+        """Newest first."""
+        days = {r.measurement_id: timezone.localdate(r.measurement.taken_at) for r in self.results}
+        visits = {day: Visit(day, [], []) for day in sorted(set(days.values()), reverse=True)}
+        for result in self.results:
+            visits[days[result.measurement_id]].results.append(result)
+        links = Prediction.measurements.through.objects.filter(prediction__in=self.screenings)
+        pairs = list(links.values_list("prediction", "measurement"))
+        for screening in self.screenings:
+            if own := [days[taken] for id, taken in pairs if id == screening.pk and taken in days]:
+                visits[max(own)].screenings.append(screening)
+        return list(visits.values())
+
+    def visit_with(self, measurement_id: UUID | None) -> Visit | None:
+        """That measurement's visit, or else the latest."""
+        named = (
+            v for v in self.visits if any(r.measurement_id == measurement_id for r in v.results)
+        )
+        return next(named, self.visits[0] if self.visits else None)
+
+    def readings(self, results: list[Result]) -> list[Reading]:
+        """These with their plots: kind by kind, and what counts before what is in error."""
+        whole = self._all_results.filter(pk__in=[row.pk for row in results]).defer("features")
+        readings = [self._reading(row) for row in reversed(predictions.in_order(whole))]
+        return sorted(readings, key=lambda r: (bool(r.measurement.voided_at), r.kind.order))
+
+    def _reading(self, result: Result) -> Reading:
+        lending = (s for s in self.screenings if str(result.pk) in s.completed)
+        entry = predictions.entry_of(next(lending, Prediction()), result)
+        about = result.measurement_id
+        return Reading(
+            result,
+            replace(entry, result=shown_to(self._role, entry.result)),
+            next((row for row in self.labels if row.measurement_id == about), None),
+            next((row for row in self.references if row.measurement_id == about), None),
+        )
+
+    @property
+    def referral(self) -> Referral | None:
+        """The open one or, since those who were given up may still come, the last such."""
+        still_open = (row for row in self.referrals if row.status == Referral.Status.OPEN)
+        given_up = (row for row in self.referrals[:1] if row.status in ("lost", "declined"))
+        return next(still_open, None) or next(given_up, None)
+
+    @property
+    def referred_for(self) -> Prediction | None:
+        referral = self.referral
+        return worklist.gravest(
+            s for s in self.screenings if referral and s.referral_id == referral.pk
+        )
+
+    def trends(self) -> list[trends.Trend]:
+        return trends.of_results(self._role, self.results, self.references)
+
+    def timeline(self) -> list[Event]:
+        """Newest first."""
+        patient = self.patient
+        events = [
+            *(Event(row.closed_at, "closed", row) for row in self.referrals if row.closed_at),
+            *(Event(row.received_at, "diagnosis", row) for row in self.diagnoses),
+            *(Event(row.received_at, "referred", row) for row in self.referrals),
+            *(Event(v.results[-1].measurement.taken_at, "visit", v) for v in self.visits),
+            *(Event(row.received_at, "edit", row) for row in self._edits()),
+            *([Event(patient.withdrawn_at, "withdrawn", patient)] if patient.withdrawn_at else []),
+        ]
+        ordered = sorted(events, key=lambda event: event.at, reverse=True)
+        return [*ordered, Event(patient.received_at, "enrolled", patient)]
+
+    def _edits(self) -> Any:
+        return self.patient.patientedits.select_related("edited_by")

@@ -1,0 +1,91 @@
+"""Rosters in, exports out."""
+
+import base64
+from typing import Any
+
+from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
+from django.http import HttpResponse, StreamingHttpResponse
+from rest_framework import serializers as s
+
+from analysis.exports import services as exports
+from analysis.exports.api import ExportInput
+from client.console.pages import Form, Scoped
+from pymedserver.errors import invalid
+from users.models import ADMINS, Study
+from users.roster import services as roster
+from users.roster.api import RosterInput
+from users.roster.dates import Order
+from users.roster.entries import Status
+
+#: A preview lists this many rows: those with errors first, then those with warnings.
+MOST_ROWS = 500
+FORMATS = [
+    (
+        exports.Format.CSV,
+        "Table (CSV)",
+        "One row a measurement, with its results, label and diagnosis.",
+    ),
+    (exports.Format.DICTIONARY, "Data dictionary (CSV)", "What each column of the table holds."),
+    (
+        exports.Format.ZIP,
+        "Recordings (zip)",
+        "Every raw recording, with the table and its dictionary.",
+    ),
+    (
+        exports.Format.FHIR,
+        "FHIR R4 (JSON)",
+        "Patients, observations, risk assessments and conditions.",
+    ),
+]
+
+
+class DownloadInput(ExportInput):
+    format = s.ChoiceField([each.value for each in exports.Format])
+
+
+class Exports(Scoped[Study], Form):
+    template = tab = "exports"
+
+    def context(self) -> dict[str, Any]:
+        return {"formats": FORMATS}
+
+    def submit(self) -> StreamingHttpResponse:
+        asked = self.posted(DownloadInput, study=str(self.study.pk))
+        return exports.download(by=self.user, **asked)
+
+
+class Roster(Scoped[Study], Form):
+    """The file travels from preview to import inside the form, so the server keeps no copy."""
+
+    roles, template, tab = ADMINS, "roster", "patients"
+
+    def submit(self) -> HttpResponse:
+        asked = self.posted(RosterInput, study=str(self.study.pk), file=self._file())
+        asked["content"] = asked.pop("file").read(roster.MAX_BYTES + 1)
+        preview = roster.preview(by=self.user, **asked)
+        # What is imported is what was seen: a changed answer is previewed first.
+        answers = f"{asked.get('date_order', '')} {asked['consent']} {asked.get('encoding', '')}"
+        if preview.ready and self.request.POST.get("enrol") == answers:
+            counts = roster.enrol(by=self.user, **asked).counts
+            new, present = counts[Status.NEW], counts[Status.PRESENT]
+            message = f"Enrolled: {new}. Already in the study: {present}."
+            return self.done(message, "patients", self.study.pk)
+        rows = sorted(preview.rows, key=lambda row: (not row.errors, not row.warnings))
+        shown = {
+            "preview": preview,
+            "rows": rows[:MOST_ROWS],
+            "carried": base64.b64encode(asked["content"]).decode(),
+            "answers": answers,
+            "orders": [(order.value, order.words.capitalize()) for order in Order],
+            "values": self.typed(["date_order", "consent", "encoding"]),
+        }
+        return self.render(self.template, shown)
+
+    def _file(self) -> UploadedFile:
+        if isinstance(chosen := self.request.FILES.get("file"), UploadedFile):
+            return chosen
+        try:
+            content = base64.b64decode(self.request.POST["carried"], validate=True)
+        except (KeyError, ValueError):
+            raise invalid("file", "Choose a file.") from None
+        return SimpleUploadedFile("roster", content)

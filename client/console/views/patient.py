@@ -1,0 +1,158 @@
+"""One patient: reading their record, and a clinician's review of it."""
+
+from typing import Any, cast
+from uuid import UUID, uuid4, uuid5
+
+from csp.decorators import csp_update
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from rest_framework import serializers as s
+
+from analysis.api.care import ClosingInput, DiagnosisInput
+from analysis.models import Prediction
+from analysis.services import diagnoses, pages, referrals
+from analysis.services.worklist import Worklist
+from client.console import charts
+from client.console.pages import Form, Scoped, go
+from client.console.record import Record
+from measurements.api.annotations import LabelInput
+from measurements.models import Finding
+from measurements.services import annotations
+from pymedserver.api.inputs import Id, Input, checked
+from pymedserver.errors import Problem, Refusal, invalid
+from screening import i18n
+from screening.page.rendering import style_hash
+from users import audit
+from users.models import Patient, Role
+
+LABEL_PREFIX = "label_"
+
+
+class VisitQuery(Input):
+    visit = Id(required=False, help_text="Any of its measurements.")
+
+
+class ReviewInput(Input):
+    form_id = Id()
+    referral = Id(required=False)
+    stay = s.BooleanField(default=False)
+
+
+def once(form_id: UUID, *content: object) -> str:
+    """The same id when a form is sent twice, and another if it was changed in between."""
+    return str(uuid5(form_id, repr(content)))
+
+
+class AboutPatient(Scoped[Patient]):
+    table, tab = Patient, "patients"
+
+
+class PatientPage(AboutPatient, Form):
+    template = "patient"
+
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        if self.row.merged_into_id:
+            return self.done(
+                "That record was merged into this one.", "patient", self.row.merged_into_id
+            )
+        return super().get(request)
+
+    def context(self) -> dict[str, Any]:
+        record = Record(self.user, self.role, self.row)
+        visit = record.visit_with(self.queried(VisitQuery).get("visit"))
+        audit.record_read(self.user, "patient", [self.row])
+        return {
+            "patient": self.row,
+            "record": record,
+            "visit": visit,
+            "readings": record.readings(visit.results) if visit else [],
+            "trends": [charts.trend(each) for each in record.trends()],
+            "findings": Finding.choices,
+            "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
+            "form_id": uuid4(),
+        }
+
+    def submit(self) -> HttpResponse:
+        review = self.posted(ReviewInput)
+        # Before the referral is closed, while it still marks the place in the list.
+        following = Worklist(by=self.user, study_id=self.study.pk).next_to_diagnose(self.row)
+        with transaction.atomic():
+            saved = [
+                *self._diagnose(review["form_id"]),
+                *self._label(review["form_id"]),
+                *self._close(review.get("referral")),
+            ]
+        if not saved:
+            raise invalid("diagnosis", "Choose a diagnosis, or go on with Skip.")
+        message = f"Saved: {', '.join(saved)}."
+        if review["stay"]:
+            return self.done(message, "patient", self.row.pk)
+        return on_to(self, following, message)
+
+    def _diagnose(self, form_id: UUID) -> list[str]:
+        typed = self.typed(["diagnosis", "notes"])
+        if not typed.get("diagnosis"):
+            if typed.get("notes", "").strip():
+                raise invalid(
+                    "diagnosis", "Choose a diagnosis for these notes, if only Undetermined."
+                )
+            return []
+        given = self.posted(
+            DiagnosisInput,
+            id=once(form_id, typed),
+            patient=str(self.row.pk),
+            study=str(self.study.pk),
+            measurement_ids=self.request.POST.getlist("measurement_ids"),
+        )
+        diagnoses.add_diagnosis(by=self.user, **given)
+        return ["the diagnosis"]
+
+    def _label(self, form_id: UUID) -> list[str]:
+        sent = self.request.POST.dict().items()
+        chosen = {name: label for name, label in sent if name.startswith(LABEL_PREFIX) and label}
+        for name, label in chosen.items():
+            about = {"id": once(form_id, name, label), "measurement_id": name[len(LABEL_PREFIX) :]}
+            given = checked(LabelInput, about | {"label": label})
+            annotations.label_measurement(by=self.user, **given)
+        return ["the labels" if len(chosen) > 1 else "the label"] if chosen else []
+
+    def _close(self, referral_id: UUID | None) -> list[str]:
+        if not self.request.POST.get("status"):
+            if self.request.POST.get("note", "").strip():
+                raise invalid("status", "Say how the referral ended, to keep this note.")
+            return []
+        if referral_id is None:
+            raise Refusal(Problem.WRONG_STATE, "This patient has no referral to close.")
+        referrals.close(by=self.user, referral_id=referral_id, **self.posted(ClosingInput))
+        return ["the referral's closing"]
+
+
+def on_to(view: Scoped[Any], patient_id: UUID | None, message: str = "") -> HttpResponse:
+    if patient_id is None:
+        rest = "No other referred patient is waiting for a diagnosis."
+        return view.done(f"{message} {rest}", "worklist", view.study.pk)
+    if not message:
+        return go("patient", patient_id)
+    return view.done(f"{message} This is the next patient.", "patient", patient_id)
+
+
+class NextPatient(AboutPatient):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        worklist = Worklist(by=self.user, study_id=self.study.pk)
+        return on_to(self, worklist.next_to_diagnose(self.row))
+
+
+class ResultPage(Scoped[Prediction]):
+    """A screening as the health worker sees it. It is handed to patients, so it has no estimates."""
+
+    table = Prediction
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        screening = pages.with_results(Prediction.objects.filter(pk=self.row.pk), plots=True).get()
+        language = i18n.best_language(request.GET.get("language", "en"))
+        html = pages.result_page(Role.PATIENT, screening, language)
+        if html is None:
+            raise Refusal(Problem.WRONG_STATE, "This screening is still being analysed.")
+        audit.record_read(self.user, "analysis", [screening])
+        with_own_style = csp_update({"style-src": [style_hash()]})(lambda _: HttpResponse(html))
+        return cast(HttpResponse, with_own_style(request))

@@ -1,0 +1,159 @@
+"""Running a study: its settings, its dashboard and its audit log."""
+
+import re
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.utils import timezone
+from rest_framework import serializers as s
+
+from analysis.api.overview import DashboardInput
+from analysis.services import dashboard
+from client.console import charts
+from client.console.pages import Form, Scoped, Shown
+from client.console.views.worklist import PAGE_SIZE, staff_choices
+from pymedserver.api.inputs import Id, Input
+from screening import outcome
+from users import access
+from users.api.studies import StudyChanges, StudyInput
+from users.models import ADMINS, AuditEvent, Study
+from users.services import studies
+
+PERIODS = {"30": "30 days", "90": "90 days", "365": "A year", "": "Whole study"}
+#: A phone that has not synced for this long may hold screenings that nobody else has.
+SILENT = timedelta(days=3)
+#: The audit log's actions, by how they begin or end.
+TOPICS = {
+    "reads": ("Reading patient data", Q(action__endswith=".read")),
+    "exports": ("Exports and rosters", Q(action__regex=r"^(export|roster)\.")),
+    "records": (
+        "Records and consent",
+        Q(action__regex=r"^(patient|consent)\.") & ~Q(action__endswith=".read"),
+    ),
+    "care": (
+        "Measurements and care",
+        Q(action__regex=r"\.(added|voided|requested|opened|closed|cancelled)$"),
+    ),
+    "access": (
+        "Sign-ins and members",
+        Q(action__regex=r"^(sign_|account|password|member|device|pairing)"),
+    ),
+    "study": ("Settings and models", Q(action__regex=r"^(study|model|results|server)\.")),
+}
+
+
+def _choices() -> dict[str, Any]:
+    places = {
+        field.name: sorted((field.choices or {}).items(), key=lambda pair: pair[1])
+        for field in studies.PLACE_FIELDS
+    }
+    return {"places": places, "units": Study.Units.choices}
+
+
+def _thresholds() -> list[tuple[str, list[dict[str, str]]]]:
+    """By level, which begins each label: "Urgent in pregnancy: systolic from"."""
+    levels = defaultdict(list)
+    for field in outcome.THRESHOLDS:
+        level, label = re.split(":? ", field.label, maxsplit=1)
+        default = f"Default {outcome.DEFAULT_THRESHOLDS[field.name]:g}"
+        levels[level].append(
+            {"name": field.name, "label": label, "unit": field.unit, "default": default}
+        )
+    return list(levels.items())
+
+
+class NewStudy(Form):
+    template = "new_study"
+
+    def enter(self) -> None:
+        access.require_anywhere(self.user, ADMINS)
+
+    def context(self) -> dict[str, Any]:
+        return _choices() | {"values": {"referral_days": Study().referral_days}}
+
+    def submit(self) -> HttpResponse:
+        study = studies.create_study(by=self.user, **self.posted(StudyInput))
+        message = "The study is made. Check its consent text and thresholds."
+        return self.done(message, "settings", study.pk)
+
+
+class Settings(Scoped[Study], Form):
+    """Three forms. Each sends its own settings only."""
+
+    roles, template, tab = ADMINS, "settings", "settings"
+
+    def context(self) -> dict[str, Any]:
+        names = (*studies.PLAIN_SETTINGS, *(field.name for field in studies.PLACE_FIELDS))
+        consents = list(self.study.consent_texts.order_by("-version"))
+        values = {
+            **{name: getattr(self.study, name) for name in names},
+            **{name: f"{limit:g}" for name, limit in studies.thresholds_of(self.study).items()},
+            "consent_text": consents[0].text,
+        }
+        return _choices() | {"values": values, "consents": consents, "levels": _thresholds()}
+
+    def submit(self) -> HttpResponse:
+        limits = self.typed(outcome.DEFAULT_THRESHOLDS)
+        changes = self.posted(StudyChanges, **{"thresholds": limits} if limits else {})
+        studies.update_study(by=self.user, study_id=self.study.pk, **changes)
+        message = "The settings are saved. They apply to screenings from now on."
+        return self.done(message, "settings", self.study.pk)
+
+
+class Dashboard(Scoped[Study], Shown):
+    roles, template, tab = ADMINS, "dashboard", "dashboard"
+
+    def context(self) -> dict[str, Any]:
+        asked = self.queried(DashboardInput, study=str(self.study.pk))
+        figures = dashboard.of_study(by=self.user, **asked)
+        return {
+            "figures": figures,
+            "periods": PERIODS,
+            "period": str(asked.get("days", "")),
+            "stages": [charts.stage(name, figures.spans) for name in figures.totals],
+            "outcomes": charts.stacks(figures.outcomes),
+            "silent_since": timezone.now() - SILENT,
+        }
+
+
+class AuditQuery(Input):
+    topic = s.ChoiceField(list(TOPICS), required=False)
+    actor = Id(required=False)
+    patient = Id(required=False)
+    until = s.DateField(required=False)
+    after = Id(required=False, help_text="The last event of the page before.")
+
+
+class AuditLog(Scoped[Study], Shown):
+    roles, template, tab = ADMINS, "audit", "audit"
+
+    def context(self) -> dict[str, Any]:
+        asked = self.queried(AuditQuery)
+        log = AuditEvent.objects.visible_to(self.user).filter(study=self.study)
+        chosen = log.about(asked["patient"]) if "patient" in asked else log
+        if "topic" in asked:
+            chosen = chosen.filter(TOPICS[asked["topic"]][1])
+        if "actor" in asked:
+            chosen = chosen.filter(actor=asked["actor"])
+        if "until" in asked:
+            chosen = chosen.filter(received_at__date__lte=asked["until"])
+        if "after" in asked:
+            last = log.find(self.user, asked["after"])
+            earlier = Q(received_at__lt=last.received_at) | Q(pk__lt=last.pk)
+            chosen = chosen.filter(earlier, received_at__lte=last.received_at)
+        events = list(
+            chosen.select_related("actor").order_by("-received_at", "-id")[: PAGE_SIZE + 1]
+        )
+        staff = staff_choices(self.study)
+        return {
+            "events": events[:PAGE_SIZE],
+            "older": events[PAGE_SIZE - 1].pk if len(events) > PAGE_SIZE else None,
+            "topics": [(name, label) for name, (label, _) in TOPICS.items()],
+            "staff": staff,
+            "patient_id": asked.get("patient"),
+            "names": dict(staff),
+            "values": self.request.GET.dict(),
+        }

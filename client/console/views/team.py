@@ -1,0 +1,98 @@
+"""A study's members and their phones."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+import segno
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+
+from analysis.services.dashboard import phones_of
+from client.console.pages import Form, Scoped, Shown, go
+from client.console.views.account import ROLE_CHOICES
+from users.api.members import ApprovalInput, RoleInput
+from users.models import ADMINS, STAFF, Device, JoinRequest, Membership, Study
+from users.services import members, studies
+
+QR_SCALE = 7
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+class Team(Scoped[Study], Shown):
+    roles, template, tab = ADMINS, "members", "members"
+
+    def context(self) -> dict[str, Any]:
+        here = Membership.objects.visible_to(self.user).filter(study=self.study, role__in=STAFF)
+        asking = JoinRequest.objects.visible_to(self.user).filter(study=self.study)
+        return {
+            "requests": asking.select_related("user").order_by("received_at"),
+            "members": here.select_related("user").order_by("role", "user__username"),
+            "phones": phones_of(self.user, self.study.pk),
+            "roles": ROLE_CHOICES,
+        }
+
+
+class NewJoinCode(Scoped[Study], Form):
+    roles, template, tab = ADMINS, "confirm/join_code", "members"
+
+    def submit(self) -> HttpResponse:
+        studies.update_study(by=self.user, study_id=self.study.pk, new_join_code=True)
+        return self.done("The study has a new join code.", "members", self.study.pk)
+
+
+class Approve(Scoped[JoinRequest]):
+    table, roles = JoinRequest, ADMINS
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        member = members.approve(by=self.user, request_id=self.row.pk, **self.posted(ApprovalInput))
+        message = f"{member.user.display_name} is now a member."
+        return self.done(message, "members", self.study.pk)
+
+
+class Member(Scoped[Membership], Form):
+    """Posting to it changes the role."""
+
+    table, roles, template, tab = Membership, ADMINS, "member", "members"
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "member": self.row,
+            "phones": Device.objects.visible_to(self.user).live().filter(user=self.row.user),
+            "roles": ROLE_CHOICES,
+            "values": {"role": self.row.role},
+        }
+
+    def submit(self) -> HttpResponse:
+        members.change_role(by=self.user, member_id=self.row.pk, **self.posted(RoleInput))
+        return self.back("The role is changed.")
+
+    def back(self, message: str) -> HttpResponse:
+        """An admin who has just stepped down can no longer open the list."""
+        messages.success(self.request, message)
+        return go("home") if self.row.user == self.user else go("members", self.study.pk)
+
+
+class Remove(Member):
+    template = "confirm/remove"
+
+    def submit(self) -> HttpResponse:
+        members.remove(by=self.user, member_id=self.row.pk)
+        return self.back("The member is removed.")
+
+
+class ResetPassword(Member):
+    template = "confirm/reset_password"
+
+    def submit(self) -> HttpResponse:
+        given = members.reset_password(by=self.user, member_id=self.row.pk)
+        return self.render("credentials", {"credentials": given, "member": self.row})
+
+
+class Pair(Member):
+    def submit(self) -> HttpResponse:
+        pairing = members.start_pairing(by=self.user, member_id=self.row.pk)
+        url = pairing.url(self.request.build_absolute_uri("/"))
+        picture = segno.make(url, error="m").svg_data_uri(scale=QR_SCALE, light="#fff")
+        shown = {"member": self.row, "pairing": pairing, "url": url, "picture": picture}
+        is_local = urlsplit(url).hostname in LOOPBACK
+        return self.render("pairing", shown | {"is_local": is_local})
