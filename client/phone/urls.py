@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from client.phone import views
+
+urlpatterns = [
+    path("", views.shell, name="app"),
+    path("service-worker.js", views.service_worker),
+    path("manifest.webmanifest", views.manifest),
+    path("files/<slug:version>/<path:name>", views.file),
+]

@@ -80,11 +80,14 @@ function plain(raw) {
   const text = String(raw)
     .replace(/\p{Cf}/gu, "")
     .replace("٫", ".");
-  return text
-    .replace(/\p{Nd}/gu, digitValue)
-    .trim()
-    .toLowerCase();
+  return plainDigits(text).trim().toLowerCase();
 }
+
+/**
+ * With the digits of any script as 0 to 9.
+ * @param {string} text
+ */
+export const plainDigits = (text) => text.replace(/(?![0-9])\p{Nd}/gu, digitValue);
 
 /**
  * Unicode lays out each script's digits in a run from zero to nine.

@@ -1,0 +1,70 @@
+/** Translation from the server's catalogues, and dates and sizes in the chosen language. */
+import { config } from "./config.js";
+
+/** @import { Note, Params } from "./rules/types.js" */
+
+/** @type {Map<string, string>} */
+let messages = new Map();
+export let language = "en";
+
+/** @param {string} [chosen] By default, the last one chosen, or else the phone's own. */
+export async function useLanguage(chosen) {
+  if (chosen) localStorage.setItem("language", chosen);
+  const phones = navigator.languages.flatMap((tag) => [tag.replace("-", "_"), tag.split("-")[0]]);
+  const wanted = [localStorage.getItem("language") ?? "", ...phones];
+  const code = wanted.find((tag) => Object.hasOwn(config.languages, tag)) ?? "en";
+  const response = await fetch(new URL(`strings/${code}.json`, import.meta.url));
+  messages = new Map(Object.entries(await response.json()));
+  language = code;
+  document.documentElement.lang = code.replace("_", "-");
+  document.documentElement.dir = config.languages[code].direction;
+}
+
+/**
+ * The text in the chosen language, with its braces filled. Parameters are left as they are.
+ * @param {string} text
+ * @param {Params} [params]
+ */
+export function t(text, params = {}) {
+  const translated = messages.get(text) ?? text;
+  return translated.replace(/\{(\w+)\}/g, (braces, name) => String(params[name] ?? braces));
+}
+
+/**
+ * Marks a text that is translated where it is shown.
+ * @param {string} text
+ */
+export const N_ = (text) => text;
+
+/**
+ * A note from the rules, whose text parameters are translated too.
+ * @param {Note} note
+ */
+export function sentence({ template, params }) {
+  const shown = Object.entries(params).map(([name, value]) => [
+    name,
+    [value]
+      .flat()
+      .map((part) => t(String(part)))
+      .join(", "),
+  ]);
+  return t(template, Object.fromEntries(shown));
+}
+
+/** @param {string} day As 2024-03-31. */
+export function dayText(day) {
+  const midday = new Date(`${day}T12:00`);
+  return midday.toLocaleDateString(document.documentElement.lang, { dateStyle: "medium" });
+}
+
+/** @param {string | number} moment */
+export function momentText(moment) {
+  const { lang } = document.documentElement;
+  return new Date(moment).toLocaleString(lang, { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** @param {number} bytes */
+export function sizeText(bytes) {
+  const kilobytes = Math.ceil(bytes / 1024);
+  return kilobytes < 1024 ? `${kilobytes} kB` : `${Number((kilobytes / 1024).toFixed(1))} MB`;
+}

@@ -1,0 +1,134 @@
+/** Finding a patient, and who needs the worker next. */
+import { dayText, t } from "../i18n.js";
+import { findPatient, patientsOf } from "../records/patients.js";
+import { search } from "../records/search.js";
+import { isUnanalysed } from "../records/visits.js";
+import { believedNow, clockIsWrong, dayOf } from "../sync/clock.js";
+import { actions, button, h, link, notice } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { PROBLEMS, badge, list, patientRow } from "../ui/words.js";
+import { applyUpdate, updateIsReady } from "../updates.js";
+
+/** @import { Store } from "../store/store.js" */
+/** @import { Child, Patient, Referral, Screen, StudyView } from "../types.js" */
+
+const MOST_SHOWN = 25;
+/** Referrals shown before the rest are folded away. */
+const FIRST_REFERRALS = 3;
+
+/** @type {(store: Store, referral: Referral) => HTMLElement} */
+export function referralBadge(store, { urgent, due_on: due }) {
+  const day = dayText(due);
+  if (urgent) return badge(t("Urgent referral"), "urgent");
+  const isLate = due < dayOf(believedNow(store));
+  return badge(
+    isLate ? t("Referral overdue since {day}", { day }) : t("Referral due {day}", { day }),
+    "refer",
+  );
+}
+
+/** @param {StudyView} view */
+function notices({ store, sync }) {
+  return [
+    sync.trouble === "signed_out" &&
+      notice("problem", t(PROBLEMS.signed_out), link(t("Sign in again"), "sign-in")),
+    clockIsWrong(store) &&
+      notice(
+        "warning",
+        t("This phone's date or time is wrong. Please set it. You can keep working."),
+      ),
+    updateIsReady() &&
+      notice(
+        "",
+        t("A new version of the app is ready. Your work is kept."),
+        button(t("Update now"), applyUpdate),
+      ),
+  ];
+}
+
+/** @param {StudyView} view */
+function referrals({ store, study }) {
+  const open = store
+    .all("referrals")
+    .filter((referral) => referral.study === study.id)
+    .sort(
+      (a, b) =>
+        Number(b.urgent) - Number(a.urgent) ||
+        Number(a.due_on > b.due_on) - Number(a.due_on < b.due_on),
+    );
+  /** @param {Referral[]} some */
+  const rows = (some) =>
+    some.map((referral) => {
+      const patient = findPatient(store, referral.patient);
+      return patient && patientRow(store, patient, referralBadge(store, referral));
+    });
+  const rest = open.slice(FIRST_REFERRALS);
+  const more = h(
+    "details",
+    { class: "more" },
+    h("summary", {}, t("{count} more referrals", { count: rest.length })),
+  );
+  // Drawn on opening: a large study has hundreds.
+  more.addEventListener("toggle", () => more.append(h("ul", { class: "rows" }, rows(rest))), {
+    once: true,
+  });
+  return [list(t("Open referrals"), rows(open.slice(0, FIRST_REFERRALS))), rest.length > 0 && more];
+}
+
+/** @param {StudyView} view */
+function unfinished({ store, study }) {
+  const begun = [...store.all("outbox").filter(isUnanalysed), ...store.all("drafts")];
+  const patients = new Set(begun.map(({ patient }) => findPatient(store, patient)));
+  const rows = [...patients].flatMap((p) => (p?.study === study.id ? [patientRow(store, p)] : []));
+  return list(t("Visits to finish"), rows);
+}
+
+/** @type {(view: StudyView, patients: Patient[], words: string) => Child} */
+function found(view, patients, words) {
+  const matches = search(patients, words);
+  const rows = matches.slice(0, MOST_SHOWN).map((patient) => patientRow(view.store, patient));
+  const empty = words
+    ? t("Nobody matches. Check the spelling, or register a new patient.")
+    : t("No patients yet. Register the first one.");
+  return [
+    !words && [unfinished(view), referrals(view)],
+    list(t("Patients ({count})", { count: matches.length }), rows),
+    !rows.length && h("p", { class: "empty" }, empty),
+    matches.length > MOST_SHOWN && h("p", { class: "empty" }, t("Type more to find the others.")),
+  ];
+}
+
+/** @type {(view: StudyView) => Promise<Screen>} */
+export async function homeScreen(view) {
+  const label = t("Find by name, phone or village");
+  const box = h("input", {
+    type: "search",
+    class: "search",
+    placeholder: label,
+    "aria-label": label,
+    autocomplete: "off",
+    spellcheck: "false",
+  });
+  /** @type {Patient[]} */
+  let patients = [];
+  let version = -1;
+  function draw() {
+    if (version !== view.store.version) {
+      version = view.store.version;
+      patients = patientsOf(view.store, view.study.id).sort((a, b) =>
+        a.received_at < b.received_at ? 1 : -1,
+      );
+    }
+    return found(view, patients, box.value.trim());
+  }
+  const results = await view.live(draw, box);
+  return {
+    title: view.study.name,
+    body: [
+      await view.live(() => notices(view)),
+      box,
+      results,
+      actions(link([icon("add"), t("New patient")], "register", "primary")),
+    ],
+  };
+}

@@ -1,0 +1,39 @@
+/** What a patient sees: their own results, and nothing else. */
+import { N_, momentText, t } from "../i18n.js";
+import { h, link, notice } from "../ui/dom.js";
+import { badge, list, row } from "../ui/words.js";
+
+/** @import { Outcome } from "../rules/types.js" */
+/** @import { Screen, Study, View } from "../types.js" */
+
+/**
+ * A patient is not given the study's definitions, which word these for staff.
+ * @type {Record<Outcome, string>}
+ */
+const HEADLINES = {
+  urgent: N_("Urgent: get care today"),
+  refer: N_("Refer to a clinic"),
+  advise: N_("Give advice and check again"),
+  incomplete: N_("Not complete"),
+  low: N_("Low risk"),
+};
+
+/** @type {(view: View, study: Study) => Promise<Screen>} */
+export async function ownResultsScreen({ store, sync, live }, study) {
+  const body = await live(async () => {
+    const { analyses = [] } = await store.loadAll("study", study.id);
+    const rows = analyses
+      .sort((a, b) => b.received_at.localeCompare(a.received_at))
+      .map(({ id, received_at: when, outcome }) => {
+        const detail = outcome
+          ? badge(t(HEADLINES[outcome]), outcome)
+          : badge(t("Waiting for analysis"));
+        return row({ route: `result/${id}`, title: momentText(when), detail });
+      });
+    return [
+      sync.trouble === "signed_out" && notice("problem", link(t("Sign in again"), "sign-in")),
+      list(study.name, rows) || h("p", { class: "empty" }, t("You have no results yet.")),
+    ];
+  });
+  return { title: t("My results"), body };
+}

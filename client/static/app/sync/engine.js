@@ -1,0 +1,123 @@
+/** When to sync, and one round of it: studies, push, pull, pages. */
+import { finishForgottenVisits } from "../records/visits.js";
+import { Interrupted } from "./api.js";
+import { believedNow } from "./clock.js";
+import { dropExpired } from "./outbox.js";
+import { fetchWantedPages, pullOwnResults } from "./pages.js";
+import { pull } from "./pull.js";
+import { push } from "./push.js";
+import { refreshDefinitions, refreshStudies } from "./studies.js";
+
+/** @import { Store } from "../store/store.js" */
+/** @import { Verdict } from "../types.js" */
+
+const FIRST_WAIT_S = 1.5;
+const LONGEST_WAIT_S = 300;
+
+/**
+ * Doubles with each try. The spread keeps a village's phones from all trying at once.
+ * @type {(tries: number, retryAfterS?: number) => number}
+ */
+export function backOffS(tries, retryAfterS = 0) {
+  const waitS = Math.min(FIRST_WAIT_S * 2 ** tries, LONGEST_WAIT_S);
+  return Math.max(waitS * (0.75 + Math.random() / 4), retryAfterS);
+}
+
+/** @type {(store: Store, asked: boolean) => Promise<void>} */
+async function round(store, asked) {
+  await refreshStudies(store);
+  await push(store);
+  for (const { id, role } of store.all("studies")) {
+    if (role === "patient") {
+      await pullOwnResults(store, id);
+      continue;
+    }
+    await refreshDefinitions(store, id, asked);
+    if (await pull(store, id)) {
+      await push(store);
+      await pull(store, id);
+    }
+    await fetchWantedPages(store, id);
+  }
+  await dropExpired(store);
+  await store.set("synced_ms", believedNow(store));
+}
+
+/** Fires `change` when a round starts or ends. */
+export class Sync extends EventTarget {
+  running = false;
+  /**
+   * What ended the last round early.
+   * @type {Verdict | "phone_error" | null}
+   */
+  trouble = null;
+  #again = false;
+  #tries = 0;
+  #timer = 0;
+
+  /** @param {Store} store */
+  constructor(store) {
+    super();
+    this.store = store;
+  }
+
+  /** Sync now, on reconnecting, and on coming back to the app. */
+  start() {
+    addEventListener("online", () => this.soon());
+    addEventListener("offline", () => this.soon());
+    document.addEventListener("visibilitychange", () => document.hidden || this.soon());
+    this.soon();
+  }
+
+  /** After new work. A revoked token is not tried again until someone signs in or asks. */
+  soon() {
+    this.#tries = 0;
+    if (this.trouble !== "signed_out") void this.#run(false);
+  }
+
+  /** By the button, or after a new sign-in. */
+  now() {
+    this.#tries = 0;
+    return this.#run(true);
+  }
+
+  /** @param {boolean} asked */
+  async #run(asked) {
+    this.#again = this.running;
+    if (this.running) return;
+    clearTimeout(this.#timer);
+    this.running = true;
+    this.dispatchEvent(new Event("change"));
+    const retryAfterS = await this.#attempt(asked);
+    this.running = false;
+    this.dispatchEvent(new Event("change"));
+    if (this.#again && !retryAfterS) return void this.#run(false);
+    if (this.trouble === "signed_out") return;
+    const waitS = this.#isUnfinished() ? backOffS(this.#tries++, retryAfterS) : LONGEST_WAIT_S;
+    this.#timer = setTimeout(() => this.#run(false), waitS * 1000);
+  }
+
+  /**
+   * @param {boolean} asked
+   * @returns {Promise<number | undefined>} The seconds that the server asked to be left alone.
+   */
+  async #attempt(asked) {
+    try {
+      await finishForgottenVisits(this.store);
+      await round(this.store, asked);
+      this.trouble = null;
+    } catch (error) {
+      this.trouble = error instanceof Interrupted ? error.reply.verdict : "phone_error";
+      if (error instanceof Interrupted) return error.reply.retry_after_s;
+      console.error(error);
+    }
+  }
+
+  #isUnfinished() {
+    return (
+      this.trouble !== null ||
+      this.store.all("outbox").some(({ state }) => state === "unsent") ||
+      this.store.all("progress").some(({ pending }) => pending.length)
+    );
+  }
+}

@@ -1,0 +1,69 @@
+/** The worker's studies, their roles there, and each study's definitions. */
+import { config } from "../config.js";
+import { listAll, requestAs, required } from "./api.js";
+import { HOUR_MS, believedNow, noteServerTime } from "./clock.js";
+import { changed, isUnsent } from "./outbox.js";
+import { doubted } from "./restore.js";
+
+/** @import { Store } from "../store/store.js" */
+/** @import { Change, Study } from "../types.js" */
+
+const DEFINITIONS_FRESH_MS = 6 * HOUR_MS;
+
+/**
+ * Everything pulled from a study. The worker's own writes and drafts are not among it.
+ * @type {(store: Store, study: string) => Promise<Change[]>}
+ */
+async function pulledRows(store, study) {
+  const places = await store.places("study", study);
+  return places.filter(({ table }) => table !== "outbox" && table !== "drafts");
+}
+
+/**
+ * Sent items stay, out of sight, until they expire: a restore can end a membership too.
+ * @type {(store: Store, study: string) => Promise<void>}
+ */
+export function leaveStudy(store, study) {
+  return store.write(async () => [
+    { table: "studies", id: study },
+    ...(await pulledRows(store, study)),
+    ...store
+      .all("outbox")
+      .filter((item) => item.study === study && isUnsent(item))
+      .map((item) => changed(item, { state: "rejected", problem: { verdict: "left_study" } })),
+  ]);
+}
+
+/**
+ * A new role starts from nothing, so that a worker never keeps what only a clinician may see.
+ * @type {(store: Store, study: Study) => Promise<Change[]>}
+ */
+async function joined(store, study) {
+  const known = store.get("studies", study.id);
+  if (JSON.stringify(known) === JSON.stringify(study)) return [];
+  const reset =
+    known?.role === study.role
+      ? []
+      : [...(await pulledRows(store, study.id)), ...doubted(store, study.id)];
+  return [...reset, { table: "studies", id: study.id, value: study }];
+}
+
+/** @param {Store} store */
+export async function refreshStudies(store) {
+  const { rows, server_ms: serverMs } = await listAll(store, "users/studies/");
+  await noteServerTime(store, serverMs);
+  for (const { id } of store.all("studies")) {
+    if (!rows.some((study) => study.id === id)) await leaveStudy(store, id);
+  }
+  for (const study of rows) await store.write(() => joined(store, study));
+}
+
+/** @type {(store: Store, study: string, force: boolean) => Promise<void>} */
+export async function refreshDefinitions(store, study, force) {
+  const kept = store.get("definitions", study);
+  const ageMs = Math.abs(believedNow(store) - (kept?.fetched_ms ?? 0));
+  if (!force && kept?.app_version === config.version && ageMs < DEFINITIONS_FRESH_MS) return;
+  const body = required(await requestAs(store, `sync/definitions/?study=${study}`));
+  const value = { ...body, study, fetched_ms: believedNow(store), app_version: config.version };
+  await store.write(() => [{ table: "definitions", id: study, value }]);
+}

@@ -1,0 +1,213 @@
+/** The shapes that the app stores, and what its screens are given. */
+import type { Definition, Field, Inputs, Outcome, Result } from "./rules/types.js";
+import type { Unlocked } from "./store/accounts.js";
+import type { Store } from "./store/store.js";
+import type { Sync } from "./sync/engine.js";
+
+export interface User {
+  id: string;
+  username: string;
+  name: string;
+}
+
+/** A sign-in as the server grants it. */
+export interface Grant {
+  token: string;
+  user: User;
+}
+
+export interface Study {
+  id: string;
+  name: string;
+  role: "patient" | "health_worker" | "clinician" | "admin";
+  country: string;
+  who_region: string;
+  waist_population: string;
+  units: "mg_dl" | "mmol_l";
+  thresholds: Record<string, number>;
+  consent_version: number;
+  consent_texts: { version: number; text: string }[];
+}
+
+export interface Kind {
+  name: string;
+  title: string;
+  accept: string | null;
+  fields: Field[];
+  quantities: { name: string; label: string; unit: string }[];
+}
+
+export interface Definitions {
+  kinds: Kind[];
+  rules: Definition;
+  study: string;
+  fetched_ms: number;
+  app_version: string;
+}
+
+export interface Details {
+  name: string;
+  sex: string;
+  birth_date: string;
+  birth_date_estimated: boolean;
+  phone: string;
+  place: string;
+  record_number: string;
+}
+
+export interface Patient extends Details {
+  id: string;
+  study: string;
+  received_at: string;
+  withdrawn_at?: string | null;
+  merged_into?: string | null;
+}
+
+interface AboutPatient {
+  id: string;
+  study: string;
+  patient: string;
+  received_at: string;
+}
+
+export interface Measurement extends AboutPatient {
+  kind: string;
+  metadata: { taken_at: string; recorded_by: User };
+  data: Inputs;
+  label: string | null;
+  entered_in_error_at: string | null;
+  result: (Result & { reason: { message: string } | null }) | null;
+}
+
+export interface Analysis extends AboutPatient {
+  status: "pending" | "done";
+  outcome: Outcome | null;
+  revision: number;
+  measurement_ids: string[];
+}
+
+export interface Diagnosis extends AboutPatient {
+  by: User;
+  diagnosis: string;
+  notes: string;
+}
+
+export interface Referral extends AboutPatient {
+  urgent: boolean;
+  due_on: string;
+  status: string;
+}
+
+export interface Page {
+  study: string;
+  html: string;
+  revision: number;
+  /** What the page was made from: see `stampOf`. */
+  stamp: string;
+}
+
+export interface Draft {
+  study: string;
+  patient: string;
+  answers: Inputs;
+}
+
+export interface Progress {
+  study: string;
+  cursor: string;
+  /** Analyses whose page is still to fetch. */
+  pages_wanted: string[];
+  /** This phone's measurements and analyses that the server is still working on. */
+  pending: string[];
+}
+
+/** What came of one request. `sync/api.js` decides it. */
+export type Verdict =
+  | "accepted"
+  | "offline"
+  | "busy"
+  | "server_error"
+  | "signed_out"
+  | "not_found"
+  | "conflict"
+  | "erased"
+  | "consent_withdrawn"
+  | "refused";
+
+export interface Problem {
+  verdict: Verdict | "left_study" | "recording_gone";
+  message?: string;
+  fields?: Record<string, string[]>;
+}
+
+/** One write to the server. It is `sent` once acknowledged, and `confirmed` once pulled back. */
+export interface Item {
+  id: string;
+  type: "patient" | "edit" | "measurement" | "analysis" | "diagnosis" | "label";
+  study: string;
+  patient: string;
+  /** Its place in the order. A count, because the phone's clock orders nothing. */
+  number: number;
+  /** Ids that must reach the server first. */
+  needs: string[];
+  body: Record<string, any>;
+  state: "unsent" | "rejected" | "sent" | "confirmed";
+  made_ms: number;
+  problem?: Problem;
+  acknowledgements?: number;
+  /** By the server's clock. */
+  sent_ms?: number;
+  kind?: string;
+  file?: { name: string; size: number; freed?: boolean };
+  /** A measurement that is in an analysis, or was left out of one on purpose. */
+  settled?: boolean;
+}
+
+export interface Tables {
+  settings: any;
+  studies: Study;
+  definitions: Definitions;
+  progress: Progress;
+  outbox: Item;
+  drafts: Draft;
+  patients: Patient;
+  referrals: Referral;
+  measurements: Measurement;
+  analyses: Analysis;
+  diagnoses: Diagnosis;
+  pages: Page;
+}
+
+/** A row to put or, with no value, to delete. */
+export type Change = {
+  [T in keyof Tables]: { table: T; id: string; value?: Tables[T] };
+}[keyof Tables];
+
+export type Child = Node | string | number | false | null | undefined | Child[];
+
+/** What every screen is given. */
+export interface View {
+  unlocked: Unlocked;
+  store: Store;
+  sync: Sync;
+  /** Aborted when the screen is left. */
+  signal: AbortSignal;
+  /** A part of the screen that is drawn again whenever the store, the sync or `control` changes. */
+  live(draw: () => Child | Promise<Child>, control?: HTMLElement): Promise<HTMLElement>;
+}
+
+export interface StudyView extends View {
+  study: Study;
+  definitions: Definitions;
+}
+
+export interface PatientView extends StudyView {
+  patient: Patient;
+}
+
+export interface Screen {
+  title: string;
+  /** The route of the screen above this one. */
+  back?: string;
+  body: Child;
+}

@@ -1,0 +1,251 @@
+"""A health worker's phone: Chromium at 360 px, driven as a person would drive it."""
+
+import re
+from contextlib import contextmanager
+from uuid import uuid4
+
+import numpy as np
+from playwright.sync_api import expect
+
+from screening import simulate
+from tests.browser.chromium import launch
+
+PIN = "246810"
+PATIENCE_MS = 50_000
+SCREEN = {"viewport": {"width": 360, "height": 720}, "is_mobile": True, "has_touch": True}
+expect.set_options(timeout=PATIENCE_MS)
+
+#: Lets a test stand between the app and the real network: `window.network = (send, url) => ...`.
+NETWORK = """
+const real = fetch;
+window.posted = [];
+window.fetch = (url, options) => {
+  const send = () => {
+    if (options?.method === "POST") posted.push(url);
+    return real(url, options);
+  };
+  return window.network ? network(send, String(url), options) : send();
+};
+addEventListener("securitypolicyviolation", (event) => reportError(new Error(event.blockedURI)));
+"""
+
+#: A probe box behind Web Serial, or behind WebUSB as on Android. Its bytes come in odd pieces.
+PROBE_BOX = """
+([text, android]) => {
+  const bytes = new TextEncoder().encode(text);
+  const box = (window.box = { calls: [], at: 0 });
+  const next = async () => {
+    await new Promise((resolve) => setTimeout(resolve, box.at < bytes.length ? 10 : 200));
+    return bytes.slice(box.at, (box.at += 1499));
+  };
+  const note = (name) => async (...given) => void box.calls.push([name, given[0]]);
+  const readable = new ReadableStream({ pull: async (stream) => stream.enqueue(await next()) });
+  const port = { readable, open: note("open"), close: note("close") };
+  const face = (interfaceNumber, interfaceClass, endpoints) =>
+    ({ interfaceNumber, alternate: { interfaceClass, endpoints } });
+  const ends = ["out", "in"].map((direction, i) => ({ direction, endpointNumber: i, packetSize: 64 }));
+  const device = {
+    configuration: { interfaces: [face(0, 2, []), face(1, 10, ends)] },
+    ...Object.fromEntries(["open", "close", "claimInterface", "controlTransferOut"].map((n) => [n, note(n)])),
+    transferIn: async (end) => end === 1 && { status: "ok", data: new DataView((await next()).buffer) },
+  };
+  const define = (name, value) => Object.defineProperty(navigator, name, { value, configurable: true });
+  define("serial", { requestPort: async () => port });
+  define("usb", { requestDevice: async () => device });
+  if (android) define("userAgent", "Mozilla/5.0 (Linux; Android 10; K)");
+}
+"""  # noqa: E501
+
+
+def probe_lines(**truth):
+    """45 s from a simulated box, whose 32-bit clock runs over on the way."""
+    probes = simulate.probe_pulses(seed=3, duration_s=45, **truth)
+    times_us = (np.round(probes.time_s * 1e6) + 2**32 - 20e6) % 2**32
+    rows = np.column_stack([times_us, *probes.channels.values()]).round().astype(np.int64)
+    return "7,1\r\n# simulated box\r\n" + "".join(",".join(map(str, r)) + "\r\n" for r in rows)
+
+
+def write_video(path, frames):
+    """RGB frames as the 30 Hz Y4M that Chromium's fake camera plays in a loop."""
+    to_yuv = np.array([[65.5, 128.6, 25.0], [-37.8, -74.2, 112.0], [112.0, -93.8, -18.2]]) / 255
+    with path.open("wb") as file:
+        for number, frame in enumerate(frames):
+            height, width, _ = frame.shape
+            if not number:
+                file.write(f"YUV4MPEG2 W{width} H{height} F30:1 Ip A1:1 C420jpeg\n".encode())
+            yuv = (frame @ to_yuv.T + [16, 128, 128]).round().clip(0, 255).astype(np.uint8)
+            planes = (yuv[..., 0], yuv[::2, ::2, 1], yuv[::2, ::2, 2])
+            file.write(b"FRAME\n" + b"".join(plane.tobytes() for plane in planes))
+    return path
+
+
+def fingertip_video(path, heart_rate_bpm, size=(120, 160), duration_s=50):
+    pulse = simulate.camera_pulse(seed=1, heart_rate_bpm=heart_rate_bpm, duration_s=duration_s)
+    times_s = np.arange(duration_s * 30) / 30
+    colours = np.column_stack(
+        [np.interp(times_s, pulse.time_s, c) for c in pulse.channels.values()]
+    )
+    grain = np.random.default_rng(0).normal(0, 2, (*size, 3))
+    return write_video(path, (colour + grain for colour in colours))
+
+
+def launch_with_camera(playwright, video, *flags):
+    fakes = ("--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream")
+    return launch(playwright, *fakes, f"--use-file-for-fake-video-capture={video}", *flags)
+
+
+def new_name():
+    return f"Simulated patient {uuid4().int % 10**8}"
+
+
+def enrol(api, study, **details):
+    """A patient registered somewhere else than on the phone."""
+    person = {"name": new_name(), "sex": "female", "age_years": 58, "consent": True} | details
+    return api.ok("users/patients/", {"id": str(uuid4()), "study": study} | person)
+
+
+@contextmanager
+def phone_on(browser, server, **options):
+    """Fails on any uncaught error or breach of the content security policy."""
+    with browser.new_context(**SCREEN | options) as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(NETWORK)
+        phone = Phone(context.new_page(), server)
+        yield phone
+        assert not phone.errors
+
+
+class Phone:
+    def __init__(self, page, server):
+        self.page, self.server, self.errors = page, server, []
+        page.on("pageerror", lambda error: self.errors.append(error))
+        page.goto(f"{server.url}/app/")
+
+    def tap(self, name):
+        button, link = (self.page.get_by_role(role, name=name) for role in ("button", "link"))
+        button.or_(link).first.click()
+
+    def type(self, label, text):
+        self.page.get_by_label(label, exact=True).fill(text)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def shows(self, title):
+        expect(self.page.locator("h1")).to_have_text(title)
+
+    def open(self, route):
+        self.page.evaluate("route => location.hash = `#/${route}`", route)
+
+    def module(self, name, function, *arguments):
+        """Call `function` with one of the app's modules, and the arguments."""
+        base = self.page.locator("script[src]").get_attribute("src").removesuffix("main.js")
+        script = f"async ([url, given]) => ({function})(await import(url), ...given)"
+        return self.page.evaluate(script, [base + name, list(arguments)])
+
+    def give_password(self, account):
+        self.type("User name", account["username"])
+        self.type("Password", account["password"])
+        self.page.get_by_label("Password").press("Enter")
+
+    def choose_pin(self, pin=PIN):
+        self.type("New PIN", pin)
+        self.type("New PIN again", pin)
+        self.tap("Save PIN")
+
+    def sign_in(self, role="health_worker", pin=PIN, account=None):
+        self.give_password(account or self.server.studies[0]["accounts"][role])
+        self.choose_pin(pin)
+        self.sees("My results" if role == "patient" else "New patient")
+        self.sync()
+        return self
+
+    def unlock(self, pin=PIN):
+        self.type("PIN", pin)
+        self.tap("Unlock")
+
+    def reload(self):
+        self.page.reload()
+        self.unlock()
+        expect(self.page.locator(".status")).to_be_visible()
+
+    def offline(self, cut=True):
+        self.page.context.set_offline(cut)
+
+    def wait_until_installed(self):
+        self.page.evaluate("navigator.serviceWorker.ready.then(() => {})")
+
+    def sync(self, unsent=0):
+        """Press the button, and wait for the round to end."""
+        self.open("outbox")
+        self.tap("Sync now")
+        expect(self.page.locator("[aria-busy]")).to_have_count(0)
+        self.sees("Last sync")
+        self.has_unsent(unsent)
+        self.open("")
+
+    def has_unsent(self, count):
+        expect(self.page.locator(".status")).to_have_text(
+            f"{count} unsent" if count else "All sent"
+        )
+
+    def fill_in_patient(self, name, age="58", sex="Female"):
+        self.open("register")
+        self.type("Name", name)
+        self.page.get_by_label(sex, exact=True).check()
+        self.type("Age in years", age)
+        self.page.get_by_label("The patient agrees").check()
+        self.tap("Register")
+
+    def register(self, name=None, **details):
+        self.fill_in_patient(name or new_name(), **details)
+        self.shows("Patient")
+        return re.search(r"patient/([\w-]+)", self.page.url)[1]
+
+    def answer(self, patient, upper="118", lower="76"):
+        self.open(f"patient/{patient}/measure/questionnaire")
+        self.type("Systolic pressure", upper)
+        self.type("Diastolic pressure", lower)
+        self.tap("Save and see the outcome")
+        self.shows("Patient")
+
+    def choose_file(self, patient, kind, file):
+        self.open(f"patient/{patient}/measure/{kind}")
+        with self.page.expect_file_chooser() as choosing:
+            self.tap(re.compile("Choose a file|Use a video or file"))
+        choosing.value.set_files(file)
+
+    def import_file(self, patient, kind, file):
+        self.choose_file(patient, kind, file)
+        self.shows("Patient")
+
+    def correct(self, patient, label, text):
+        self.open(f"patient/{patient}/edit")
+        self.type(label, text)
+        self.tap("Save")
+        self.shows("Patient")
+
+    def exam_row(self, title):
+        return self.page.get_by_role("link").filter(has_text=title).first
+
+    @property
+    def result_page(self):
+        return self.page.frame_locator("iframe").locator("main")
+
+    def stored(self):
+        """Every key and every byte that the app keeps in IndexedDB, as a thief would read them."""
+        return self.page.evaluate("""async () => {
+          const done = (r) => new Promise((resolve) => (r.onsuccess = () => resolve(r.result)));
+          const bytes = (_, v) => v instanceof ArrayBuffer ? new TextDecoder("latin1").decode(v) : v;
+          const found = [];
+          for (const { name } of await indexedDB.databases()) {
+            const database = await done(indexedDB.open(name));
+            for (const table of database.objectStoreNames) {
+              const rows = database.transaction(table).objectStore(table);
+              const [keys, values] = await Promise.all([rows.getAllKeys(), rows.getAll()].map(done));
+              keys.forEach((key, i) => found.push([`${table}/${key}`, JSON.stringify(values[i], bytes)]));
+            }
+            database.close();
+          }
+          return Object.fromEntries(found);
+        }""")  # noqa: E501
