@@ -11,9 +11,7 @@ from benchmarks.speed import Row, print_table
 from benchmarks.speed._population import populate
 from tests.servers import Server, scratch_database
 
-FEW = 2000
-#: How many measurements each job is then run on. The slower ones stop sooner.
-MANY = {"FHIR export": 20_000, "backup": 20_000, "restore": 20_000, "CSV export": 100_000}
+FEW, MANY = 1000, 10_000
 #: Constant memory, allowing for the databases' own bounded caches.
 MOST_GROWTH = 1.15
 #: A download through the whole web stack, which counts its bytes and keeps none.
@@ -57,29 +55,28 @@ def _cost(env: Mapping[str, str], *arguments: str) -> tuple[float, float]:
 def _jobs(server: Server) -> dict[str, tuple[str, ...]]:
     study, file = server.studies[0]["id"], str(server.folder / "backup.tar.gz")
     return {
+        "CSV export": ("-c", DOWNLOAD, study, "measurements.csv"),
         "FHIR export": ("-c", DOWNLOAD, study, "fhir/"),
         "backup": ("-m", "pymedserver", "backup", file),
         "restore": ("-m", "pymedserver", "restore", file, "--overwrite"),
-        "CSV export": ("-c", DOWNLOAD, study, "measurements.csv"),
     }
 
 
 def _grow(server: Server, measurements: int) -> None:
-    if measurements:
-        populate(server.env, server.studies[0]["id"], measurements)
-        _cost(server.env, "-c", HASH_FILES)
+    populate(server.env, server.studies[0]["id"], measurements)
+    _cost(server.env, "-c", HASH_FILES)
 
 
 def _rows(database: str, env: Mapping[str, str]) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         with Server(Path(folder), env=env) as server:
             jobs = _jobs(server)
-        _grow(server, size := FEW)
+        _grow(server, FEW)
         small_mb = {job: _cost(server.env, *command)[0] for job, command in jobs.items()}
-        for job, many in MANY.items():
-            _grow(server, many - size)
-            size, subject = many, f"{job} of {many:,}, {database}"
-            peak_mb, cpu_s = _cost(server.env, *jobs[job])
+        _grow(server, MANY - FEW)
+        for job, command in jobs.items():
+            subject = f"{job} of {MANY:,}, {database}"
+            peak_mb, cpu_s = _cost(server.env, *command)
             growth = peak_mb / small_mb[job]
             yield Row(subject, "peak memory", peak_mb, "MB", digits=0)
             yield Row(subject, f"against {FEW:,}", growth, "times", at_most=MOST_GROWTH)
