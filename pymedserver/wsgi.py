@@ -6,6 +6,9 @@ from wsgiref.types import InputStream, StartResponse, WSGIEnvironment
 
 from django.core.wsgi import get_wsgi_application
 
+from pymedserver import memory
+
+memory.give_back_large_blocks()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 _django = get_wsgi_application()
 

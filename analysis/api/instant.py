@@ -56,6 +56,7 @@ def instant_view(kind: Kind) -> type[SignedInView]:
         def post(self, request: Request) -> Response:
             """Analyse at once, for any member of a study. Nothing is stored."""
             access.require_anywhere(self.user, EVERYONE)
-            return Response(_analyse(self.user, kind, recording_body(shape, request)).to_json())
+            with recording_body(shape, request) as body:
+                return Response(_analyse(self.user, kind, body).to_json())
 
     return Analyze

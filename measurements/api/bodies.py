@@ -4,8 +4,11 @@ import base64
 import binascii
 import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from tempfile import SpooledTemporaryFile
 from typing import IO, Any, cast
+from uuid import uuid4
 
 from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
@@ -14,10 +17,11 @@ from rest_framework import serializers as s
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 
+from measurements.api import base64_stream
 from measurements.services.uploads import Upload
 from pymedserver.api.inputs import Input, checked
 from pymedserver.api.parsers import MB, BoundedJSONParser, declared_length, parse_json
-from pymedserver.errors import Problem, Refusal
+from pymedserver.errors import Problem, Refusal, invalid
 from screening.fields import Field
 from screening.kinds import Kind
 from screening.readers import MAX_RECORDING_BYTES, MAX_VIDEO_BYTES
@@ -26,14 +30,48 @@ LIMITS = (
     f"A recording may be at most {MAX_RECORDING_BYTES // MB} MB. "
     f"A video may be {MAX_VIDEO_BYTES // MB} MB, sent as a multipart form."
 )
+#: A recording in base64, and room for the rest.
+MAX_JSON_BYTES = MAX_RECORDING_BYTES * 4 // 3 + 2 * MB
+NOT_BASE64 = "This is not valid base64."
 MAX_DESCRIPTION_CHARACTERS = 8000
 #: The parts of a form that hold JSON. Each may also come in pieces: `metadata.patient`.
 NESTED_PARTS = ("metadata", "data")
 
 
 class RecordingJSONParser(BoundedJSONParser):
-    max_bytes = MAX_RECORDING_BYTES * 4 // 3 + 2 * MB  # base64, and room for the rest
-    limit = LIMITS
+    """Gives a long `file.base64` already decoded, as a file. The rest may be 1 MB."""
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        if declared_length(parser_context) > MAX_JSON_BYTES:
+            raise Refusal(Problem.TOO_LARGE, LIMITS)
+        text = stream.read(self.max_bytes + 1)
+        if not (found := base64_stream.LONG_FILE.search(text)):
+            return self._parse_rest(text)
+        with ExitStack() as unless_parsed:
+            file = unless_parsed.enter_context(SpooledTemporaryFile(MB))
+            try:
+                beyond = base64_stream.decode_string(text[found.end() :], stream, file)
+            except ValueError:
+                raise invalid("file.base64", NOT_BASE64) from None
+            mark = uuid4().hex
+            rest = text[: found.end()], f'{mark}"'.encode(), beyond, stream.read(self.max_bytes)
+            match body := self._parse_rest(b"".join(rest)):
+                case {"file": {"base64": lifted}} if lifted == mark:
+                    body["file"]["base64"] = file
+                case _:
+                    raise invalid("file", "Give the recording once, as `file.base64`.")
+            unless_parsed.pop_all()
+        return body
+
+    def _parse_rest(self, text: bytes) -> Any:
+        if len(text) > self.max_bytes:
+            raise Refusal(Problem.TOO_LARGE, "Besides its file, a request may be at most 1 MB.")
+        return parse_json(text)
 
 
 class RecordingFormParser(MultiPartParser):
@@ -51,10 +89,19 @@ class RecordingFormParser(MultiPartParser):
 PARSERS = [RecordingJSONParser, RecordingFormParser]
 
 
-def recording_body(shape: type[Input], request: Request) -> dict[str, Any]:
-    """The body, checked, whichever way it was sent."""
+@contextmanager
+def recording_body(shape: type[Input], request: Request) -> Iterator[dict[str, Any]]:
+    """The body, checked, whichever way it was sent. Its file is closed afterwards.
+
+    A request is part of reference cycles, so what it holds may otherwise stay for a long time.
+    """
     body = request.data
-    return checked(shape, _nested(body) if isinstance(body, QueryDict) else body)
+    try:
+        yield checked(shape, _nested(body) if isinstance(body, QueryDict) else body)
+    finally:
+        match body:
+            case {"file": {"base64": SpooledTemporaryFile() as file}}:
+                file.close()
 
 
 def _nested(form: QueryDict) -> dict[str, Any]:
@@ -79,14 +126,13 @@ class Base64File(Input):
         if isinstance(data, UploadedFile):
             return Upload(str(data.name).replace("\0", "")[:255], cast(IO[bytes], data.file))
         encoded = data.get("base64") if isinstance(data, dict) else None
-        if isinstance(encoded, str) and encoded:
-            # DRF's text validators would walk all those megabytes a character at a time.
-            data = data | {"base64": "checked below"}
+        if isinstance(encoded, SpooledTemporaryFile):
+            return Upload(super().to_internal_value(data | {"base64": "lifted"})["name"], encoded)
         name = super().to_internal_value(data)["name"]
         try:
             content = base64.b64decode("".join(str(encoded).split()), validate=True)
         except (binascii.Error, ValueError):
-            raise s.ValidationError({"base64": ["This is not valid base64."]}) from None
+            raise s.ValidationError({"base64": [NOT_BASE64]}) from None
         return Upload(name, io.BytesIO(content))
 
 

@@ -45,15 +45,15 @@ def upload_view(kind: Kind) -> type[SignedInView]:
         @extend_schema(request=shape, responses={201: Receipt, 200: Receipt})
         def post(self, request: Request) -> Response:
             """Store a measurement and queue its result. Safe to repeat."""
-            body = recording_body(shape, request)
-            stored = uploads.add_measurement(
-                by=self.user,
-                id=body["id"],
-                kind=kind,
-                data=body.get("data") or {},
-                upload=body.get("file"),
-                **body["metadata"],
-            )
+            with recording_body(shape, request) as body:
+                stored = uploads.add_measurement(
+                    by=self.user,
+                    id=body["id"],
+                    kind=kind,
+                    data=body.get("data") or {},
+                    upload=body.get("file"),
+                    **body["metadata"],
+                )
             return stored_response(stored, Receipt(stored.row).data)
 
     return AddMeasurement

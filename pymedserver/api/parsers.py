@@ -55,7 +55,6 @@ def declared_length(parser_context: Mapping[str, Any] | None) -> int:
 class BoundedJSONParser(BaseParser):
     media_type = "application/json"
     max_bytes = MB
-    limit = "A request may be at most 1 MB."
 
     def parse(
         self,
@@ -64,7 +63,7 @@ class BoundedJSONParser(BaseParser):
         parser_context: Mapping[str, Any] | None = None,
     ) -> Any:
         if declared_length(parser_context) > self.max_bytes:
-            raise Refusal(Problem.TOO_LARGE, self.limit)
+            raise Refusal(Problem.TOO_LARGE, "A request may be at most 1 MB.")
         return parse_json(stream.read(self.max_bytes))
 
 
