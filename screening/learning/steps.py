@@ -56,11 +56,12 @@ def _forest(x: Floats, roots: Floats, column: Floats, number: Floats, right: Flo
     Nodes are in depth-first order, so a left child follows its parent. A node's number is its
     threshold or, where its column is -1, its value as a leaf.
     """
-    node = np.tile(roots.astype(int), (len(x), 1))
-    while (inner := column[node] >= 0).any():
-        goes_left = np.take_along_axis(x, column[node].astype(int), axis=1) <= number[node]
-        # Always moving on makes a loop impossible, whatever the arrays hold.
-        node += inner * np.where(goes_left, 1, np.maximum(right[node].astype(int) - node, 1))
+    node, rows = np.tile(roots.astype(int), (len(x), 1)), np.arange(len(x))[:, None]
+    columns = column.astype(int)
+    # Always moving on makes a loop impossible, whatever the arrays hold.
+    rights = np.maximum(right.astype(int), np.arange(right.size) + 1)
+    while (inner := (asked := columns[node]) >= 0).any():
+        node = np.where(inner & (x[rows, asked] > number[node]), rights[node], node + inner)
     mean: Floats = number[node].mean(axis=1, keepdims=True)
     return mean
 
