@@ -100,14 +100,9 @@ class Worklist:
         ]
         if here := after.referrals.filter(status=Referral.Status.OPEN).first():
             at = REFERRAL_GROUPS.index(_group_of(here))
-            later = Q(due_on__gt=here.due_on) | Q(received_at__gt=here.received_at)
-            rest = waiting[at].filter(later, due_on__gte=here.due_on)
+            onwards = [waiting[at].filter(_listed_after(here)), *waiting[at + 1 :]]
             # An urgent patient who is still waiting comes before any other.
-            waiting = (
-                [rest, *waiting]
-                if at == 0
-                else [waiting[0], rest, *waiting[at + 1 :], *waiting[1:]]
-            )
+            waiting = [onwards[0], *waiting] if here.urgent else [waiting[0], *onwards, *waiting]
         return _first(waiting, "patient_id")
 
     def next_to_label(self, after: Measurement) -> UUID | None:
@@ -130,7 +125,8 @@ def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]
     recordings = [kind.name for kind in kinds.every() if kind.reader]
     labelled = Exists(Label.objects.filter(measurement=OuterRef("measurement")))
     return {
-        Group.URGENT: referrals.filter(urgent=True),
+        # Newest first, so that referrals which nobody closed cannot bury today's.
+        Group.URGENT: referrals.filter(urgent=True).reverse(),
         Group.REFERRED: referrals.filter(urgent=False, due_on__gte=today),
         Group.OVERDUE: referrals.filter(urgent=False, due_on__lt=today),
         Group.RETAKES: results.filter(to_retake=True),
@@ -144,6 +140,12 @@ def _group_of(referral: Referral) -> Group:
     if referral.urgent:
         return Group.URGENT
     return Group.OVERDUE if referral.due_on < timezone.localdate() else Group.REFERRED
+
+
+def _listed_after(here: Referral) -> Q:
+    way = "lt" if here.urgent else "gt"
+    later = Q(**{f"due_on__{way}": here.due_on}) | Q(**{f"received_at__{way}": here.received_at})
+    return later & Q(**{f"due_on__{way}e": here.due_on})
 
 
 def _diagnosed_since() -> Exists:
@@ -191,7 +193,7 @@ def _referred(group: Group, referrals: Sequence[Referral]) -> list[Item]:
             Item(
                 group,
                 referral.patient,
-                referral.received_at,
+                (why or referral).received_at,
                 reasons_of(why),
                 why.requested_by if why else None,
                 referral=referral,

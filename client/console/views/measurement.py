@@ -1,7 +1,7 @@
 """One measurement: every result that it has had, and what a clinician puts beside it."""
 
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import uuid4
 
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from rest_framework import serializers as s
@@ -78,8 +78,8 @@ class MeasurementPage(AboutMeasurement, Form):
         form, label = self.posted(ReviewInput), self.request.POST.get("label")
         if not label:
             raise invalid("label", "Choose a label, or go on with Skip.")
-        about = {"id": once(form["form_id"], label), "measurement_id": str(self.row.pk)}
-        annotations.label_measurement(by=self.user, **self.posted(LabelInput, **about))
+        given = self.posted(LabelInput, measurement_id=str(self.row.pk))
+        annotations.label_measurement(by=self.user, **given | {"id": once(form["form_id"], label)})
         if form["stay"]:
             return self.done("The label is saved.", "measurement", self.row.pk)
         return self.on_to_next("The label is saved.")
@@ -88,7 +88,7 @@ class MeasurementPage(AboutMeasurement, Form):
 class ReferenceValues(MeasurementPage):
     def submit(self) -> HttpResponse:
         values = self.typed(field.name for field in annotations.REFERENCE_FIELDS)
-        id = UUID(once(self.posted(ReviewInput)["form_id"], values))
+        id = once(self.posted(ReviewInput)["form_id"], values)
         annotations.add_reference(by=self.user, id=id, measurement_id=self.row.pk, values=values)
         return self.done("The reference values are saved.", "measurement", self.row.pk)
 

@@ -38,9 +38,9 @@ class ReviewInput(Input):
     stay = s.BooleanField(default=False)
 
 
-def once(form_id: UUID, *content: object) -> str:
+def once(form_id: UUID, *content: object) -> UUID:
     """The same id when a form is sent twice, and another if it was changed in between."""
-    return str(uuid5(form_id, repr(content)))
+    return uuid5(form_id, repr(content))
 
 
 class AboutPatient(Scoped[Patient]):
@@ -99,7 +99,7 @@ class PatientPage(AboutPatient, Form):
             return []
         given = self.posted(
             DiagnosisInput,
-            id=once(form_id, typed),
+            id=str(once(form_id, typed)),
             patient=str(self.row.pk),
             study=str(self.study.pk),
             measurement_ids=self.request.POST.getlist("measurement_ids"),
@@ -111,9 +111,10 @@ class PatientPage(AboutPatient, Form):
         sent = self.request.POST.dict().items()
         chosen = {name: label for name, label in sent if name.startswith(LABEL_PREFIX) and label}
         for name, label in chosen.items():
-            about = {"id": once(form_id, name, label), "measurement_id": name[len(LABEL_PREFIX) :]}
-            given = checked(LabelInput, about | {"label": label})
-            annotations.label_measurement(by=self.user, **given)
+            given = checked(
+                LabelInput, {"measurement_id": name[len(LABEL_PREFIX) :], "label": label}
+            )
+            annotations.label_measurement(by=self.user, id=once(form_id, name, label), **given)
         return ["the labels" if len(chosen) > 1 else "the label"] if chosen else []
 
     def _close(self, referral_id: UUID | None) -> list[str]:

@@ -1,7 +1,7 @@
 """Keeping patients' records right: corrections, duplicates, consent and erasure."""
 
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import uuid4
 
 from django.http import HttpResponse
 
@@ -33,29 +33,36 @@ class PatientForm(AboutPatient, Form):
 class Edit(PatientForm):
     roles, template = CLINICAL, "edit_patient"
 
+    def enter(self) -> None:
+        super().enter()
+        self.now = {name: str(getattr(self.row, name)) for name in PatientDetails().fields}
+        #: What the editor saw when they opened the form.
+        self.was = {k: self.request.POST.get(BASE_PREFIX + k, v) for k, v in self.now.items()}
+
     def context(self) -> dict[str, Any]:
-        now = {name: str(getattr(self.row, name)) for name in PatientDetails().fields}
-        # After a clash the page shows the other's values, so sending it again overrules them.
-        shown = {"values": now, "was": now, "form_id": uuid4()}
+        shown = {"values": self.now, "was": self.was, "form_id": uuid4()}
         return super().context() | shown | {"sexes": Sex.choices, "certainties": CERTAINTIES}
 
     def submit(self) -> HttpResponse:
-        names = list(PatientDetails().fields)
-        typed = self.posted(PatientDetails)
-        was = self.typed(BASE_PREFIX + name for name in names)
-        base = checked(PatientDetails, {k.removeprefix(BASE_PREFIX): v for k, v in was.items()})
-        if changes := {name: value for name, value in typed.items() if value != base.get(name)}:
-            id = UUID(once(self.posted(ReviewInput)["form_id"], changes))
-            try:
+        base = checked(PatientDetails, self.was)
+        changes = {k: v for k, v in self.posted(PatientDetails).items() if v != base[k]}
+        id = once(self.posted(ReviewInput)["form_id"], changes)
+        try:
+            if changes:
                 patients.edit(
                     by=self.user, id=id, patient_id=self.row.pk, changes=changes, base=base
                 )
-            except Refusal as refusal:
-                if refusal.problem is Problem.EDIT_CONFLICT:
-                    for name, (value,) in refusal.fields.items():
-                        refusal.fields[name] = [f"Someone has just changed this to “{value}”."]
-                raise
+        except Refusal as refusal:
+            if refusal.problem is Problem.EDIT_CONFLICT:
+                self._tell_of(refusal)
+            raise
         return self.done("The details are saved.", "patient", self.row.pk)
+
+    def _tell_of(self, clash: Refusal) -> None:
+        """Once the editor has seen the other's value, saving again overrules it."""
+        for name, (value,) in clash.fields.items():
+            self.was[name] = value
+            clash.fields[name] = [f"Someone has just changed this to “{value}”."]
 
 
 class Duplicates(Scoped[Study], Shown):

@@ -1,0 +1,65 @@
+"""The console on PostgreSQL: pages with 100,000 measurements against the same with 10,000.
+
+Needs TEST_POSTGRES_URL. Times are by the wall clock, since most of the work that could grow is
+the database's. Both servers run at once and take turns, so a busy machine slows them alike.
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from benchmarks.speed import Row, print_table, side_by_side
+from benchmarks.speed._population import populate
+from tests.servers import Api, Server, eventually, scratch_database
+
+SMALL, LARGE = 10_000, 100_000
+MOST_SLOWER = 1.5
+ROUNDS = 41
+
+
+def _open(browser: Api, url: str) -> None:
+    response = browser.get(url, allow_redirects=False)
+    assert response.status_code == 200, (url, response.status_code)
+
+
+def _pages(stack: ExitStack, postgres: str, measurements: int) -> dict[str, Callable[[], None]]:
+    env = {"DATABASE_URL": stack.enter_context(scratch_database(postgres))}
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    server = stack.enter_context(Server(folder, env=env))
+    api, study = server.api("clinician"), server.studies[0]
+    eventually(lambda: not api.list("diagnostics/view_results/", statuses="pending"))
+    # The same demo patient in both: three visits, with every trend but severity.
+    patient = server.api("patient").list("users/patients/")[0]["id"]
+    populate(server.env, study["id"], measurements)
+    browser, sign_in = Api(server.url), f"{server.url}/sign-in/"
+    token = browser.get(sign_in).cookies["csrftoken"]
+    browser.post(sign_in, data=study["accounts"]["clinician"] | {"csrfmiddlewaretoken": token})
+    paths = {
+        "Worklist": f"studies/{study['id']}/",
+        "Worklist, 50 overdue referrals": f"studies/{study['id']}/?group=overdue",
+        "Worklist, 50 retakes": f"studies/{study['id']}/?group=retakes",
+        "Patient page": f"patients/{patient}/",
+    }
+    return {name: partial(_open, browser, f"{server.url}/{path}") for name, path in paths.items()}
+
+
+def main() -> None:
+    if not (postgres := os.environ.get("TEST_POSTGRES_URL")):
+        print("Skipped: set TEST_POSTGRES_URL.")
+        return
+    rows = []
+    with ExitStack() as stack:
+        small, large = (_pages(stack, postgres, size) for size in (SMALL, LARGE))
+        for name in small:
+            jobs = {"small": small[name], "large": large[name]}
+            seconds = side_by_side(jobs, rounds=ROUNDS, clock=time.perf_counter)
+            ratio = seconds["large"] / seconds["small"]
+            rows += [
+                Row(name, f"with {SMALL:,}", 1000 * seconds["small"], "ms", digits=0),
+                Row(name, f"with {LARGE:,}, against that", ratio, "times", at_most=MOST_SLOWER),
+            ]
+    print_table(rows)
