@@ -80,7 +80,7 @@ def local_path(key: str) -> Iterator[Path]:
     """A path that another process can read the file from, whatever the store."""
     if isinstance(default_storage, FileSystemStorage):
         path = Path(default_storage.path(key))
-        path.stat()  # A file that is missing is the store's failure, not a bad recording.
+        path.open("rb").close()  # If this fails it is the store's fault, not a bad recording.
         yield path
     else:
         with default_storage.open(key) as file, copied_to_disk(file) as path:

@@ -36,6 +36,8 @@ SECONDS_PER_BYTE = 2e-6
 BATCH = 100
 #: The pace of a whole study's re-analysis, which leaves a worker most of its time.
 BULK_STEP = timedelta(milliseconds=100)
+#: How long a result waits for a file store that is down. An urgent outcome may be waiting too.
+STORE_PATIENCE = timedelta(minutes=30)
 FAILED = Note(
     "analysis_failed",
     N_("The server could not analyse this. It is stored safely. Tell your admin."),
@@ -110,10 +112,18 @@ def _attempt(result: Result) -> science.Result | None:
             return run_analyser(result.kind, path, result.inputs, result.study_id, seconds)
     except (isolation.Lost, OSError) as error:
         logger.error("Attempt %d at %s failed: %r", result.attempts, result, error)
+        if _store_may_come_back(error, result):
+            result.postpone()
+            return None
     if result.attempts >= MAX_ATTEMPTS:
         return failure(result.kind)
     result.release()
     return None
+
+
+def _store_may_come_back(error: Exception, result: Result) -> bool:
+    is_down = isinstance(error, OSError) and not isinstance(error, FileNotFoundError)
+    return is_down and timezone.now() < result.received_at + STORE_PATIENCE
 
 
 def record(result: Result, computed: science.Result) -> None:
