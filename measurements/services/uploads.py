@@ -1,7 +1,10 @@
 """Storing a measurement: the file first, then the row, and only then the acknowledgement."""
 
 import hashlib
+import os
+import threading
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import IO, Any
@@ -23,6 +26,9 @@ from users.services import patients
 
 #: Clocks that differ by less agree, allowing for a slow upload.
 CLOCK_TOLERANCE = timedelta(minutes=15)
+#: Reading takes several times a file's size in memory, so larger files take turns.
+LARGE_BYTES = 2 * 1024 * 1024
+_reading_a_large_file = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,13 @@ def check_file(kind: Kind, upload: Upload | None, inputs: Inputs) -> None:
         return
     if upload is None:
         raise invalid("file", "This kind of measurement needs its recording.")
+    is_large = upload.file.seek(0, os.SEEK_END) > LARGE_BYTES
     upload.file.seek(0)
-    if kind.reader.check:
-        kind.reader.check(upload.file, inputs)
-    else:
-        kind.reader.read(upload.file, inputs, None)
+    with _reading_a_large_file if is_large else nullcontext():
+        if kind.reader.check:
+            kind.reader.check(upload.file, inputs)
+        else:
+            kind.reader.read(upload.file, inputs, None)
 
 
 def best_time(recorded_at: datetime, sent_at: datetime | None, now: datetime) -> datetime:
