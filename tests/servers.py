@@ -47,8 +47,8 @@ class Api(requests.Session):
         self.url = url
         self.trust_env = False
 
-    def request(self, method, path, **options):
-        url = path if "://" in path else f"{self.url}/apis/{path}"
+    def request(self, method, url, **options):
+        url = url if "://" in url else f"{self.url}/apis/{url}"
         return super().request(method, url, **{"timeout": PATIENCE_S} | options)
 
     def ok(self, path, body=None):
@@ -130,10 +130,10 @@ class Server:
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    def found_study(self):
+    def found_study(self, username="admin"):
         """In place of the demo: an empty study, whose admin `api("admin")` then gives."""
-        made = self.run("setup", "--username", "admin", "--study", "Simulated", "--country", "IND")
-        admin = {"username": "admin", "password": re.search(r"Password: (\S+)", made)[1]}
+        made = self.run("setup", "--username", username, "--study", "Simulated", "--country", "IND")
+        admin = {"username": username, "password": re.search(r"Password: (\S+)", made)[1]}
         id = re.search(r"Study: (\S+)", made)[1]
         self.studies = [{"id": id, "accounts": {"admin": admin}}]
         return id

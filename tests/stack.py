@@ -18,6 +18,7 @@ from pathlib import Path
 import psutil
 import psycopg2
 import pytest
+import redis
 import requests
 import yaml
 
@@ -52,7 +53,10 @@ def _postgres_programs():
 
 
 class Stack:
-    """Start it with `with`. Then `start`, `stop` and `kill` take a service's name."""
+    """Start it with `with`. Then `start`, `stop` and `kill` take a service's name.
+
+    A further replica of a service is named like `analysis-2`.
+    """
 
     def __init__(self, env=None, services=APPS):
         self.services, self.processes = services, {}
@@ -121,7 +125,8 @@ class Stack:
 
     def _launch(self, name):
         """The service's command, what it adds to the environment, and options for Popen."""
-        command, port = list(COMPOSE[name]["command"]), str(self.ports.get(name))
+        command = list(COMPOSE[name.partition("-")[0]]["command"])
+        port = str(self.ports.get(name))
         if name == "postgres":
             place = ["-D", self.folder / name, "-h", "127.0.0.1", "-p", port, "-k", ""]
             return [self.postgres / command[0], *place, *command[1:]], {}, self._as_postgres
@@ -133,7 +138,7 @@ class Stack:
             env = dict.fromkeys(("HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"), str(self.folder))
             env |= {"WEB_SERVERS": " ".join(webs), "HTTP_PORT": str(self.ports["http"])}
             return command, env | {"CADDY_OPTIONS": "default_bind 127.0.0.1"}, {}
-        env = {"PYMEDSERVER_LISTEN": f"127.0.0.1:{port}"}
+        env = {"PYMEDSERVER_LISTEN": f"127.0.0.1:{port}", "PGAPPNAME": name}
         env["PYMEDSERVER_ALIVE_FILE"] = str(self.folder / f"{name}.alive")
         return [sys.executable, "-m", *command], env, {}
 
@@ -181,7 +186,7 @@ class Stack:
                 with suppress(psutil.NoSuchProcess):
                     process.kill()
             self.processes[name].wait(PATIENCE_S)
-            eventually(lambda: not any(map(_is_alive, family)), f"{name} to die")
+            eventually(lambda: not any(map(is_alive, family)), f"{name} to die")
         del self.processes[name]
 
     def stop(self, name, how=signal.SIGTERM):
@@ -203,6 +208,9 @@ class Stack:
             cursor.execute(query, parameters or None)
             return cursor.fetchall() if cursor.description else None
 
+    def redis(self):
+        return redis.Redis("127.0.0.1", self.ports["redis"], socket_timeout=PATIENCE_S)
+
     def log(self, name):
         return (self.folder / f"{name}.log").read_text()
 
@@ -219,7 +227,7 @@ class Stack:
         return self.anonymous().sign_in(self.account)
 
 
-def _is_alive(process):
+def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False

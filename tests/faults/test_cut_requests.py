@@ -8,6 +8,14 @@ import pytest
 import requests
 
 from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
+from tests.servers import Server
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("cut"), demo=False) as running:
+        running.found_study()
+        yield running
 
 
 def answer_to_part(server, request, length):
@@ -24,7 +32,7 @@ def answer_to_part(server, request, length):
 
 @pytest.mark.parametrize("as_form", [True, False])
 def test_part_of_an_upload_is_never_stored_and_its_retry_is(server, as_form):
-    api, study = server.api("health_worker"), server.studies[0]["id"]
+    api, study = server.api("admin"), server.studies[0]["id"]
     patient = api.ok("users/patients/", patient_body(study))["id"]
     body = upload_body(study, patient, {"weight_kg": 105}, pulse_csv())
     parts = {"id": (None, body["id"]), "metadata": (None, json.dumps(body["metadata"]))}
