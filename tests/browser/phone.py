@@ -11,7 +11,7 @@ from screening import simulate
 from tests.browser.chromium import launch
 
 PIN = "246810"
-PATIENCE_MS = 50_000
+PATIENCE_MS = 40_000
 SCREEN = {"viewport": {"width": 360, "height": 720}, "is_mobile": True, "has_touch": True}
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -158,6 +158,7 @@ class Phone:
         self.choose_pin(pin)
         self.sees("My results" if role == "patient" else "New patient")
         self.sync()
+        self.wait_until_installed()
         return self
 
     def unlock(self, pin=PIN):

@@ -45,7 +45,6 @@ def measurements(server, patient):
 
 def test_a_whole_screening_with_no_network(phone, server):
     page, name = phone.page, new_name()
-    phone.wait_until_installed()
     phone.offline()
     phone.reload()
     assert_accessible(page)

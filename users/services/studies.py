@@ -8,6 +8,7 @@ from django.db import transaction
 
 from pymedserver.errors import invalid, refusal_of
 from screening import fields, outcome, risk
+from screening.consent import DEFAULT_CONSENT
 from screening.errors import InvalidInput
 from users import access, audit
 from users.models import ADMINS, Role, Study, User
@@ -15,12 +16,6 @@ from users.models.studies import new_join_code
 
 PLACE_FIELDS = (risk.COUNTRY, risk.WHO_REGION, risk.WAIST_POPULATION)
 PLAIN_SETTINGS = ("name", "units", "referral_days")
-DEFAULT_CONSENT = (
-    "We would like to ask about your health and measure your pulse, to see whether you should "
-    "visit a clinic. This is a screening, not a diagnosis. Your answers and recordings are kept "
-    "by this programme, and may be used without your name to improve the screening. You may say "
-    "no, or change your mind later, and your care will not be affected. Do you agree?"
-)
 
 
 def create_study(*, by: User, **settings: Any) -> Study:

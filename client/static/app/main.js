@@ -20,7 +20,7 @@ async function start() {
   const { account, secret, grant } = await unlock();
   const store = await Store.open(account.id, secret);
   store.addEventListener("taken", () => location.reload());
-  if (grant) await store.set("grant", { token: grant.token, user: grant.user });
+  if (grant) await store.set("token", grant.token);
   await deleteOrphans(store).catch(console.warn);
   void navigator.storage?.persist?.();
   const sync = new Sync(store);

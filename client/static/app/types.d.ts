@@ -110,6 +110,7 @@ export interface Draft {
   study: string;
   patient: string;
   answers: Inputs;
+  typed_ms?: number;
 }
 
 export interface Progress {

@@ -19,6 +19,8 @@ const [BEFORE, AFTER] = [5, 10];
 const LEAST_LIKENESS = 0.88;
 /** The most sample-to-sample jitter, as a share of the pulse. White noise has over 1. */
 const MOST_JITTER = 0.5;
+/** A change of exposure is one step: this share of the swing, and this many usual steps. */
+const [STEP_SHARE, STEP_SIZE] = [0.62, 8];
 /** A swing this many times the usual one is a movement. */
 const JOLT = 3;
 
@@ -108,6 +110,11 @@ export function judgePulse(times, values) {
   const plain = withoutDrift(even);
   const jitter = rms(minus(even, smoothed(even, 1))) / rms(plain);
   if (!(jitter < MOST_JITTER)) return { verdict: "weak", likeness: 0 };
+  const steps = minus(even.slice(1), even).map(Math.abs);
+  const swing = Math.max(...plain) - Math.min(...plain);
+  const isStepping =
+    Math.max(...steps) > Math.max(STEP_SHARE * swing, STEP_SIZE * quantile(steps, 0.5));
+  if (isStepping) return { verdict: "moving", likeness: 0 };
   // A pulse rises faster than it falls, which tells which way up it is.
   const isUpright = mean(minus(plain.slice(1), plain).map((step) => step ** 3)) > 0;
   const wave = isUpright ? plain : plain.map((value) => -value);

@@ -70,7 +70,8 @@ export class Take {
 
   /** The judgement of the clearest channel. */
   get best() {
-    return [...this.pulses].sort((a, b) => b.likeness - a.likeness).at(0);
+    const byLikeness = [...this.pulses].sort((a, b) => b.likeness - a.likeness);
+    return byLikeness.find(({ verdict }) => verdict === "steady") ?? byLikeness.at(0);
   }
 
   /** @type {(timeS: number, samples: number[]) => void} */

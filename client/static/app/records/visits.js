@@ -24,6 +24,8 @@ import { ageAt, itemsAbout } from "./patients.js";
 
 /** The kind whose results the rules can work out on the phone. */
 export const QUESTIONNAIRE = "questionnaire";
+/** The one field that describes a file rather than the patient. */
+export const FILE_RATE = "rate_hz";
 const VISIT_MS = 12 * HOUR_MS;
 /** A visit left for this long is analysed as it stands. */
 const FORGOTTEN_MS = HOUR_MS;
@@ -88,7 +90,9 @@ const firstOfEachKind = (list) =>
  */
 export async function answeredToday({ store, patient }) {
   const visit = todays(store, (await historyOf(store, patient.id)).measurements);
-  return Object.assign({}, ...visit.reverse().map(({ data }) => data));
+  const answers = Object.assign({}, ...visit.reverse().map(({ data }) => data));
+  delete answers[FILE_RATE];
+  return answers;
 }
 
 /**

@@ -1,7 +1,7 @@
 /** Keeping a measurement from a file, and the plain screen that any kind can be taken with. */
 import { config } from "../config.js";
 import { sizeText, t } from "../i18n.js";
-import { keepMeasurement } from "../records/visits.js";
+import { FILE_RATE, keepMeasurement } from "../records/visits.js";
 import { answersForm, elements, folded } from "../ui/answers.js";
 import { actions, button, card, fill, go, h, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -65,7 +65,7 @@ export function importButton(view, kind, { answers, label, style }) {
 }
 
 /** @param {Question} question */
-export const isForFiles = ({ field }) => field.name === "rate_hz";
+const isForFiles = ({ field }) => field.name === FILE_RATE;
 
 /** @type {(view: PatientView, kind: Kind) => Promise<Child>} */
 export async function plainBody(view, kind) {

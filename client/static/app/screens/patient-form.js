@@ -125,7 +125,7 @@ export function registerScreen({ store, sync, study, signal }) {
     detailFields(store.get("drafts", draft.id)?.answers ?? {}),
     card(
       t("Consent"),
-      h("p", { class: "consent", dir: "auto" }, t(consent?.text ?? "")),
+      h("p", { class: "consent", dir: "auto" }, consent && t(consent.text)),
       choiceField(t("Read this aloud to the patient."), {
         name: "consent",
         options: [["yes", t("The patient agrees")]],

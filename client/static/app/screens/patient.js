@@ -27,13 +27,14 @@ export const kindTitle = ({ definitions }, kind) => t(definitions.rules.kinds[ki
 /** @type {(taken: Taken) => Child} */
 export function stageText({ stage, data, row: pulled }) {
   const [text, tone] = STAGES[stage];
+  const reason = pulled?.result?.reason;
   const bpm = pulled?.result?.values.heart_rate_bpm;
   const { systolic_mmhg: upper, diastolic_mmhg: lower } = data;
   return [
     badge(t(text), tone),
     bpm && h("span", {}, t("{rate} beats a minute", { rate: Math.round(bpm) })),
     !bpm && upper && lower && h("span", {}, `${upper}/${lower} mmHg`),
-    stage === "retake" && h("span", {}, t(pulled?.result?.reason?.message ?? "")),
+    stage === "retake" && reason && h("span", {}, t(reason.message)),
   ];
 }
 

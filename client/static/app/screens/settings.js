@@ -5,7 +5,7 @@ import { lock } from "../session.js";
 import { removeAccount } from "../store/accounts.js";
 import { requestAs } from "../sync/api.js";
 import { KEPT_DAYS, freeSpace, freeable, isUnsent } from "../sync/outbox.js";
-import { actions, button, card, confirmed, h, link, notice } from "../ui/dom.js";
+import { actions, button, card, confirmed, h, link, notice, redraw } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { languagePicker } from "../ui/languages.js";
 import { worksOffline } from "../updates.js";
@@ -71,10 +71,7 @@ export async function settingsScreen(view) {
       study && h("p", { class: "muted" }, `${t(ROLES[study.role])} · ${study.name}`),
       h("div", { class: "stack" }, link(t("Choose a study"), "studies")),
     ),
-    card(
-      "",
-      languagePicker(() => dispatchEvent(new Event("hashchange"))),
-    ),
+    card("", languagePicker(redraw)),
     await view.live(() => storage(view)),
     h(
       "div",

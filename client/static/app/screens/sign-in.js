@@ -101,18 +101,18 @@ export function signInForm(granted, username) {
 
 /** @type {(view: View) => Screen} */
 export function signInAgainScreen({ store, sync, unlocked }) {
-  const { user } = store.get("settings", "grant") ?? {};
+  const { user } = unlocked.account;
   /** @type {Granted} */
   async function granted(grant, password) {
     // One worker's unsent work must never go up under another's name.
-    if (user && grant.user.id !== user.id) {
+    if (grant.user.id !== user.id) {
       await request("auth/logout/", { token: grant.token, body: {} });
       return t("This is someone else's sign-in. Lock the app first, then add them.");
     }
-    await store.set("grant", { token: grant.token, user: grant.user });
+    await store.set("token", grant.token);
     if (password) await rememberPassword(unlocked, password);
     void sync.now();
     go("outbox");
   }
-  return { title: t("Sign in again"), back: "outbox", body: signInForm(granted, user?.username) };
+  return { title: t("Sign in again"), back: "outbox", body: signInForm(granted, user.username) };
 }

@@ -68,7 +68,7 @@ export async function request(path, { token, body } = {}) {
 
 /** @type {(store: Store, path: string, body?: object | FormData) => Promise<Reply>} */
 export function requestAs(store, path, body) {
-  return request(path, { token: store.get("settings", "grant")?.token, body });
+  return request(path, { token: store.get("settings", "token"), body });
 }
 
 /** Ends a round of sync. */

@@ -52,6 +52,8 @@ export class Sync extends EventTarget {
    */
   trouble = null;
   #again = false;
+  /** Someone asked, so the definitions are fetched however fresh they are. */
+  #asked = false;
   #tries = 0;
   #timer = 0;
 
@@ -72,36 +74,35 @@ export class Sync extends EventTarget {
   /** After new work. A revoked token is not tried again until someone signs in or asks. */
   soon() {
     this.#tries = 0;
-    if (this.trouble !== "signed_out") void this.#run(false);
+    if (this.trouble !== "signed_out") void this.#run();
   }
 
   /** By the button, or after a new sign-in. */
   now() {
     this.#tries = 0;
-    return this.#run(true);
+    this.#asked = true;
+    return this.#run();
   }
 
-  /** @param {boolean} asked */
-  async #run(asked) {
+  async #run() {
     this.#again = this.running;
     if (this.running) return;
     clearTimeout(this.#timer);
     this.running = true;
     this.dispatchEvent(new Event("change"));
-    const retryAfterS = await this.#attempt(asked);
+    const retryAfterS = await this.#attempt();
     this.running = false;
     this.dispatchEvent(new Event("change"));
-    if (this.#again && !retryAfterS) return void this.#run(false);
+    if (this.#again && !retryAfterS) return void this.#run();
     if (this.trouble === "signed_out") return;
     const waitS = this.#isUnfinished() ? backOffS(this.#tries++, retryAfterS) : LONGEST_WAIT_S;
-    this.#timer = setTimeout(() => this.#run(false), waitS * 1000);
+    this.#timer = setTimeout(() => this.#run(), waitS * 1000);
   }
 
-  /**
-   * @param {boolean} asked
-   * @returns {Promise<number | undefined>} The seconds that the server asked to be left alone.
-   */
-  async #attempt(asked) {
+  /** @returns {Promise<number | undefined>} The seconds that the server asked to be left alone. */
+  async #attempt() {
+    const asked = this.#asked;
+    this.#asked = false;
     try {
       await finishForgottenVisits(this.store);
       await round(this.store, asked);

@@ -34,6 +34,12 @@ export function leaveStudy(store, study) {
   ]);
 }
 
+/** @type {(store: Store, id: string) => boolean} */
+function isSentLabel(store, id) {
+  const item = store.get("outbox", id);
+  return item?.type === "label" && !isUnsent(item);
+}
+
 /**
  * A new role starts from nothing, so that a worker never keeps what only a clinician may see.
  * @type {(store: Store, study: Study) => Promise<Change[]>}
@@ -41,11 +47,13 @@ export function leaveStudy(store, study) {
 async function joined(store, study) {
   const known = store.get("studies", study.id);
   if (JSON.stringify(known) === JSON.stringify(study)) return [];
-  const reset =
-    known?.role === study.role
-      ? []
-      : [...(await pulledRows(store, study.id)), ...doubted(store, study.id)];
-  return [...reset, { table: "studies", id: study.id, value: study }];
+  /** @type {Change} */
+  const stored = { table: "studies", id: study.id, value: study };
+  if (known?.role === study.role) return [stored];
+  // With no cursor a restore goes unannounced, so the pull must show each write again. A label
+  // would have to be sent again instead, which the new role may not allow.
+  const own = doubted(store, study.id).filter(({ id }) => !known || !isSentLabel(store, id));
+  return [...(await pulledRows(store, study.id)), ...own, stored];
 }
 
 /** @param {Store} store */

@@ -1,14 +1,14 @@
 /** A form for any kind of measurement, made from the server's definition of its fields. */
-import { sentence, t } from "../i18n.js";
+import { momentText, sentence, t } from "../i18n.js";
 import { ageAt } from "../records/patients.js";
 import { answeredToday } from "../records/visits.js";
 import { clean } from "../rules/index.js";
 import { believedNow } from "../sync/clock.js";
 import { choiceField, labelled, select, showErrors, textField } from "./controls.js";
-import { h } from "./dom.js";
+import { button, h, notice, redraw } from "./dom.js";
 
 /** @import { Field, Inputs } from "../rules/types.js" */
-/** @import { Child, Kind, PatientView } from "../types.js" */
+/** @import { Child, Draft, Kind, PatientView } from "../types.js" */
 /** @typedef {{ field: Field, element: HTMLElement }} Question */
 
 /** The server takes these from the patient. */
@@ -34,7 +34,7 @@ function control(field, value) {
     const steps = ["0", "0.5", "1"].map((step) => [step, step]);
     return choiceField(label, { name, options: [...steps, unknown], chosen });
   }
-  return numberField(field, chosen[0], h("span", { class: "unit" }, t(field.unit ?? "")));
+  return numberField(field, chosen[0], h("span", { class: "unit" }, field.unit && t(field.unit)));
 }
 
 /** @type {(field: Field, value: string | undefined, unit: Child) => HTMLElement} */
@@ -112,6 +112,16 @@ function typedIn(element) {
 }
 
 /**
+ * Last week's pressure must not pass for today's unnoticed.
+ * @type {(view: PatientView, id: string, draft: Draft) => HTMLElement}
+ */
+function draftNotice({ store }, id, { typed_ms: typedMs = 0 }) {
+  const clear = () => store.write(() => [{ table: "drafts", id }]).then(redraw);
+  const text = t("These answers from {when} are not saved yet.", { when: momentText(typedMs) });
+  return notice("warning", text, button(t("Clear them"), clear));
+}
+
+/**
  * The kind's questions, starting from its draft or else from today's answers. Every keystroke is
  * kept as a draft.
  * @param {PatientView} view
@@ -121,8 +131,9 @@ function typedIn(element) {
 export async function answersForm(view, kind, arrange) {
   const { store, study, patient } = view;
   const id = `${patient.id}/${kind.name}`;
-  const start = store.get("drafts", id)?.answers ?? (await answeredToday(view));
-  const element = h("div", {}, arrange(questionsOf(view, kind, start)));
+  const draft = store.get("drafts", id);
+  const questions = questionsOf(view, kind, draft?.answers ?? (await answeredToday(view)));
+  const element = h("div", {}, draft && draftNotice(view, id, draft), arrange(questions));
   const rules = { ...view.definitions.rules, fields: kind.fields };
 
   function read() {
@@ -137,7 +148,8 @@ export async function answersForm(view, kind, arrange) {
   }
 
   element.addEventListener("input", () => {
-    const value = { study: study.id, patient: patient.id, answers: typedIn(element) };
+    const about = { study: study.id, patient: patient.id };
+    const value = { ...about, answers: typedIn(element), typed_ms: believedNow(store) };
     void store.write(() => [{ table: "drafts", id, value }]);
   });
   element.addEventListener("change", () => showErrors(element, read().errors, { focus: false }));

@@ -105,6 +105,9 @@ export const notice = (tone, ...children) => h("div", { class: `notice ${tone}` 
  */
 export const go = (route) => location.replace(`#/${route}`);
 
+/** Show the same screen afresh. */
+export const redraw = () => dispatchEvent(new Event("hashchange"));
+
 /**
  * Ask before something that cannot be taken back.
  * @param {string} question

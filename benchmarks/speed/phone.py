@@ -1,0 +1,101 @@
+"""The phone app: its first load, and search and capture with 5,000 patients on a slowed CPU.
+
+Chromium slows the page's thread four times. These are wall times, so use an idle machine.
+"""
+
+import gzip
+import json
+import statistics
+import tempfile
+from pathlib import Path
+from typing import Any
+from urllib.request import ProxyHandler, Request, build_opener
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.speed import Row, print_table
+from tests.browser.phone import fingertip_video, launch_with_camera, phone_on
+from tests.servers import Server
+
+PATIENTS = 5000
+SLOWDOWN = 4
+QUERIES = ["s", "si", "sim", "simulated pat", "4321", "village 7", "मरीज", "nobody", "98", ""]
+
+#: From a keystroke to the first frame drawn after the list changed.
+TIME_SEARCH = """async (words) => {
+  const box = document.querySelector("[type=search]");
+  const start = performance.now();
+  box.value = words;
+  box.dispatchEvent(new Event("input"));
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  return performance.now() - start;
+}"""
+
+
+def first_load_bytes(url: str) -> int:
+    """All that a new phone fetches, in every language, as the server sends it. Bodies only."""
+
+    def fetch(path: str) -> bytes:
+        request = Request(url + path, headers={"Accept-Encoding": "gzip"})
+        with build_opener(ProxyHandler({})).open(request) as response:
+            return bytes(response.read())
+
+    worker = fetch("/app/service-worker.js")
+    release = gzip.decompress(worker).decode().partition(";")[0].partition("=")[2]
+    # The shell is fetched twice: by the page, and by the service worker to keep.
+    paths = ["/app/", "/app/", "/app/manifest.webmanifest", *json.loads(release)["files"]]
+    return len(worker) + sum(len(fetch(path)) for path in paths)
+
+
+def _enrol(server: Any) -> None:
+    names = ("Simulated patient", "नमूना मरीज़", "Patiënt simulé")
+    lines = [
+        f"{names[n % 3]} {n},{'FM'[n % 2]},{30 + n % 50},98{n:08},Village {n % 40},yes\n"
+        for n in range(PATIENTS)
+    ]
+    roster = {"file": ("roster.csv", "name,sex,age,phone,place,consent\n" + "".join(lines))}
+    study = {"study": server.studies[0]["id"]}
+    server.api("admin").post("users/roster/", data=study, files=roster).raise_for_status()
+
+
+def _measure(phone: Any) -> list[Row]:
+    page = phone.page
+    page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
+    page.reload()
+    phone.type("PIN", "")
+    start_ms = page.evaluate("performance.now()")
+    phone.unlock()
+    phone.sees("Patients (5")
+    unlock_s = (page.evaluate("performance.now()") - start_ms) / 1000
+    searches_ms = [page.evaluate(TIME_SEARCH, words) for words in QUERIES * 3]
+    patient = phone.register()
+    phone.tap("Fingertip pulse")
+    phone.tap("Start the camera")
+    page.wait_for_url(f"**/{patient}")
+    phone.has_unsent(0)
+    api = phone.server.api("admin")
+    (row,) = api.list("diagnostics/view_measurements/", patient_ids=patient)
+    frames = api.get(row["file_url"]).text.splitlines()[1:]
+    rate_hz = (len(frames) - 1) / float(frames[-1].partition(",")[0])
+    subject = f"{PATIENTS} patients, CPU / {SLOWDOWN}"
+    return [
+        Row(subject, "unlock", unlock_s, "s", digits=1),
+        Row(subject, "search, median", statistics.median(searches_ms), "ms", digits=0),
+        Row(subject, "search, slowest", max(searches_ms), "ms", at_most=100, digits=0),
+        Row(subject, "frames kept", rate_hz, "a second", at_least=28, digits=1),
+    ]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+        kilobytes = first_load_bytes(server.url) / 1000
+        rows = [Row("first load", "compressed", kilobytes, "kB", at_most=200, digits=0)]
+        _enrol(server)
+        video = fingertip_video(Path(folder) / "finger.y4m", 72, size=(240, 320))
+        with (
+            sync_playwright() as playwright,
+            launch_with_camera(playwright, video) as browser,
+            phone_on(browser, server) as phone,
+        ):
+            rows += _measure(phone.sign_in())
+    print_table(rows)

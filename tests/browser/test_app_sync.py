@@ -1,0 +1,510 @@
+"""Nothing is lost or doubled: the app against a real server, with things going wrong."""
+
+import re
+import sqlite3
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
+from uuid import uuid4
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.chromium import assert_accessible
+from tests.browser.phone import Phone, enrol, new_name, phone_on
+from tests.servers import Api
+from tests.support import ROOT
+
+pytestmark = pytest.mark.browser
+PULSE = ROOT / "examples" / "pulse.csv"
+MEASUREMENTS, ANALYSES = "diagnostics/view_measurements/", "diagnostics/view_analyses/"
+
+
+class Office:
+    """The admin of a study that is new for each test, with one health worker."""
+
+    def __init__(self, server, admin):
+        self.server, self.api = server, admin
+        self.study = admin.ok("users/studies/", {"name": "Simulated study", "country": "IND"})
+        self.id = self.study["id"]
+        self.worker, self.member = self.hire("health_worker")
+
+    def hire(self, role):
+        account = {"username": f"simulated-{uuid4().hex[:8]}", "password": uuid4().hex}
+        Api(self.server.url).ok("auth/register/", account)
+        return account, self.admit(account, role)
+
+    def admit(self, account, role):
+        joining = {"join_code": self.study["join_code"], "role": role}
+        asked = Api(self.server.url).sign_in(account).ok("users/join_requests/", joining)
+        return self.api.ok(f"users/join_requests/{asked['id']}/approve/")
+
+    def rows(self, path="users/patients/"):
+        return self.api.list(path, study_ids=self.id)
+
+    def enrol(self, **details):
+        return enrol(self.api, self.id, **details)["id"]
+
+    def edit(self, patient, **changes):
+        now = self.api.get(f"users/patients/{patient}/").json()
+        edit = {"id": str(uuid4()), "changes": changes, "base": {k: now[k] for k in changes}}
+        self.api.ok(f"users/patients/{patient}/edits/", edit)
+
+    @contextmanager
+    def undone(self):
+        """What the server is given inside this block it loses, as by a restore."""
+        path = self.server.data_dir / "database.sqlite3"
+        with closing(sqlite3.connect(path, 60)) as live, closing(sqlite3.connect("")) as copy:
+            live.backup(copy)
+            yield
+            copy.backup(live)
+
+
+@pytest.fixture(scope="module")
+def admin(server):
+    return server.api("admin")
+
+
+@pytest.fixture
+def office(server, admin):
+    return Office(server, admin)
+
+
+@pytest.fixture
+def phone(browser, server, office):
+    with phone_on(browser, server) as new:
+        yield new.sign_in(account=office.worker)
+
+
+def network(phone, script="null"):
+    phone.page.evaluate(f"void (window.network = {script})")
+
+
+def block_pulls(phone):
+    network(phone, "(send, url) => url.includes('pull') ? Promise.reject(new TypeError()) : send()")
+
+
+def patients_listed(phone, words=""):
+    phone.open("")
+    phone.page.get_by_role("searchbox").fill(words)
+    return phone.page.locator(".rows").last.locator("bdi")
+
+
+def grades_kept(phone, patient):
+    """Read through the app's own store, which is caught on its way past."""
+    phone.module(
+        "store/store.js",
+        """({ Store: { prototype } }) => {
+          const { loadAll } = prototype;
+          window.loaded = new Promise((resolve) => {
+            prototype.loadAll = function (...given) {
+              const rows = loadAll.apply(this, given);
+              resolve(rows);
+              return rows;
+            };
+          });
+        }""",
+    )
+    phone.open(f"patient/{patient}")
+    (measurement,) = phone.page.evaluate("loaded")["measurements"]
+    return set(measurement["result"]["evidence"].values())
+
+
+def test_replies_lost_after_the_commit_double_nothing_and_equal_files_stay_two(phone, office):
+    phone.offline()
+    patient = phone.register()
+    phone.answer(patient, "170", "100")
+    for _ in range(2):
+        phone.import_file(patient, "pwa", PULSE)
+    phone.correct(patient, "Phone", "12345")
+    # Each write arrives twice at once, and its first reply is lost. No pull reveals it either.
+    network(
+        phone,
+        """async (send, url, options) => {
+          if (url.includes("pull")) throw new TypeError();
+          const id = options.body && (options.body.get?.("id") ?? JSON.parse(options.body).id);
+          if (!id || (window.lost ??= new Set()).has(id)) return send();
+          lost.add(id);
+          await Promise.all([send(), send()]);
+          throw new TypeError("Failed to fetch");
+        }""",
+    )
+    phone.offline(False)
+    phone.open("outbox")
+    while phone.page.locator(".status").inner_text() != "All sent":
+        phone.tap("Sync now")
+    assert len(phone.page.evaluate("posted")) == 1 + 3 * 6  # The sign-in, then each write thrice.
+    assert [row["phone"] for row in office.rows()] == ["12345"]
+    assert sorted(row["kind"] for row in office.rows(MEASUREMENTS)) == [
+        "pwa",
+        "pwa",
+        "questionnaire",
+    ]
+    assert len(office.rows(ANALYSES)) == 1
+
+
+def test_only_the_api_itself_can_acknowledge_and_a_busy_server_is_tried_again(phone, office):
+    answers = {
+        "new Response('<h1>Hotspot sign-in</h1>')": "The server cannot be reached",
+        "new Response('', { status: 502 })": "The server had a fault",
+        "new Response('', { status: 429, headers: { 'Retry-After': 1 } })": "The server is busy",
+    }
+    phone.offline()
+    phone.answer(phone.register())
+    phone.open("outbox")
+    for answer, reason in answers.items():
+        network(phone, f"(send, url, options) => options.body ? Promise.resolve({answer}) : send()")
+        phone.offline(False)
+        phone.tap("Sync now")
+        expect(phone.page.locator(".item").first).to_contain_text(reason)
+        expect(phone.page.locator(".item").last).to_contain_text("Waiting for an earlier item.")
+    network(phone)
+    phone.has_unsent(0)
+    assert len(office.rows(MEASUREMENTS)) == 1
+
+
+def test_a_token_revoked_mid_sync_pauses_it_until_the_same_worker_signs_in(phone, office, server):
+    phone.offline()
+    patient = phone.register()
+    phone.answer(patient)
+    network(
+        phone,
+        """async (send, url, { headers }) => {
+          const reply = await send();
+          if (url.endsWith("patients/")) await fetch("/apis/auth/logout/", { method: "POST", headers });
+          return reply;
+        }""",  # noqa: E501
+    )
+    phone.offline(False)
+    phone.open("")
+    phone.sees("Sign in again to send your work")
+    tried = phone.page.evaluate("posted.length")
+    phone.import_file(patient, "pwa", PULSE)
+    phone.has_unsent(2)
+    assert phone.page.evaluate("posted.length") == tried
+    phone.open("outbox")
+    phone.tap("Sign in again")
+    phone.give_password(server.studies[0]["accounts"]["clinician"])
+    phone.sees("This is someone else's sign-in")
+    phone.give_password(office.worker)
+    phone.has_unsent(0)
+    assert len(office.rows()) == 1
+    by = [row["metadata"]["recorded_by"]["username"] for row in office.rows(MEASUREMENTS)]
+    assert by == [office.worker["username"]] * 2
+
+
+def test_a_reset_clock_changes_no_age_and_loses_nothing(phone, office):
+    known = office.enrol(age_years=63)
+    phone.sync()
+    phone.offline()
+    phone.page.clock.set_system_time(datetime(2009, 1, 1, tzinfo=UTC))
+    phone.reload()
+    phone.open(f"patient/{known}")
+    phone.sees("about 63 years")
+    patient = phone.register(age="47")
+    phone.answer(patient)
+    phone.open("")
+    phone.sees("date or time is wrong")
+    phone.offline(False)
+    phone.sync()
+    now = datetime.now(UTC)
+    (metadata,) = [row["metadata"] for row in office.rows(MEASUREMENTS)]
+    assert metadata["clock_skewed"]
+    assert metadata["recorded_at"].startswith("2009")
+    assert abs(datetime.fromisoformat(metadata["taken_at"]) - now) < timedelta(minutes=15)
+    registered = office.rows()[0]
+    assert registered["birth_date_estimated"]
+    born = datetime.fromisoformat(registered["birth_date"]).replace(tzinfo=UTC)
+    assert (now - born).days / 365.25 == pytest.approx(47.5, abs=0.02)
+
+
+def test_a_second_worker_neither_sees_nor_wipes_the_first_ones_work(phone, office):
+    second, _ = office.hire("health_worker")
+    phone.offline()
+    name = new_name()
+    phone.answer(phone.register(name))
+    phone.open("settings")
+    phone.tap("Lock, or change person")
+    phone.tap("Someone else")
+    phone.sees("2 unsent")
+    assert_accessible(phone.page)
+    phone.offline(False)
+    phone.tap("Add a person")
+    phone.sign_in(account=second, pin="1357")
+    phone.sees("No patients yet")
+    phone.register()
+    phone.sync()
+    assert len(office.rows()) == 1
+    phone.page.reload()
+    phone.tap(office.worker["username"])
+    phone.unlock("1357")
+    phone.sees("Wrong PIN.")
+    phone.unlock()
+    phone.sync()
+    assert [row["name"] for row in office.rows()].count(name) == 1
+    (row,) = office.rows(MEASUREMENTS)
+    assert row["metadata"]["recorded_by"]["username"] == office.worker["username"]
+
+
+@pytest.mark.parametrize("announced", [True, False], ids=["older than the cursor", "newer"])
+def test_what_a_restore_loses_is_sent_again(phone, office, announced):
+    earlier = phone.register()
+    phone.import_file(earlier, "pwa", PULSE)
+    expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+    with office.undone():
+        if not announced:
+            block_pulls(phone)
+        office.enrol(name="Simulated patient known only to this phone")
+        phone.correct(earlier, "Village or address", "Upper village")
+        phone.correct(earlier, "Village or address", "Lower village")
+        patient = phone.register()
+        phone.answer(patient, "190", "125")
+        phone.import_file(patient, "pwa", PULSE)
+        phone.has_unsent(0)
+        if announced:
+            phone.sync()
+        before = {row["id"] for row in office.rows(MEASUREMENTS) + office.rows(ANALYSES)}
+        phone.offline()
+    assert len(office.rows()) == 1
+    network(phone)
+    phone.page.evaluate("posted.length = 0")
+    phone.offline(False)
+    phone.sync()
+    assert {row["id"]: row["place"] for row in office.rows()} == {
+        earlier: "Lower village",
+        patient: "",
+    }
+    assert {row["id"] for row in office.rows(MEASUREMENTS) + office.rows(ANALYSES)} == before
+    assert len(before) == 4
+    assert sum("/pwa/" in url for url in phone.page.evaluate("posted")) == 1
+    expect(phone.page.get_by_text("Urgent referral")).to_have_count(1)
+    expect(patients_listed(phone, "simulated")).to_have_count(3 if announced else 2)
+
+
+def test_an_uploaded_recording_can_be_freed_and_an_unsent_one_cannot(phone, office):
+    def recordings():
+        return sum(key.startswith("chunks/") for key in phone.stored())
+
+    patient = phone.register()
+    phone.sync()
+    with office.undone():
+        phone.import_file(patient, "pwa", PULSE)
+        expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+        phone.offline()
+    phone.import_file(patient, "pwa", PULSE)
+    phone.open("settings")
+    phone.sees("Unsent items: 1.")
+    phone.sees("The browser may delete this app's data")
+    assert_accessible(phone.page)
+    assert recordings() == 2
+    phone.tap("Free this space")
+    phone.page.get_by_role("dialog").get_by_role("button", name="Remove").click()
+    phone.sees("Uploaded recordings on this phone: 0 kB.")
+    assert recordings() == 1
+    phone.offline(False)
+    phone.open("outbox")
+    phone.sees("The server lost this recording")
+    assert len(office.rows(MEASUREMENTS)) == 1
+
+
+def test_a_rejected_item_stays_with_its_reason_and_holds_back_only_its_own(phone, office):
+    withdrawn = office.enrol()
+    phone.sync()
+    phone.offline()
+    office.api.ok(f"users/patients/{withdrawn}/consent/", {"consent": False})
+    phone.answer(withdrawn)
+    patient = phone.register()
+    letter = {"name": "letter.csv", "mimeType": "text/csv", "buffer": b"Dear all,\nhello\n"}
+    phone.import_file(patient, "ecg", letter)
+    phone.answer(patient)
+    phone.tap("Get the result")
+    phone.tap("Analyse")
+    phone.shows("Result")
+    phone.offline(False)
+    phone.sync(unsent=3)
+    assert [row["kind"] for row in office.rows(MEASUREMENTS)] == ["questionnaire"]
+    phone.reload()
+    phone.open("outbox")
+    phone.sees("This patient has withdrawn consent.")
+    ecg = phone.page.locator(".item", has_text="The server refused this.")
+    expect(ecg.locator("[lang=en]")).not_to_be_empty()
+    assert_accessible(phone.page)
+    ecg.get_by_role("button", name="Delete").click()
+    phone.sees("It will be lost for ever.")
+    phone.tap("Cancel")
+    phone.has_unsent(3)
+    ecg.get_by_role("button", name="Delete").click()
+    phone.page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    phone.has_unsent(1)
+    assert [len(row["measurement_ids"]) for row in office.rows(ANALYSES)] == [1]
+
+
+def test_a_pull_of_many_pages_survives_a_cut_and_rows_that_change_meanwhile(phone, office):
+    phone.offline()
+    ids = [office.enrol() for _ in range(7)]
+    network(
+        phone,
+        """(send, url, options) => {
+          if (!url.includes("pull") || url.includes("limit")) return send();
+          window.pages = (window.pages ?? 0) + 1;
+          return pages > 2 && !window.mended
+            ? Promise.reject(new TypeError()) : fetch(`${url}&limit=2`, options);
+        }""",
+    )
+    phone.offline(False)
+    phone.sees("Patients (4)")
+    office.edit(ids[0], name="Simulated patient Zoë")
+    office.enrol(name="नमूना मरीज़ 12", phone="98-765")
+    phone.page.evaluate("window.mended = true")
+    phone.sync()
+    phone.sees("Patients (8)")
+    for words, name in {"ZOE simul": "Zoë", "मरीज १२": "नमूना", "٩٨٧٦٥": "नमूना"}.items():
+        expect(patients_listed(phone, words)).to_have_text([re.compile(name)])
+
+
+@pytest.mark.parametrize("kept", ["mine", "theirs"])
+def test_two_edits_of_one_patient_are_both_put_to_a_person(phone, office, kept):
+    patient = office.enrol(place="First")
+    phone.sync()
+    phone.offline()
+    phone.open(f"patient/{patient}/edit")
+    phone.type("Phone", "555")
+    phone.correct(patient, "Village or address", "mine")
+    office.edit(patient, place="theirs", record_number="R7")
+    phone.offline(False)
+    phone.tap("See why")
+    phone.sees("Theirs: theirs")
+    phone.tap(f"Keep {kept}")
+    phone.sync()
+    (row,) = office.rows()
+    assert (row["place"], row["phone"], row["record_number"]) == (kept, "555", "R7")
+
+
+def test_a_likely_duplicate_is_queried_offline_and_a_merge_redirects_late_work(phone, office):
+    first = office.enrol(name="Simulated Pátient Alpha", age_years=60)
+    phone.sync()
+    phone.offline()
+    phone.fill_in_patient("alpha simulated patiant")
+    phone.sees("Already registered?")
+    assert_accessible(phone.page)
+    phone.page.get_by_role("dialog").get_by_role("link").click()
+    phone.shows("Patient")
+    assert first in phone.page.url
+    phone.fill_in_patient("alpha simulated patiant")
+    phone.tap("No, register a new patient")
+    phone.shows("Patient")
+    second = phone.page.url.rpartition("/")[2]
+    phone.offline(False)
+    phone.sync()
+    phone.offline()
+    phone.answer(second)
+    office.api.ok(f"users/patients/{second}/merge/", {"into": first})
+    phone.offline(False)
+    phone.sync()
+    assert [row["metadata"]["patient"] for row in office.rows(MEASUREMENTS)] == [first]
+    expect(patients_listed(phone, "alpha")).to_have_text(["Simulated Pátient Alpha"])
+    phone.open(f"patient/{second}")
+    expect(phone.exam_row("Questionnaire")).to_contain_text("118/76")
+
+
+def test_an_erased_patient_leaves_the_phone_and_no_retry_brings_them_back(phone, office):
+    patient = phone.register()
+    phone.import_file(patient, "pwa", PULSE)
+    phone.answer(patient, "170", "100")
+    phone.tap("Get the result")
+    phone.tap("Analyse")
+    expect(phone.result_page).to_be_visible()
+    phone.offline()
+    phone.answer(patient)
+    office.api.ok(f"users/patients/{patient}/erase/")
+    phone.offline(False)
+    phone.sees("No patients yet")
+    phone.open("outbox")
+    phone.sees("record was erased")
+    phone.tap("Delete")
+    phone.page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    phone.sync()
+    assert not office.rows()
+    left = {
+        k: v for k, v in phone.stored().items() if patient in v or re.match("chunks|rows/pages", k)
+    }
+    assert not left
+
+
+def test_leaving_a_study_clears_its_patients_and_keeps_unsent_work(phone, office):
+    patient = office.enrol()
+    phone.sync()
+    phone.offline()
+    phone.answer(patient)
+    office.api.delete(f"users/members/{office.member['id']}/")
+    phone.offline(False)
+    phone.sees("You are in no study yet")
+    assert not [key for key in phone.stored() if key.startswith("rows/patients")]
+    phone.open("outbox")
+    phone.sees("You are no longer in this study")
+    office.admit(office.worker, "health_worker")
+    phone.sync()
+    assert len(office.rows(MEASUREMENTS)) == 1
+
+
+def test_a_visit_left_without_a_result_is_listed_and_later_analysed(phone, office):
+    phone.answer(phone.register())
+    phone.sync()
+    phone.sees("Visits to finish")
+    assert not office.rows(ANALYSES)
+    phone.offline()
+    phone.page.clock.set_system_time(datetime.now(UTC) + timedelta(hours=2))
+    phone.reload()
+    phone.has_unsent(1)
+    phone.offline(False)
+    phone.sync()
+    assert len(office.rows(ANALYSES)) == 1
+
+
+def test_a_second_tab_takes_over_and_the_first_can_write_nothing(phone, office, server):
+    phone.offline()
+    patient = phone.register()
+    # A tab that is frozen in the background misses the message.
+    phone.page.context.add_init_script("BroadcastChannel.prototype.postMessage = () => {}")
+    other = Phone(phone.page.context.new_page(), server)
+    other.unlock()
+    other.answer(patient)
+    phone.tap("Questionnaire")
+    phone.type("Height", "170")
+    phone.sees("I forgot my PIN")
+    assert all("another tab" in error.message for error in phone.errors)
+    phone.errors.clear()
+    assert not [key for key in phone.stored() if key.startswith("rows/drafts")]
+    phone.offline(False)
+    other.sync()
+    assert len(other.page.evaluate("posted")) == 2
+    assert len(office.rows(MEASUREMENTS)) == 1
+
+
+def test_a_clinician_diagnoses_and_labels_offline_and_the_worker_sees_it(phone, office, browser):
+    patient = phone.register("<img src=x> Simulated & {count}")
+    phone.import_file(patient, "pwa", PULSE)
+    expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+    expect(phone.page.get_by_text("Diagnose and label")).to_have_count(0)
+    account, member = office.hire("clinician")
+    with phone_on(browser, office.server) as clinician:
+        clinician.sign_in(account=account).offline()
+        clinician.tap("<img src=x> Simulated & {count}")
+        clinician.tap("Diagnose and label")
+        clinician.page.get_by_role("radio", name="Hypertension").check()
+        clinician.type("Notes", "<b>Recheck</b>")
+        clinician.page.get_by_label("Fingertip pulse").select_option("abnormal")
+        assert_accessible(clinician.page)
+        clinician.tap("Save")
+        clinician.has_unsent(2)
+        clinician.offline(False)
+        clinician.sync()
+        assert "research" in grades_kept(clinician, patient)
+        office.api.put(f"users/members/{member['id']}/", json={"role": "health_worker"})
+        clinician.sync()
+        assert "research" not in grades_kept(clinician, patient)
+    assert [row["label"] for row in office.rows(MEASUREMENTS)] == ["abnormal"]
+    phone.sync()
+    phone.open(f"patient/{patient}")
+    phone.sees("Diagnosis: Hypertension")
+    phone.sees("<b>Recheck</b>")
+    assert "research" not in grades_kept(phone, patient)
