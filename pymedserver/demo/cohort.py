@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -17,7 +18,7 @@ from pymedserver.demo.stories import Story, Take, Visit
 from screening import kinds, simulate
 from screening.ecg.simulate import ecg
 from screening.readers import write_csv
-from screening.readers.audio import write_wav
+from screening.readers.audio import RATE_HZ, write_wav
 from screening.recording import Recording
 from screening.sound.simulate import heart_sounds
 from users.models import Patient, Study, User
@@ -28,7 +29,7 @@ SIMULATORS: dict[str, tuple[Callable[..., Recording], dict[str, float], Any, str
     "pwa": (simulate.camera_pulse, {}, write_csv, "csv"),
     "pwv": (simulate.probe_pulses, {"duration_s": 15, "rate_hz": 125}, write_csv, "csv"),
     "ecg": (ecg, {"rate_hz": 128}, write_csv, "csv"),
-    "heart_sound": (heart_sounds, {"duration_s": 10}, write_wav, "wav"),
+    "heart_sound": (heart_sounds, {"duration_s": 10}, partial(write_wav, rate_hz=RATE_HZ), "wav"),
 }
 USUAL_ANSWERS = {
     **dict.fromkeys(("smoker", "diabetes", "cvd_history", "bp_medication"), False),

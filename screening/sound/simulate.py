@@ -4,10 +4,12 @@ Each sound is a short, low tone drawn to look and sound like "lub-dub".
 """
 
 import numpy as np
-from scipy import signal
+from numpy.typing import NDArray
 
 from screening.recording import Floats, Recording
 from screening.simulate import beat_times
+
+Gain = NDArray[np.complex128]
 
 RATE_HZ = 2000
 #: Each sound's pitch in Hz, width in s and loudness.
@@ -38,11 +40,18 @@ def heart_sounds(
             swell = rng.normal(loudness, 0.06) * np.exp(-(((age_s - at_s) / width_s) ** 2) / 2)
             sound[span] += swell * np.sin(2 * np.pi * (hz * age_s + rng.random()))
         in_systole[span] += np.sin(np.pi * (age_s / systole_s).clip(0, 1))
-    rush = _coloured(rng, time_s.size, signal.butter(2, _MURMUR_HZ, "bandpass", fs=RATE_HZ))
-    room = _coloured(rng, time_s.size, signal.butter(1, 100, fs=RATE_HZ))
+    rush, room = (_coloured(rng, time_s.size, gain) for gain in _butterworths(time_s.size))
     return Recording(time_s, {"sound": sound + murmur * in_systole * rush + noise * room})
 
 
-def _coloured(rng: np.random.Generator, size: int, shape: tuple[Floats, Floats]) -> Floats:
-    noise = signal.lfilter(*shape, rng.standard_normal(size))
+def _butterworths(size: int) -> tuple[Gain, Gain]:
+    """The murmur's band-pass and the room's low-pass. The demo must start without SciPy."""
+    s = 1j * np.tan(np.pi * np.fft.rfftfreq(2 * size))
+    low, high, room = np.tan(np.pi * np.array([*_MURMUR_HZ, 100]) / RATE_HZ)
+    band, centre = s * (high - low), s**2 + low * high
+    return band**2 / (centre**2 + np.sqrt(2) * centre * band + band**2), room / (s + room)
+
+
+def _coloured(rng: np.random.Generator, size: int, gain: Gain) -> Floats:
+    noise = np.fft.irfft(gain * np.fft.rfft(rng.standard_normal(size), 2 * size))[:size]
     return np.asarray(noise / noise.std())
