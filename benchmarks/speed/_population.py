@@ -1,7 +1,7 @@
 """Filling a running server's study with many simulated measurements, straight into its tables.
 
-A few visits are really analysed, and every patient gets copies. Rows that name a recording all
-name one stored file of its kind.
+A few visits are really analysed. One batch of patients gets copies of those, and the database then
+copies that batch. Rows that name a recording all name one stored file.
 """
 
 import io
@@ -9,7 +9,7 @@ import random
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -17,11 +17,14 @@ from uuid import UUID
 
 #: Two visits each, of a questionnaire and a pulse.
 MEASUREMENTS_PER_PATIENT = 4
-PATIENTS_PER_BATCH = 500
+#: A study is filled in whole batches, of 1,000 measurements.
+PATIENTS_PER_BATCH = 250
 DAYS = 365
 #: Systolic and diastolic pressure, and the share of visits: low, advise, refer and urgent.
 PRESSURES = {(112, 72): 0.55, (134, 82): 0.25, (156, 96): 0.18, (206, 112): 0.02}
 RETAKE_SHARE, SEEN_SHARE, LABELLED_SHARE = 0.1, 0.7, 0.5
+#: The columns that name a row of the same batch.
+OWN_IDS = {"id", "row_id", "patient", "measurement", "result", "prediction", "referral"}
 PERSON = {"age_years": 45, "sex": "female"}
 ANSWERS = {"height_cm": 165, "weight_kg": 56, "smoker": False, "diabetes": False, "country": "IND"}
 
@@ -152,18 +155,45 @@ class _Filler:
             self._add(Diagnosis, **about, by_id=by, diagnosis="hypertension")
         return referral
 
-    def flush(self) -> None:
+    def store(self, batches: int) -> None:
         from django.db import transaction
 
         with transaction.atomic():
             for table, rows in self.rows.items():
-                table.objects.bulk_create(rows, batch_size=250)
-        self.rows.clear()
+                table.objects.bulk_create(rows)
+        for number in range(1, batches):
+            with transaction.atomic():
+                for table, rows in self.rows.items():
+                    _copy(table.objects.filter(pk__in=[row.pk for row in rows]), number)
 
 
-def _batches(count: int) -> Iterator[range]:
-    for start in range(0, count, PATIENTS_PER_BATCH):
-        yield range(start, min(start + PATIENTS_PER_BATCH, count))
+def _copy(rows: Any, number: int) -> None:
+    """Insert these again, with the last digits of their own ids and links changed alike."""
+    from django.db import connection
+    from django.db.models import BigAutoField, Case, F, TextField, UUIDField, Value, When
+    from django.db.models.functions import Cast, Concat, Left, Length
+
+    def copied(field: Any) -> Any:
+        if field.name in OWN_IDS:
+            text = Cast(field.attname, TextField())
+            parts = Left(text, Length(text) - 8), Value(f"{number:08x}")
+            changed = Concat(*parts, output_field=TextField())
+            return Case(
+                When(**{f"{field.attname}__isnull": False}, then=Cast(changed, UUIDField()))
+            )
+        if field.name in ("name", "search_text"):
+            return Concat(field.name, Value(f"-{number}"), output_field=TextField())
+        if field.name == "received_at":
+            return F(field.name) - timedelta(seconds=number)
+        return F(field.attname)
+
+    meta, quote = rows.model._meta, connection.ops.quote_name
+    fields = [field for field in meta.concrete_fields if not isinstance(field, BigAutoField)]
+    chosen = rows.order_by().values(**{f"c{n}": copied(field) for n, field in enumerate(fields)})
+    select, parameters = chosen.query.sql_with_params()
+    columns = ", ".join(quote(field.column) for field in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(f"INSERT INTO {quote(meta.db_table)} ({columns}) {select}", parameters)
 
 
 def _fill(study_id: UUID, measurements: int) -> None:
@@ -174,10 +204,10 @@ def _fill(study_id: UUID, measurements: int) -> None:
     from django.utils import timezone
 
     filler = _Filler(study_id)
-    for numbers in _batches(measurements // MEASUREMENTS_PER_PATIENT):
-        for number in numbers:
-            filler.patient(number, timezone.now())
-        filler.flush()
+    patients = measurements // MEASUREMENTS_PER_PATIENT
+    for number in range(min(patients, PATIENTS_PER_BATCH)):
+        filler.patient(number, timezone.now())
+    filler.store(batches=patients // PATIENTS_PER_BATCH)
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE" if connection.vendor == "postgresql" else "ANALYZE")
 
