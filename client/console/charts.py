@@ -17,6 +17,8 @@ LEFT, RIGHT, TOP, BOTTOM = 34, 232, 8, 88
 #: A trend's scale spans at least this share of its highest value, so that steady looks steady.
 LEAST_SPAN = 0.3
 MARGIN = 0.12
+#: How much of its slot a bar fills.
+BAR_SHARE = 0.7
 
 
 class Tick(NamedTuple):
@@ -88,8 +90,9 @@ def stage(name: str, spans: Sequence[Span]) -> Bars:
     """One stage of care over time. All stages share a scale, so that they can be compared."""
     y = Scale(0, max(1, *(n for span in spans for n in span.counts.values())), BOTTOM, TOP)
     step = (RIGHT - LEFT) / len(spans)
+    width = BAR_SHARE * step
     bars = (
-        f"M{LEFT + (i + 0.15) * step:.1f} {BOTTOM}V{y(span.counts[name])}h{0.7 * step:.1f}V{BOTTOM}z"
+        f"M{LEFT + (i + 1) * step:.1f} {BOTTOM}V{y(span.counts[name])}h-{width:.1f}V{BOTTOM}z"
         for i, span in enumerate(spans)
     )
     return Bars(name, "".join(bars), _ticks(y, whole=True))

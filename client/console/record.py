@@ -98,10 +98,11 @@ class Record:
         for result in self.results:
             visits[days[result.measurement_id]].results.append(result)
         links = Prediction.measurements.through.objects.filter(prediction__in=self.screenings)
-        pairs = list(links.values_list("prediction", "measurement"))
+        pairs = links.filter(measurement__in=days).values_list("prediction", "measurement")
+        last_days = dict(sorted((screening, days[taken]) for screening, taken in pairs))
         for screening in self.screenings:
-            if own := [days[taken] for id, taken in pairs if id == screening.pk and taken in days]:
-                visits[max(own)].screenings.append(screening)
+            if screening.pk in last_days:
+                visits[last_days[screening.pk]].screenings.append(screening)
         return list(visits.values())
 
     def visit_with(self, measurement_id: UUID | None) -> Visit | None:

@@ -129,7 +129,8 @@ def read_the_trace(page):
 
     def beat_pixels():
         return canvas.evaluate("""(canvas) => {
-            const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+            const { width, height } = canvas;
+            const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
             return data.filter((red, i) => i % 4 == 0 && red == 0xb3 && data[i + 1] == 0x40).length;
         }""")
 

@@ -144,7 +144,7 @@ class NextPatient(AboutPatient):
 
 
 class ResultPage(Scoped[Prediction]):
-    """A screening as the health worker sees it. It is handed to patients, so it has no estimates."""
+    """A screening's page, to hand to the patient, and so with no research estimates."""
 
     table = Prediction
 

@@ -45,7 +45,7 @@ async function followProgress() {
     if (html === null) continue;
     const fresh = new DOMParser().parseFromString(html, "text/html").getElementById("live");
     if (!fresh) return location.reload();
-    if (fresh.innerHTML !== live.innerHTML) live.replaceChildren(...fresh.children);
+    if (fresh.textContent !== live.textContent) live.replaceChildren(...fresh.childNodes);
   }
 }
 
