@@ -47,6 +47,10 @@ class Reading:
         return playback.is_audible(self.measurement)
 
     @property
+    def has_more_trace(self) -> bool:
+        return self.kind.whole_traces is not None and self.result.current
+
+    @property
     def reference_values(self) -> list[str]:
         values = self.reference.values if self.reference else {}
         given = (field for field in REFERENCE_FIELDS if field.name in values)
