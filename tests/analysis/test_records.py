@@ -72,3 +72,11 @@ def test_erasure_leaves_only_ids_and_a_late_retry_brings_nothing_back(clinic, se
         ("diagnostics/add_analysis/", diagnosis),
     ]:
         assert refusal(clinic.clinician.post(path, body)) == (410, "erased")
+
+
+def test_an_erased_id_cannot_be_taken_by_another_study(clinic, elsewhere):
+    clinic.admin.ok(f"users/patients/{clinic.patient_id}/erase/")
+    again = elsewhere.worker.post(
+        "users/patients/", patient_body(elsewhere.id, id=clinic.patient_id)
+    )
+    assert refusal(again) == (409, "id_conflict")

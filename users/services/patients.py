@@ -5,9 +5,11 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from pymedserver.errors import Problem, Refusal, invalid
+from pymedserver.prepared import Prepared
 from screening.fields import AGE
 from users import access, audit
 from users.models import ADMINS, STAFF, Erasure, Patient, PatientEdit, Study, User
@@ -27,19 +29,18 @@ def refuse_if_erased(study_id: UUID, patient_id: UUID) -> None:
         raise Refusal(Problem.ERASED)
 
 
+@Prepared
+def _for_staff(user_id: UUID, study_id: UUID, patient_id: UUID) -> QuerySet[Patient]:
+    staff = {"study__memberships__user": user_id, "study__memberships__role__in": STAFF}
+    return Patient.objects.filter(pk=patient_id, study_id=study_id, **staff)
+
+
 def resolve(by: User, study_id: UUID, patient_id: UUID) -> Patient:
     """The record that staff add new data to: after a merge, the one that was kept."""
-    try:
-        patient = Patient.objects.get(
-            pk=patient_id,
-            study_id=study_id,
-            study__memberships__user=by,
-            study__memberships__role__in=STAFF,
-        )
-    except Patient.DoesNotExist:
+    if (patient := _for_staff.first(by.pk, study_id, patient_id)) is None:
         access.require(by, study_id, STAFF)
         refuse_if_erased(study_id, patient_id)
-        raise Refusal(Problem.NOT_FOUND) from None
+        raise Refusal(Problem.NOT_FOUND)
     return patient.merged_into or patient
 
 
@@ -109,7 +110,9 @@ def register(
     with access.writing(by, study_id, STAFF) as study:
         if not consent:
             raise invalid("consent", "A patient is enrolled only with their consent.")
-        refuse_if_erased(study_id, id)
+        if erased := Erasure.objects.filter(pk=id).first():
+            # Another study's marker keeps the id too, or this patient could never be erased.
+            raise Refusal(Problem.ERASED if erased.study_id == study_id else Problem.ID_CONFLICT)
         if replay := replay_of(Patient, id, sent):
             return replay
         patient = Patient(
