@@ -6,9 +6,12 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.storage import default_storage
+from django.db.models import F
 
 from analysis import analyser, isolation, tasks
 from analysis.models import Result
+from analysis.services import results
+from measurements import storage
 from measurements.models import Measurement
 from pymedserver import celery
 from tests.clinic import URGENT, WELL, pulse_csv, work
@@ -86,6 +89,19 @@ def test_a_failure_is_visible_hides_no_emergency_and_can_be_retried(clinic):
     clinic.clinician.ok("diagnostics/reanalyse/", {"study": clinic.id, "measurement_ids": ids[1:]})
     work()
     assert {result["status"] for result in clinic.analysis(analysis)["results"]} == {"ok"}
+
+
+def test_a_result_waits_for_a_store_that_is_down_but_not_for_ever(clinic, monkeypatch):
+    def down(_):
+        raise ConnectionError
+
+    id = clinic.upload("pwa", content=pulse_csv())
+    monkeypatch.setattr(storage, "local_path", down)
+    for waited, status in ((timedelta(), "pending"), (results.STORE_PATIENCE, "failed")):
+        Result.objects.update(received_at=F("received_at") - waited)
+        for _ in range(4):
+            work()
+        assert clinic.measurement(id)["result"]["status"] == status
 
 
 def test_a_bug_in_an_analyser_fails_the_result_and_logs_no_data(clinic, monkeypatch, caplog):
