@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from drf_spectacular import plumbing
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
 
-from pymedserver.api.inputs import Output
+from pymedserver.api.inputs import Input, Output
 
 
 class ErrorDetail(Output):
@@ -16,6 +17,11 @@ class ErrorDetail(Output):
 
 class Error(Output):
     error = ErrorDetail()
+
+
+def undescribed() -> list[type]:
+    """Base classes whose docstrings are for programmers, and describe no route or shape."""
+    return [*plumbing.get_lib_doc_excludes(), Input, Output]  # type: ignore[no-untyped-call]
 
 
 class Schema(AutoSchema):
