@@ -167,26 +167,14 @@ def test_heart_sounds_play_and_a_whole_ecg_loads(server, visitor):
     assert page.evaluate("getComputedStyle(document.body).margin") == "0px"
 
 
-def test_the_demo_trains_a_model_that_is_activated_and_rolled_back(server, visitor):
-    api = server.api("admin")
-    eventually(lambda: not api.list("diagnostics/view_results/", statuses="pending"))
+def test_a_training_run_is_followed_to_its_end(visitor):
     page = visitor("admin")
     follow(page, "Models")
-    with page.expect_navigation():
-        page.get_by_role("button", name=re.compile("Train.*Metabolic")).click()
-    expect(page.locator(".model-card").or_(page.locator(".warning")).first).to_be_visible()
-    expect(page.locator(".model-card")).to_have_count(2, timeout=1000)
-    assert_accessible(page)
-    follow(page, "Activate")
-    press(page, "Activate")
-    run = api.list("training/models/")[0]
-    assert run["active"]
-    follow(page, "Analyse old recordings again")
-    expect(page.get_by_label("Which")).to_have_value("questionnaire")
-    page.goto(f"/models/{run['id']}/")
-    follow(page, "Roll back")
-    press(page, "Roll back")
-    expect(page.get_by_text("In use: the built-in model")).to_be_visible()
+    follow(page, "Glucose from the pulse")
+    expect(page.locator(".model-card")).to_contain_text("Published claim")
+    check(page)
+    page.get_by_role("button", name="Train").click()
+    expect(page.get_by_text("No model was trained")).to_be_visible()
 
 
 def hostile_things(server):

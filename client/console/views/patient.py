@@ -60,13 +60,14 @@ class PatientPage(AboutPatient, Form):
     def context(self) -> dict[str, Any]:
         record = Record(self.user, self.role, self.row)
         visit = record.visit_with(self.queried(VisitQuery).get("visit"))
+        trends = [charts.trend(each) for each in record.trends()]
         audit.record_read(self.user, "patient", [self.row])
         return {
             "patient": self.row,
             "record": record,
             "visit": visit,
             "readings": record.readings(visit.results) if visit else [],
-            "trends": [charts.trend(each) for each in record.trends()],
+            "trends": trends if any(chart.is_drawn for chart in trends) else [],
             "findings": Finding.choices,
             "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
             "form_id": uuid4(),

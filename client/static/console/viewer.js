@@ -50,7 +50,7 @@ export class Viewer {
       button("Zoom out", () => this.zoom(ZOOM)),
       button("Whole recording", () => this.showWhole(host)),
     );
-    host.append(bar, this.canvas, this.position);
+    host.append(bar, this.canvas, this.position, this.audio?.parentElement ?? "");
     const reading = host.closest(".reading");
     reading?.querySelector(".measurement > :is(.tiles, .problem)")?.after(host);
     reading?.classList.add("zoomable");
@@ -133,7 +133,7 @@ export class Viewer {
     const hasBeats = Object.values(this.traces).some((trace) => trace.beats_s?.length);
     this.status.value =
       `${this.fromS.toFixed(1)} to ${(this.fromS + this.spanS).toFixed(1)} s` +
-      (hasBeats ? ". Dots are beats, with the ms between them." : "");
+      (hasBeats ? ". Dots are the beats used, with the ms between them." : "");
     draw(this.canvas, this.traces, { fromS: this.fromS, spanS: this.spanS, playingS: this.audio?.currentTime });
   }
 }

@@ -9,6 +9,7 @@ from django.utils import timezone
 from analysis.models import Prediction, Referral, StudyModel
 from analysis.services.dashboard import RetakeRate
 from analysis.training import job
+from screening.learning.model import built_in, built_in_card
 from tests.client.console.pages import browsing, hidden, screened, text
 from tests.clinic import RAISED, URGENT, WELL, pulse_csv, work
 from users.models import AuditEvent, Patient, Study
@@ -150,3 +151,28 @@ def test_a_run_with_too_few_people_says_how_many_more(clinic, client):
     job.train(run_id=StudyModel.objects.get().pk)
     assert "needs 50 more people" in text(client.get(path))
     assert "training is done" in text(client.post(f"{path}activate/"))
+
+
+def test_a_new_card_is_shown_beside_the_active_one_activated_and_rolled_back(clinic, client):
+    run = StudyModel.objects.create(
+        study=clinic.study,
+        recipe="pwv_risk",
+        requested_by=clinic.admin.user,
+        status="done",
+        model=built_in("pwv_risk").to_json(),
+        card=built_in_card("pwv_risk") | {"model": "the-new-one", "grade": "research"},
+    )
+    path = f"/models/{run.pk}/"
+    page = text(client.get(path))
+    assert page.index("the-new-one") < page.index("In use") < page.index(built_in("pwv_risk").id)
+    assert "no longer refer anyone" in text(client.get(f"{path}activate/"))
+    assert not StudyModel.objects.get().active
+    assert "Analyse old recordings again" in text(client.post(f"{path}activate/", follow=True))
+    assert StudyModel.objects.get().active
+    assert "In use: the built-in model" in text(client.post(f"{path}roll-back/", follow=True))
+
+
+def test_old_recordings_of_one_kind_are_analysed_again(clinic, client):
+    clinic.screen(clinic.upload(data=WELL), clinic.upload("pwa", content=pulse_csv()))
+    page = client.post(f"/studies/{clinic.id}/reanalyse/", {"kind": "pwa"}, follow=True)
+    assert "Queued to be analysed again: 1." in text(page)
