@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from pymedserver.errors import Problem, Refusal
+from pymedserver.prepared import Prepared
 from users.models import Change, Role, Study, User
 from users.models.base import Row
 
@@ -31,6 +33,11 @@ def require_anywhere(user: User, roles: Collection[Role]) -> None:
         raise Refusal(Problem.FORBIDDEN)
 
 
+@Prepared
+def _lock(study_id: UUID) -> QuerySet[Study]:
+    return Study.objects.select_for_update(no_key=True).filter(pk=study_id)
+
+
 @contextmanager
 def locked(study_id: UUID) -> Iterator[Study]:
     """A transaction that holds the study's lock until it commits.
@@ -39,10 +46,8 @@ def locked(study_id: UUID) -> Iterator[Study]:
     cannot race an erasure, nor two admins remove each other. Keep slow work outside.
     """
     with transaction.atomic():
-        try:
-            study = Study.objects.select_for_update(no_key=True).get(pk=study_id)
-        except Study.DoesNotExist:
-            raise Refusal(Problem.NOT_FOUND) from None
+        if (study := _lock.first(study_id)) is None:
+            raise Refusal(Problem.NOT_FOUND)
         yield study
 
 

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils import timezone
 
 from analysis.models.jobs import Job
+from pymedserver.prepared import Prepared
 from users.models import CLINICAL, Study, User
 from users.models.base import Row
 from users.models.patients import StudyDataQuerySet
@@ -18,7 +19,12 @@ class StudyModelQuerySet(StudyDataQuerySet["StudyModel"]):
 
     def active_in(self, study_id: UUID) -> list[dict[str, Any]]:
         """What `screening` takes as `models`."""
-        return list(self.filter(study_id=study_id, active=True).values_list("model", flat=True))
+        return _active_models(study_id)
+
+
+@Prepared
+def _active_models(study_id: UUID) -> models.QuerySet["StudyModel", Any]:
+    return StudyModel.objects.filter(study_id=study_id, active=True).values_list("model", flat=True)
 
 
 class StudyModel(Row, Job):

@@ -10,16 +10,17 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Max, QuerySet
+from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.utils import timezone
 
 from analysis import analyser, isolation
-from analysis.models import Result, StudyModel
+from analysis.models import Prediction, Result, StudyModel
 from analysis.models.jobs import MAX_ATTEMPTS, PENDING, after_a_sweep
 from analysis.services import predictions, retakes
 from measurements import storage
 from measurements.models import Measurement
 from pymedserver.errors import Problem, Refusal
+from pymedserver.prepared import Prepared
 from screening import kinds, risk
 from screening import result as science
 from screening.fields import Inputs
@@ -89,9 +90,14 @@ def failure(kind: str) -> science.Result:
     return science.Result(kind, science.Status.FAILED, kinds.get(kind).version, reason=FAILED)
 
 
+@Prepared
+def _to_compute(result_id: UUID) -> QuerySet[Result]:
+    return Result.objects.select_related("measurement").filter(pk=result_id)
+
+
 def compute(*, result_id: UUID) -> None:
     """The worker's job. Safe to run twice, or twice at once."""
-    result = Result.objects.select_related("measurement").filter(pk=result_id).first()
+    result = _to_compute.first(result_id)
     if result is None:  # Erased meanwhile.
         return
     with analyser.child.turn:  # Taken first, so that waiting for it does not use up the lease.
@@ -134,12 +140,22 @@ def record(result: Result, computed: science.Result) -> None:
             return
         if result.number > 1:
             _make_latest_current(result.measurement)
-        # Asked afresh, since a merge may have moved it while it was analysed.
-        result.refresh_from_db(fields=["patient"])
-        retakes.refresh(result.patient_id, result.kind)
         access.announce(result.study_id, [result.measurement])
-        for prediction in result.predictions.filter(status=PENDING):
-            predictions.finish_if_ready(prediction)
+        [(patient_id, retake_due, awaited)] = _surroundings(result.pk)
+        if retake_due or computed.status != science.Status.OK or result.number > 1:
+            retakes.refresh(patient_id, result.kind)
+        if awaited:
+            for prediction in result.predictions.filter(status=PENDING):
+                predictions.finish_if_ready(prediction)
+
+
+@Prepared
+def _surroundings(result_id: UUID) -> QuerySet[Result, tuple[UUID, bool, bool]]:
+    """Whose it is now, as a merge may have moved it, and whether it bears on anything else."""
+    retakes_due = Result.objects.filter(patient=OuterRef("patient"), to_retake=True)
+    waiting = Prediction.results.through.objects.filter(result=OuterRef("pk"))
+    row = Result.objects.filter(pk=result_id)
+    return row.values_list("patient", Exists(retakes_due), Exists(waiting))
 
 
 def _make_latest_current(measurement: Measurement) -> None:

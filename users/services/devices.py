@@ -7,9 +7,11 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from pymedserver.errors import Problem, Refusal
+from pymedserver.prepared import Prepared
 from users import audit
 from users.models import Device, PairingCode, User
 
@@ -46,11 +48,15 @@ def issue_token(*, user: User, device_name: str = "") -> SignedIn:
     )
 
 
+@Prepared
+def _holding(token_hash: str) -> QuerySet[Device]:
+    return Device.objects.select_related("user").filter(token_hash=token_hash, revoked_at=None)
+
+
 def recognise(*, token: str) -> Device | None:
     """The live device that holds this token. Using a token puts off its expiry."""
-    try:
-        device = Device.objects.live().select_related("user").get(token_hash=digest(token))
-    except Device.DoesNotExist:
+    device = _holding.first(digest(token))
+    if device is None or device.expires_at <= timezone.now():
         return None
     if timezone.now() - device.last_seen_at > SLIDE_STEP:
         device.last_seen_at = timezone.now()
