@@ -1,12 +1,15 @@
 """The phone app: its first load, and search and capture with 5,000 patients on a slowed CPU.
 
-Chromium slows the page's thread four times. These are wall times, so use an idle machine.
+Chromium slows the page's thread four times. The targets are wall times: use an idle machine.
 """
 
 import gzip
 import json
+import re
 import statistics
 import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from urllib.request import ProxyHandler, Request, build_opener
@@ -19,6 +22,7 @@ from tests.servers import Server
 
 PATIENTS = 5000
 SLOWDOWN = 4
+SUBJECT = f"{PATIENTS} patients, CPU / {SLOWDOWN}"
 QUERIES = ["s", "si", "sim", "simulated pat", "4321", "village 7", "मरीज", "nobody", "98", ""]
 
 #: From a keystroke to the first frame drawn after the list changed.
@@ -58,32 +62,53 @@ def _enrol(server: Any) -> None:
     server.api("admin").post("users/roster/", data=study, files=roster).raise_for_status()
 
 
-def _measure(phone: Any) -> list[Row]:
-    page = phone.page
-    page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
-    page.reload()
-    phone.type("PIN", "")
-    start_ms = page.evaluate("performance.now()")
-    phone.unlock()
-    phone.sees("Patients (5")
-    unlock_s = (page.evaluate("performance.now()") - start_ms) / 1000
-    searches_ms = [page.evaluate(TIME_SEARCH, words) for words in QUERIES * 3]
-    patient = phone.register()
-    phone.tap("Fingertip pulse")
-    phone.tap("Start the camera")
-    page.wait_for_url(f"**/{patient}")
-    phone.has_unsent(0)
-    api = phone.server.api("admin")
-    (row,) = api.list("diagnostics/view_measurements/", patient_ids=patient)
-    frames = api.get(row["file_url"]).text.splitlines()[1:]
-    rate_hz = (len(frames) - 1) / float(frames[-1].partition(",")[0])
-    subject = f"{PATIENTS} patients, CPU / {SLOWDOWN}"
-    return [
-        Row(subject, "unlock", unlock_s, "s", digits=1),
-        Row(subject, "search, median", statistics.median(searches_ms), "ms", digits=0),
-        Row(subject, "search, slowest", max(searches_ms), "ms", at_most=100, digits=0),
-        Row(subject, "frames kept", rate_hz, "a second", at_least=28, digits=1),
-    ]
+class SlowPhone:
+    """A signed-in phone whose page runs slower, with that thread's processor time."""
+
+    def __init__(self, phone: Any) -> None:
+        self.phone, self.page = phone, phone.page
+        self._devtools = self.page.context.new_cdp_session(self.page)
+        self._devtools.send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
+        self._devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def busy_s(self) -> float:
+        metrics = self._devtools.send("Performance.getMetrics")["metrics"]
+        return float(next(m["value"] for m in metrics if m["name"] == "TaskDuration"))
+
+    def unlock(self) -> Iterator[Row]:
+        self.page.reload()
+        self.phone.type("PIN", "")
+        start = time.monotonic()
+        self.phone.unlock()
+        self.page.wait_for_selector(".rows")
+        yield Row(SUBJECT, "unlock", time.monotonic() - start, "s", digits=1)
+        self.phone.sync()
+        self.phone.sees(re.compile(r"Patients \(5\d{3}\)"))
+
+    def search(self) -> Iterator[Row]:
+        waits_ms, works_ms = [], []
+        for words in QUERIES * 3:
+            before_s = self.busy_s()
+            waits_ms.append(self.page.evaluate(TIME_SEARCH, words))
+            works_ms.append(1000 * (self.busy_s() - before_s))
+        yield Row(SUBJECT, "search, median", statistics.median(waits_ms), "ms", digits=0)
+        yield Row(SUBJECT, "search, slowest", max(waits_ms), "ms", at_most=100, digits=0)
+        yield Row(SUBJECT, "search, most processor time", max(works_ms), "ms", digits=0)
+
+    def capture(self) -> Iterator[Row]:
+        patient = self.phone.register()
+        self.phone.tap("Fingertip pulse")
+        self.phone.tap("Start the camera")
+        before_s, start = self.busy_s(), time.monotonic()
+        self.page.wait_for_url(f"**/{patient}")
+        busy_pct = 100 * (self.busy_s() - before_s) / (time.monotonic() - start)
+        self.phone.has_unsent(0)
+        api = self.phone.server.api("admin")
+        (row,) = api.list("diagnostics/view_measurements/", patient_ids=patient)
+        frames = api.get(row["file_url"]).text.splitlines()[1:]
+        rate_hz = (len(frames) - 1) / float(frames[-1].partition(",")[0])
+        yield Row(SUBJECT, "capture, frames kept", rate_hz, "a second", at_least=28, digits=1)
+        yield Row(SUBJECT, "capture, page's thread busy", busy_pct, "%", digits=0)
 
 
 def main() -> None:
@@ -97,5 +122,6 @@ def main() -> None:
             launch_with_camera(playwright, video) as browser,
             phone_on(browser, server) as phone,
         ):
-            rows += _measure(phone.sign_in())
+            slow = SlowPhone(phone.sign_in())
+            rows += [*slow.unlock(), *slow.search(), *slow.capture()]
     print_table(rows)

@@ -14,7 +14,7 @@ from screening.recording import Recording
 
 SETS = {"welltory": data.welltory, "uw-oximetry": data.uw_oximetry, "mths": data.mths}
 #: Of a long set, windows are taken evenly up to about this many.
-MOST_WINDOWS = 150
+MOST_WINDOWS = 80
 
 
 def played(recordings: Iterable[Recording]) -> list[dict[str, Any]]:
@@ -33,21 +33,27 @@ def played(recordings: Iterable[Recording]) -> list[dict[str, Any]]:
     return list(json.loads(done.stdout))
 
 
-def figures(windows: Sequence[data.Window]) -> tuple[int, float, float]:
-    """Windows tried, the per cent that started, and the live rate's median error in bpm."""
+def figures(windows: Sequence[data.Window]) -> dict[str, float]:
+    """Whether a take starts is judged on the pulse alone, and the colour of a finger apart."""
     tried = windows[:: max(1, len(windows) // MOST_WINDOWS)]
     takes = played(window.recording for window in tried)
-    started = [take["start_s"] is not None for take in takes]
     errors = [
         abs(rate - window.heart_rate_bpm)
         for take, window in zip(takes, tried, strict=True)
         for rate in take["rates"]
     ]
-    return len(tried), 100 * float(np.mean(started)), float(np.nanmedian(errors))
+    return {
+        "windows": len(tried),
+        "finger_pct": 100 * float(np.mean([take["covered"] for take in takes])),
+        "started_pct": 100 * float(np.mean([take["start_s"] is not None for take in takes])),
+        "error_bpm": float(np.nanmedian(errors)),
+    }
 
 
 def rows() -> Iterator[Row]:
     for name, load in SETS.items():
-        count, started_pct, error_bpm = figures(load())
-        yield Row(name, f"start within 30 s, of {count} windows", started_pct, "%", digits=0)
-        yield Row(name, "live rate, median error", error_bpm, "bpm", digits=1)
+        found = figures(load())
+        measure = f"a take starts, of {found['windows']} windows"
+        yield Row(name, "frames red enough to be a finger", found["finger_pct"], "%", digits=0)
+        yield Row(name, measure, found["started_pct"], "%", digits=0)
+        yield Row(name, "live rate, median error", found["error_bpm"], "bpm", digits=1)

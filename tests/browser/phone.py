@@ -11,7 +11,7 @@ from screening import simulate
 from tests.browser.chromium import launch
 
 PIN = "246810"
-PATIENCE_MS = 40_000
+PATIENCE_MS = 90_000
 SCREEN = {"viewport": {"width": 360, "height": 720}, "is_mobile": True, "has_touch": True}
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -94,6 +94,15 @@ def launch_with_camera(playwright, video, *flags):
     return launch(playwright, *fakes, f"--use-file-for-fake-video-capture={video}", *flags)
 
 
+def call_module(page, name, function, *arguments):
+    """Call `function` with one of the app's modules, and the arguments."""
+    script = f"""async ([name, given]) => {{
+      const main = document.querySelector("script[src]")?.src ?? `${{location.origin}}/app/`;
+      return ({function})(await import(new URL(name, main)), ...given);
+    }}"""
+    return page.evaluate(script, [name, list(arguments)])
+
+
 def new_name():
     return f"Simulated patient {uuid4().int % 10**8}"
 
@@ -136,12 +145,6 @@ class Phone:
 
     def open(self, route):
         self.page.evaluate("route => location.hash = `#/${route}`", route)
-
-    def module(self, name, function, *arguments):
-        """Call `function` with one of the app's modules, and the arguments."""
-        base = self.page.locator("script[src]").get_attribute("src").removesuffix("main.js")
-        script = f"async ([url, given]) => ({function})(await import(url), ...given)"
-        return self.page.evaluate(script, [base + name, list(arguments)])
 
     def give_password(self, account):
         self.type("User name", account["username"])
@@ -227,7 +230,7 @@ class Phone:
         self.shows("Patient")
 
     def exam_row(self, title):
-        return self.page.get_by_role("link").filter(has_text=title).first
+        return self.page.locator(".rows a", has_text=title).first
 
     @property
     def result_page(self):

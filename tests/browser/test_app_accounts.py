@@ -15,6 +15,15 @@ from tests.support import ROOT, program
 pytestmark = pytest.mark.browser
 
 
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """With a copy of the app to update. Python finds it first, in the server's own folder."""
+    folder = tmp_path_factory.mktemp("server")
+    shutil.copytree(ROOT / "client", folder / "client")
+    with Server(folder) as running:
+        yield running
+
+
 @pytest.fixture
 def phone(browser, server):
     with phone_on(browser, server) as new:
@@ -190,28 +199,26 @@ def test_the_app_is_installable_and_small(playwright, server, tmp_path):
     assert first_load_bytes(server.url) <= 200_000
 
 
-def test_an_update_waits_to_be_asked_and_loses_nothing(browser, tmp_path):
-    shutil.copytree(ROOT / "client", tmp_path / "client")  # Found first, in the server's folder.
-    with Server(tmp_path) as server, phone_on(browser, server) as phone:
-        phone.sign_in()
-        server.stop()
-        patient = phone.register()
-        phone.import_file(patient, "pwa", ROOT / "examples" / "pulse.csv")
-        phone.tap("Questionnaire")
-        phone.type("Height", "163")
-        phone.open("")
-        main = tmp_path / "client" / "static" / "app" / "main.js"
-        main.write_text(f"window.isNew = true;\n{main.read_text()}")
-        phone.page.context.route("**/apis/**", lambda route: route.abort())
-        server.start()
-        phone.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
-        phone.tap("Update now")
-        phone.unlock()
-        assert phone.page.evaluate("window.isNew")
-        phone.has_unsent(2)
-        phone.page.context.unroute("**/apis/**")
-        phone.sync()
-        phone.open(f"patient/{patient}")
-        expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
-        phone.tap("Questionnaire")
-        expect(phone.page.get_by_label("Height")).to_have_value("163")
+def test_an_update_waits_to_be_asked_and_loses_nothing(phone, server):
+    phone.sign_in()
+    server.stop()
+    patient = phone.register()
+    phone.import_file(patient, "pwa", ROOT / "examples" / "pulse.csv")
+    phone.tap("Questionnaire")
+    phone.type("Height", "163")
+    phone.open("")
+    main = server.folder / "client" / "static" / "app" / "main.js"
+    main.write_text(f"window.isNew = true;\n{main.read_text()}")
+    phone.page.context.route("**/apis/**", lambda route: route.abort())
+    server.start()
+    phone.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    phone.tap("Update now")
+    phone.unlock()
+    assert phone.page.evaluate("window.isNew")
+    phone.has_unsent(2)
+    phone.page.context.unroute("**/apis/**")
+    phone.sync()
+    phone.open(f"patient/{patient}")
+    expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+    phone.tap("Questionnaire")
+    expect(phone.page.get_by_label("Height")).to_have_value("163")

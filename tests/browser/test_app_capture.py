@@ -1,10 +1,13 @@
 """The app's judgement of a pulse, its reading of the probe box, and its use of the camera."""
 
+from urllib.parse import urlsplit
+
 import numpy as np
 import pytest
 
+from client.phone import bundle
 from screening import simulate
-from tests.browser.phone import phone_on
+from tests.browser.phone import call_module
 from users.search import fold
 
 pytestmark = pytest.mark.browser
@@ -49,13 +52,22 @@ CAMERAS = """async ({ Camera }, dim) => {
 
 
 @pytest.fixture(scope="module")
-def phone(browser, server):
-    with phone_on(browser, server) as new:
-        yield new
+def page(browser):
+    """An empty page that can import the app's modules, which is all that these tests need."""
+    files = {"": b"<body></body>"} | dict(bundle.current().files)
+
+    def serve(route):
+        name = urlsplit(route.request.url).path.removeprefix("/")
+        route.fulfill(body=files[name], content_type="text/javascript" if name else "text/html")
+
+    with browser.new_page() as empty:
+        empty.route("**/*", serve)
+        empty.goto("http://localhost/")
+        yield empty
 
 
-def play(phone, times_s, values):
-    return phone.module("capture/take.js", PLAY, list(times_s), list(values))
+def play(page, times_s, values):
+    return call_module(page, "capture/take.js", PLAY, list(times_s), list(values))
 
 
 def pulse(**truth):
@@ -65,46 +77,46 @@ def pulse(**truth):
 
 @pytest.mark.parametrize("stiffness", [0, 1])
 @pytest.mark.parametrize("rate_bpm", [42, 72, 110, 150])
-def test_a_steady_pulse_starts_a_take_at_its_own_rate(phone, rate_bpm, stiffness):
-    take = play(phone, *pulse(heart_rate_bpm=rate_bpm, stiffness=stiffness))
+def test_a_steady_pulse_starts_a_take_at_its_own_rate(page, rate_bpm, stiffness):
+    take = play(page, *pulse(heart_rate_bpm=rate_bpm, stiffness=stiffness))
     assert take["isDone"]
     assert take["isGood"]
     assert take["bpm"] == pytest.approx(rate_bpm, rel=0.06)
 
 
-def test_an_irregular_rhythm_can_be_recorded(phone):
-    take = play(phone, *pulse(heart_rate_bpm=90, irregularity=0.2))
+def test_an_irregular_rhythm_can_be_recorded(page):
+    take = play(page, *pulse(heart_rate_bpm=90, irregularity=0.2))
     assert take["isDone"]
     assert take["isGood"]
 
 
 @pytest.mark.parametrize("kind", ["flat", "noise", "exposure steps"])
-def test_a_covered_lens_with_no_pulse_starts_nothing(phone, kind):
+def test_a_covered_lens_with_no_pulse_starts_nothing(page, kind):
     times_s = np.arange(900) / 30
     values = {
         "flat": 0 * times_s,
         "noise": np.random.default_rng(0).normal(size=times_s.size),
         "exposure steps": 3.0 * (times_s % 0.9 < 0.4),
     }
-    take = play(phone, times_s, 200 + values[kind])
+    take = play(page, times_s, 200 + values[kind])
     assert not take["isRecording"]
     assert take["mayForce"]
     assert "steady" not in take["said"]
 
 
-def test_movement_spoils_a_take_and_a_gap_starts_it_again(phone):
+def test_movement_spoils_a_take_and_a_gap_starts_it_again(page):
     times_s, red = pulse()
     shaken = red + (times_s > 14) * np.cumsum(np.random.default_rng(0).normal(0, 3, red.size))
-    take = play(phone, times_s, shaken)
+    take = play(page, times_s, shaken)
     assert take["isDone"]
     assert not take["isGood"]
     assert "moving" in take["said"]
-    take = play(phone, times_s + 5 * (times_s > 25), red)
+    take = play(page, times_s + 5 * (times_s > 25), red)
     assert take["isRecording"]
     assert not take["isDone"]
 
 
-def test_probe_lines_survive_splits_noise_and_the_clock_running_over(phone):
+def test_probe_lines_survive_splits_noise_and_the_clock_running_over(page):
     wrap = 2**32
     text = (
         f"99,1,2,3\n# hello\n{wrap - 8000},0,0,0\n{wrap - 4000},1,2,3\r\n0, 4, 5.5, -6\n"
@@ -116,12 +128,12 @@ def test_probe_lines_survive_splits_noise_and_the_clock_running_over(phone):
       return [bytes.flatMap((byte) => [...lines.read(Uint8Array.of(byte))]), lines.unreadable];
     }"""
     samples = [[0, [1, 2, 3]], [0.004, [4, 5.5, -6]], [0.012, [7, 8, 9]]]
-    assert phone.module("capture/probe-lines.js", read, text) == [samples, 2]
+    assert call_module(page, "capture/probe-lines.js", read, text) == [samples, 2]
 
 
 @pytest.mark.parametrize(("dim", "exposure"), [(1, "manual"), (0.4, "continuous")])
-def test_the_camera_with_the_torch_is_found_and_a_bad_exposure_lock_undone(phone, dim, exposure):
-    assert phone.module("capture/camera.js", CAMERAS, dim) == {
+def test_the_camera_with_the_torch_is_found_and_a_bad_exposure_lock_undone(page, dim, exposure):
+    assert call_module(page, "capture/camera.js", CAMERAS, dim) == {
         "tried": ["back 0 ended", "back 1 ended"],
         "torch": True,
         "whiteBalanceMode": "manual",
@@ -129,19 +141,23 @@ def test_the_camera_with_the_torch_is_found_and_a_bad_exposure_lock_undone(phone
     }
 
 
-def test_silent_and_clipped_sound_is_caught(phone):
+def test_silent_and_clipped_sound_is_caught(page):
     faults = "({ faultOf }, all) => all.map((samples) => faultOf(Float32Array.from(samples)))"
     sounds = [[0, 0.0002], [0.1, -0.3], [0.2, 1, -1]]
-    assert phone.module("capture/microphone.js", faults, sounds) == ["silent", None, "too_loud"]
+    assert call_module(page, "capture/microphone.js", faults, sounds) == [
+        "silent",
+        None,
+        "too_loud",
+    ]
 
 
-def test_names_are_folded_as_the_server_folds_them(phone):
+def test_names_are_folded_as_the_server_folds_them(page):
     texts = ["Zoë  ØSTER", "Straße", "ΟΔΟΣ", "İpek Iı", "मरीज़ चाँद १२", "عَلِی ٣۴", "Đặng", "O’Neil"]
-    folded = phone.module("records/search.js", "({ fold }, texts) => texts.map(fold)", texts)
+    folded = call_module(page, "records/search.js", "({ fold }, texts) => texts.map(fold)", texts)
     assert folded == [fold(text) for text in texts]
 
 
-def test_a_shared_phone_number_alone_is_no_duplicate(phone):
+def test_a_shared_phone_number_alone_is_no_duplicate(page):
     known = {"name": "Alpha Simulated", "sex": "female", "birth_date": "1960-01-01"}
     known |= {"phone": "98 765", "record_number": "R1"}
     new = known | {"record_number": ""}
@@ -155,14 +171,14 @@ def test_a_shared_phone_number_alone_is_no_duplicate(phone):
     ]
     count = "(search, known, details) => search.likelyDuplicates([known], details).length"
     for details, expected in cases:
-        assert phone.module("records/search.js", count, known, details) == expected, details
+        assert call_module(page, "records/search.js", count, known, details) == expected, details
 
 
-def test_waits_between_tries_grow_to_a_limit_and_heed_the_server(phone):
+def test_waits_between_tries_grow_to_a_limit_and_heed_the_server(page):
     waits = (
         "({ backOffS }) => [0, 2, 4, 5000].map((tries) => backOffS(tries)).concat(backOffS(0, 90))"
     )
-    *growing, asked = phone.module("sync/engine.js", waits)
+    *growing, asked = call_module(page, "sync/engine.js", waits)
     assert growing == sorted(growing)
     assert growing[0] < 2
     assert 200 < growing[-1] <= 300

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.chromium import assert_accessible
-from tests.browser.phone import Phone, enrol, new_name, phone_on
+from tests.browser.phone import Phone, call_module, enrol, new_name, phone_on
 from tests.servers import Api
 from tests.support import ROOT
 
@@ -91,7 +91,8 @@ def patients_listed(phone, words=""):
 
 def grades_kept(phone, patient):
     """Read through the app's own store, which is caught on its way past."""
-    phone.module(
+    call_module(
+        phone.page,
         "store/store.js",
         """({ Store: { prototype } }) => {
           const { loadAll } = prototype;

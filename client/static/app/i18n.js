@@ -6,6 +6,8 @@ import { config } from "./config.js";
 /** @type {Map<string, string>} */
 let messages = new Map();
 export let language = "en";
+/** The language with the phone's region, which decides whether the day or the month comes first. */
+let locale = "en";
 
 /** @param {string} [chosen] By default, the last one chosen, or else the phone's own. */
 export async function useLanguage(chosen) {
@@ -16,7 +18,9 @@ export async function useLanguage(chosen) {
   const response = await fetch(new URL(`strings/${code}.json`, import.meta.url));
   messages = new Map(Object.entries(await response.json()));
   language = code;
-  document.documentElement.lang = code.replace("_", "-");
+  const tag = code.replace("_", "-");
+  locale = navigator.languages.find((own) => own.startsWith(`${tag}-`)) ?? tag;
+  document.documentElement.lang = tag;
   document.documentElement.dir = config.languages[code].direction;
 }
 
@@ -54,13 +58,12 @@ export function sentence({ template, params }) {
 /** @param {string} day As 2024-03-31. */
 export function dayText(day) {
   const midday = new Date(`${day}T12:00`);
-  return midday.toLocaleDateString(document.documentElement.lang, { dateStyle: "medium" });
+  return midday.toLocaleDateString(locale, { dateStyle: "medium" });
 }
 
 /** @param {string | number} moment */
 export function momentText(moment) {
-  const { lang } = document.documentElement;
-  return new Date(moment).toLocaleString(lang, { dateStyle: "medium", timeStyle: "short" });
+  return new Date(moment).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
 }
 
 /** @param {number} bytes */

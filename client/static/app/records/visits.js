@@ -22,6 +22,8 @@ import { ageAt, itemsAbout } from "./patients.js";
  * @property {Item} [item]
  */
 
+/** @typedef {Awaited<ReturnType<typeof historyOf>>} History */
+
 /** The kind whose results the rules can work out on the phone. */
 export const QUESTIONNAIRE = "questionnaire";
 /** The one field that describes a file rather than the patient. */

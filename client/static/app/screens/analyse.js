@@ -3,7 +3,7 @@ import { momentText, t } from "../i18n.js";
 import { MOST_ANALYSED, historyOf, requestAnalysis, todays } from "../records/visits.js";
 import { showErrors } from "../ui/controls.js";
 import { actions, card, form, go, h, submit } from "../ui/dom.js";
-import { kindTitle, stageText } from "./patient.js";
+import { kindTitle, stageText } from "../ui/history.js";
 
 /** @import { Taken } from "../records/visits.js" */
 /** @import { PatientView, Screen } from "../types.js" */

@@ -5,7 +5,8 @@ import { isUnsent, queued } from "../sync/outbox.js";
 import { choiceField, labelled, select, showErrors, valuesOf } from "../ui/controls.js";
 import { actions, card, form, go, h, submit } from "../ui/dom.js";
 import { FINDINGS } from "../ui/words.js";
-import { kindTitle, patientScreen } from "./patient.js";
+import { kindTitle } from "../ui/history.js";
+import { patientScreen } from "./patient.js";
 
 /** @import { NewItem } from "../sync/outbox.js" */
 /** @import { PatientView, Screen } from "../types.js" */

@@ -75,7 +75,7 @@ function remedies({ store, sync }, { id, state }) {
   }
   const retry = () =>
     update(store, id, { state: "unsent", problem: undefined }).then(() => sync.now());
-  if (state !== "rejected") return button(t("Delete"), remove, "quiet danger");
+  if (state !== "rejected") return button(t("Delete"), remove, "quiet");
   return h(
     "div",
     { class: "pair" },

@@ -125,8 +125,9 @@ export function registerScreen({ store, sync, study, signal }) {
     detailFields(store.get("drafts", draft.id)?.answers ?? {}),
     card(
       t("Consent"),
+      h("p", { class: "muted" }, t("Read this aloud to the patient.")),
       h("p", { class: "consent", dir: "auto" }, consent && t(consent.text)),
-      choiceField(t("Read this aloud to the patient."), {
+      choiceField(h("span", { class: "visually-hidden" }, t("Consent")), {
         name: "consent",
         options: [["yes", t("The patient agrees")]],
         many: true,

@@ -6,7 +6,8 @@ import { Interrupted } from "../sync/api.js";
 import { isUnsent } from "../sync/outbox.js";
 import { refreshPage } from "../sync/pages.js";
 import { actions, button, h, link, notice } from "../ui/dom.js";
-import { outcomeSoFar } from "./patient.js";
+import { outcomeSoFar } from "../ui/outcome.js";
+import { rejectedNotice } from "../ui/words.js";
 
 /** @import { Child, Screen, View } from "../types.js" */
 
@@ -66,13 +67,8 @@ async function whileWaiting(view, id) {
       ? t("Saved. The full result will come when there is a network.")
       : t("Getting the result…");
   return [
-    isStuck
-      ? notice(
-          "problem",
-          t("The server did not accept something for this patient."),
-          link(t("See why"), "outbox"),
-        )
-      : notice("", text),
+    h("p", { class: "whose" }, h("bdi", {}, patient.name)),
+    isStuck ? rejectedNotice() : notice("", text),
     outcomeSoFar({ ...view, study, definitions, patient }, chosen),
     actions(link(t("Next patient"), "", "primary")),
   ];

@@ -2,7 +2,7 @@
 import { N_, t } from "../i18n.js";
 import { ageAt } from "../records/patients.js";
 import { believedNow } from "../sync/clock.js";
-import { h } from "./dom.js";
+import { h, link, notice } from "./dom.js";
 import { icon } from "./icons.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -71,6 +71,11 @@ export function failureText({ error }) {
   if (!error) return t("The server cannot be reached. This step needs a network.");
   const details = Object.values(error.fields ?? {}).flat();
   return t(REFUSALS[error.code] ?? (details.join(" ") || error.message));
+}
+
+export function rejectedNotice() {
+  const text = t("The server did not accept something for this patient.");
+  return notice("problem", text, link(t("See why"), "outbox"));
 }
 
 /** @type {(store: Store, patient: Patient) => string} */
