@@ -1,11 +1,11 @@
-"""The wanted columns of a table as numbers: at C speed if it is clean, else cell by cell."""
+"""The wanted columns of a table as numbers: directly if they are plain, else by way of text."""
 
 import io
 import re
-from array import array
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import groupby, islice
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from screening.readers import decimals, numbers
 from screening.readers.clock import Indices
 from screening.readers.plan import Plan
 from screening.readers.rows import Delimited, Row
-from screening.readers.text import quoted
+from screening.readers.runs import RUN_ROWS, Run, runs_and_rows
+from screening.readers.text import pieces, quoted
 from screening.recording import Floats
 
 #: No sensor or clock gives more, and the squares of far larger numbers overflow.
 MAX_MAGNITUDE = 1e30
-#: Cells are joined into one string a batch, which takes a tenth of the memory.
-BATCH_ROWS = 10_000
+#: The working arrays are many times the size of the text. For this much they stay in the cache.
+PIECE_CHARS = 40_000
 #: One word that begins as a number does, or a spreadsheet's error.
 MISTYPED = re.compile(r"[-#\d]\S*$")
 
@@ -33,28 +34,56 @@ class Cells(NamedTuple):
     units: list[str]
 
 
-def read_clean(source: Delimited, plan: Plan) -> Cells | None:
-    """The columns of a table of plain numbers in equal rows; None for any other."""
+def read_plain(source: Delimited, plan: Plan) -> Cells | None:
+    """The columns of a table of plain numbers, piece by piece; None for any other.
+
+    A blank, a remark or a short row slows only the piece that holds it.
+    """
     delimiter = source.delimiter
-    body = source.text.split("\n", plan.first.line - 1)[-1].rstrip("\n")
+    body = source.text.split("\n", plan.first.line - 1)[-1]
     if len(plan.first.cells) > plan.width or plan.first.width <= max(plan.columns):
         return None
+    whole, _, last = body.rpartition("\n")
+    if whole and last.count(delimiter) < max(plan.columns):
+        body = whole
     if delimiter != ",":
         marks = [mark for mark in ".," if mark in body]
         if len(marks) > 1 or not all(numbers.has_decimal(mark, body) for mark in marks):
             return None
         body = body.replace(",", ".")
-    block = decimals.parse_block(body, delimiter, plan.first.width)
-    values = _loaded(body, delimiter, plan) if block is None else block.T[plan.columns]
-    if values is None:
+    values, lines, line = [], [], plan.first.line
+    for piece in pieces(body.rstrip("\n") + "\n", PIECE_CHARS):
+        block = decimals.parse_block(piece, delimiter, plan.first.width)
+        columns = _loaded(piece, delimiter, plan) if block is None else block.T[plan.columns]
+        if columns is not None:
+            values.append(columns)
+            lines.append(np.arange(line, line := line + columns.shape[1]))
+        elif untidy := _untidy(Delimited(piece + "\n", delimiter), plan):
+            values.append(untidy.values)
+            lines.append(untidy.lines + (line - 1))
+            line += piece.count("\n") + 1
+        else:
+            return None
+    return Cells(np.concatenate(values, axis=1), np.concatenate(lines), [""] * len(plan.columns))
+
+
+def _untidy(piece: Delimited, plan: Plan) -> Cells | None:
+    """None for what only the whole table can explain: quotes, dates, marks and refusals."""
+    if '"' in piece.text:
         return None
-    return Cells(values, plan.first.line + np.arange(values.shape[1]), [""] * len(values))
+    plan = replace(plan, first=plan.first._replace(line=1))
+    try:
+        run = _joined(runs_and_rows(piece, plan), plan)
+    except InvalidInput:
+        return None
+    values = np.array([numbers.floats(column) for column in run.columns])
+    return None if (np.abs(values) >= MAX_MAGNITUDE).any() else Cells(values, run.lines, [])
 
 
 def _loaded(body: str, delimiter: str, plan: Plan) -> Floats | None:
     """For exponents, quotes and spaces, and for anything at all in the unwanted columns."""
     count = body.count("\n") + 1
-    if body.count(delimiter) != count * (plan.first.width - 1):
+    if not body.strip() or body.count(delimiter) != count * (plan.first.width - 1):
         return None
     try:
         values = np.loadtxt(
@@ -70,22 +99,35 @@ def _loaded(body: str, delimiter: str, plan: Plan) -> Floats | None:
     return values if values.shape[1] == count and np.abs(values).max() < MAX_MAGNITUDE else None
 
 
-def read_any(rows: Iterable[Row], plan: Plan) -> Cells:
+def read_any(rows: Iterable[Run | Row], plan: Plan) -> Cells:
     """The columns of any table. Remarks, and a last row that is broken, are left out."""
-    samples = _sample_rows(rows, plan)
-    lines = array("q")
-    parts: list[list[str]] = [[] for _ in plan.columns]
-    while batch := list(islice(samples, BATCH_ROWS)):
-        lines.extend(row.line for row in batch)
-        for part, column in zip(parts, plan.columns, strict=True):
-            part.append("".join([row.cell(column).replace("\n", "?") + "\n" for row in batch]))
-    if not lines:
+    lines, texts = _joined(rows, plan)
+    values, units = np.empty((len(texts), lines.size)), []
+    for place, text in enumerate(texts):
+        values[place], unit = numbers.parse(text)
+        units.append(unit)
+    return _without_unreadable(Cells(values, lines, units), texts, plan)
+
+
+def _joined(rows: Iterable[Run | Row], plan: Plan) -> Run:
+    runs = list(_runs(rows, plan))
+    if not runs:
         raise InvalidInput("no_samples", "The table holds no samples. Record or export it again.")
-    texts = ["".join(part) for part in parts]
-    parsed = [numbers.parse(text) for text in texts]
-    values = np.array([column.values for column in parsed])
-    cells = Cells(values, np.array(lines, np.intp), [column.unit for column in parsed])
-    return _without_unreadable(cells, texts, plan)
+    columns = ["".join(parts) for parts in zip(*(run.columns for run in runs), strict=True)]
+    return Run(np.concatenate([run.lines for run in runs]), columns)
+
+
+def _runs(rows: Iterable[Run | Row], plan: Plan) -> Iterator[Run]:
+    """The runs as they are, and the samples among the other rows as runs too."""
+    wanted = plan.columns
+    for kind, group in groupby(rows, type):
+        if kind is Run:
+            yield from cast(Iterator[Run], group)
+            continue
+        samples = _sample_rows(cast(Iterator[Row], group), plan)
+        while batch := list(islice(samples, RUN_ROWS)):
+            cells = [[row.cell(i).replace("\n", "?") for i in wanted] for row in batch]
+            yield Run.of(np.array([row.line for row in batch]), cells, range(len(wanted)))
 
 
 def _sample_rows(rows: Iterable[Row], plan: Plan) -> Iterator[Row]:
@@ -139,7 +181,7 @@ def _without_unreadable(cells: Cells, texts: list[str], plan: Plan) -> Cells:
         return Cells(cells.values[:, :row], cells.lines[:row], cells.units)
     place = int(bad[:, row].argmax())
     column = plan.columns[place]
-    cell = next(islice(io.StringIO(texts[place]), row, None)).rstrip("\n")
+    cell = next(islice(numbers.cells(texts[place]), row, None)).strip()
     name = quoted(plan.header(column)) if plan.headers else column + 1
     raise InvalidInput(
         "not_a_number",

@@ -11,25 +11,15 @@ from screening.recording import Floats
 #: The most that always fit in 64 bits.
 MAX_DIGITS = 18
 POWERS_OF_TEN = np.array([float(10**power) for power in range(MAX_DIGITS + 1)])
-#: The working arrays are many times the size of the text. For this much they stay in the cache.
-PIECE_CHARS = 40_000
 NEWLINE, COMMA, MINUS, POINT, ZERO = b"\n,-.0"
 
 
 def parse_block(text: str, delimiter: str, width: int) -> Floats | None:
     """One row a line, if all have `width` cells and each is like -12.345; else None."""
-    pieces, start = [], 0
-    while start < len(text):
-        end = text.find("\n", start + PIECE_CHARS) + 1 or len(text)
-        lines = text[start:end].removesuffix("\n").encode()
-        if lines.translate(None, f"0123456789.-\n{delimiter}".encode()):
-            return None
-        piece = _parse(lines.replace(delimiter.encode(), b",") + b"\n", width)
-        if piece is None:
-            return None
-        pieces.append(piece)
-        start = end
-    return np.concatenate(pieces)
+    data = text.encode() + b"\n"
+    if data.translate(None, f"0123456789.-\n{delimiter}".encode()):
+        return None
+    return _parse(data.replace(delimiter.encode(), b",") if delimiter != "," else data, width)
 
 
 def _parse(data: bytes, width: int) -> Floats | None:

@@ -1,15 +1,16 @@
 """A column of cells to numbers: decimal commas, grouped thousands, any digits, dates and clocks."""
 
-import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable
-from datetime import UTC, datetime
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from screening.readers.text import pieces
 from screening.recording import Floats
 
 #: How people and programs write "no value", in lower case.
@@ -19,12 +20,17 @@ BLANKS = frozenset(
 #: Stands for a cell that is neither a number nor blank. Blank cells are NaN.
 UNREADABLE = math.inf
 DAY_S = 86_400
+#: A time with no zone is read as UTC, whatever this computer's zone is.
+EPOCH = datetime.fromisoformat("1970-01-01")
+#: A column is cut into cells this much at a time, which bounds the memory.
+BATCH_CHARS = 10_000
 #: The minus sign and Arabic marks become ASCII; spaces and apostrophes only group digits.
 PLAIN_MARKS = str.maketrans("−–٫", "--.", " '’٬")
 CLOCK = re.compile(
     r"(?:.{6,20}[ T])??(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d+))? ?(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
 )
+ISO_TIME = re.compile(r"\d\d:\d\d:\d\d")
 STARTS_AS_NUMBER = re.compile(r"'?[-+−]?[.,]?\d[-+−–\d.,:/ eETZAPM'’\u00a0\u202f٫٬]*")
 
 
@@ -54,10 +60,10 @@ def parse(column: str) -> Numbers:
     column = column.translate(PLAIN_MARKS)
     for mark, other in (".,", ",."):
         if mark in column and has_decimal(mark, column):
-            return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
+            return Numbers(floats(_ungrouped(column, other).replace(",", ".")))
     if "," in column and "." in column:
         other = "," if re.search(r",\d{3}\.", column) else "."
-        return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
+        return Numbers(floats(_ungrouped(column, other).replace(",", ".")))
     return Numbers(_smoother_reading(column.replace(",", ".")))
 
 
@@ -71,10 +77,10 @@ def _smoother_reading(column: str) -> Floats:
 
     If every cell has one mark, the two readings differ only in scale, which nothing depends on.
     """
-    decimal = _floats(column)
+    decimal = floats(column)
     if "." not in column:
         return decimal
-    grouped = _floats(column.replace(".", ""))
+    grouped = floats(column.replace(".", ""))
     if np.isinf(grouped).sum() < np.isinf(decimal).sum():
         return grouped
     return grouped if _largest_step(grouped) < _largest_step(decimal) / 2 else decimal
@@ -86,15 +92,30 @@ def _largest_step(values: Floats) -> float:
     return float(np.abs(np.diff(values)).max()) / spread if spread else 0.0
 
 
-def _each(read: Callable[[str], float], column: str) -> Floats:
-    return np.fromiter(map(read, io.StringIO(column)), np.float64)
+def cells(column: str) -> Iterator[str]:
+    return chain.from_iterable(_batches(column))
 
 
-def _floats(column: str) -> Floats:
-    try:
-        return _each(float, column)
-    except ValueError:
-        return _each(_float, column)
+def _batches(column: str) -> Iterator[list[str]]:
+    return (piece.split("\n") for piece in pieces(column, BATCH_CHARS))
+
+
+def _each(quick: Callable[[str], float], careful: Callable[[str], float], column: str) -> Floats:
+    """Only a batch in which `quick` fails is read with care."""
+    parts = [np.empty(0)]
+    for batch in _batches(column):
+        try:
+            parts.append(np.fromiter(map(quick, batch), np.float64, len(batch)))
+        except ValueError:
+            parts.append(np.fromiter(map(careful, batch), np.float64, len(batch)))
+    return np.concatenate(parts)
+
+
+def floats(column: str) -> Floats:
+    """As `parse`, for a column that is known to have decimal points and no other marks."""
+    # Twice, since in a run of blanks each pass shares a line ending with its neighbour.
+    filled = column.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
+    return _each(float, _float, filled)
 
 
 def _float(cell: str) -> float:
@@ -107,7 +128,7 @@ def _float(cell: str) -> float:
 
 
 def _instants_s(column: str) -> Floats:
-    seconds = _each(_instant_s, column)
+    seconds = _each(_iso_time_s if ISO_TIME.match(column) else _iso_s, _instant_s, column)
     known = np.isfinite(seconds)
     if known.any() and seconds[known].max() < DAY_S:
         # A bare time of day starts again at midnight, and a spreadsheet's mm:ss at the hour.
@@ -122,10 +143,18 @@ def _instant_s(cell: str) -> float:
     if cell.lower() in BLANKS:
         return math.nan
     try:
-        instant = datetime.fromisoformat(cell.removesuffix(" UTC"))
+        return _iso_s(cell.removesuffix(" UTC"))
     except ValueError:
         return _time_of_day_s(cell)
-    return (instant if instant.tzinfo else instant.replace(tzinfo=UTC)).timestamp()
+
+
+def _iso_time_s(cell: str) -> float:
+    return _iso_s(f"1970-01-01T{cell}")
+
+
+def _iso_s(cell: str) -> float:
+    instant = datetime.fromisoformat(cell)
+    return instant.timestamp() if instant.tzinfo else (instant - EPOCH).total_seconds()
 
 
 def _time_of_day_s(cell: str) -> float:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -98,7 +98,8 @@ class Delimited:
             return cls(text[declared.end() - 1 :], declared[1])
         return cls(text, _delimiter(text[:SNIFF_CHARS]))
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, skip: Callable[[int, int], tuple[int, int]] | None = None) -> Iterator[Row]:
+        """`skip` is given the offset and line after each row, and says where to go on from."""
         text, separator = self.text, None if self.delimiter == " " else self.delimiter
         start, line, width, strays = 0, 1, 0, 0
         while start < len(text):
@@ -115,7 +116,7 @@ class Delimited:
                 limits.check_shape(line, len(cells))
                 yield Row(line, cells, len(raw), text[end - 1] != "\n" and len(raw) < width)
                 width = len(raw)
-            start, line = end, line + spanned
+            start, line = skip(end, line + spanned) if skip else (end, line + spanned)
 
     def _end_of_line(self, start: int) -> int:
         end = self.text.find("\n", start) + 1 or len(self.text)

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import tee
 
 import numpy as np
 
 from screening.errors import InvalidInput
 from screening.notes import N_, Note
-from screening.readers import clock
-from screening.readers.cells import Cells, read_any, read_clean
+from screening.readers import clock, limits
+from screening.readers.cells import Cells, read_any, read_plain
 from screening.readers.headers import Layout, heading, matches
 from screening.readers.plan import Plan, find_plan
 from screening.readers.rows import Delimited, Row, open_table
+from screening.readers.runs import runs_and_rows
 from screening.recording import Floats, Recording
 
 #: A column with fewer values than this share of the rows is a probe that was not plugged in.
 MIN_FILLED_SHARE = 0.1
+#: This much of each end of a table shows how long it lasts.
+END_CHARS = 50_000
 STATED_RATE = re.compile(
     r"\b(?:sampl\w+[ _]?(?:rate|freq\w*)|frame[ _]?rate|rate_hz|fps|fs)\b[\s:=,]*"
     r"(?:\(?hz\)?[\s:=,]*)?(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
@@ -89,8 +92,30 @@ def read_table(data: bytes, layout: Layout) -> Table:
     if not isinstance(source, Delimited):
         return _first_table(source, layout)
     plan = find_plan(source.rows(), layout)
-    cells = read_clean(source, plan) or read_any(source.rows(), plan)
+    if not (cells := read_plain(source, plan)):
+        _check_length(source, plan, layout)
+        cells = read_any(runs_and_rows(source, plan), plan)
     return _table(cells if source.text.endswith("\n") else _without_cut_row(cells), plan, layout)
+
+
+def _check_length(source: Delimited, plan: Plan, layout: Layout) -> None:
+    """Refuse a large table from its two ends, if its times and its count of rows both say so."""
+    text = source.text
+    if not plan.times or len(text) < 10 * END_CHARS:
+        return
+    ends = text[: text.rfind("\n", 0, END_CHARS)] + text[text.find("\n", len(text) - END_CHARS) :]
+    try:
+        cells = read_any(runs_and_rows(replace(source, text=ends), plan), plan)
+        stamps = _stamps(cells, plan, layout)
+    except InvalidInput:
+        return
+    ticks = np.sort(stamps.values[np.isfinite(stamps.values)])
+    if stamps.unit and ticks.size > 2:
+        steps_s = np.diff(ticks) * clock.SECONDS_PER[stamps.unit]
+        # The longest step is the part that was not read. A jump of the clock is named later.
+        by_count_s = (steps_s.sum() - steps_s.max()) * len(text) / len(ends)
+        if steps_s.max() / 2 < by_count_s < 2 * steps_s.max():
+            limits.check_duration(steps_s.sum())
 
 
 def _first_table(sheets: Iterator[Iterator[Row]], layout: Layout) -> Table:
