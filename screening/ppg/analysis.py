@@ -43,7 +43,7 @@ def analyse(recording: Recording, blank: Result) -> Result:
     except retake.Retake as poor:
         shown = {trace.name: detail.plotted(trace, None) for trace in channels[:1]}
         return replace(blank, status=Status.RETAKE, reason=poor.reason, detail={"traces": shown})
-    return _measured(pulse, faults.is_clipped(recording.channels[pulse.trace.name]), blank)
+    return _measured(pulse, blank)
 
 
 def _channel_names(recording: Recording) -> list[str]:
@@ -63,7 +63,8 @@ def _pulse(recording: Recording, channels: list[Trace]) -> Pulse:
     raise retake.Retake(faults.why_no_pulse(recording, channels[0]))
 
 
-def _measured(pulse: Pulse, clipped: bool, blank: Result) -> Result:
+def _measured(pulse: Pulse, blank: Result) -> Result:
+    clipped = faults.is_clipped(pulse.recorded)
     shape = None if clipped else _trusted_shape(pulse)
     counted = pulse.recount or pulse
     well_timed = pulse.mean_likeness >= _TIMING_LIKENESS

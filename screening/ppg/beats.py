@@ -27,6 +27,8 @@ _EXTRA_SHARE = 0.85
 #: An echo is less steep than this share of its beat, and follows it within this share of the
 #: wait for the next. Most beats then rebound at that lag by this share of their own rise.
 _ECHO_SHARE, _ECHO_LAG, _REBOUND = 0.92, 0.9, 0.15
+#: A later echo, up to this share of the way to the next beat, must be far less steep.
+_LATEST_ECHO, _LATE_ECHO_SHARE = 0.6, 0.5
 #: The diastolic wave comes within this time, or this many widths of a slow beat's rise.
 _ECHO_S, _ECHO_RISES = 0.48, 4.5
 #: Enough beats to learn where the diastolic wave falls, without work that grows as their square.
@@ -86,12 +88,13 @@ def _unshadowed(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
 def _without_echoes(beats: Indices, slope: Floats) -> Indices:
     """Drop diastolic waves too strong to be shadowed: they follow nearly every beat, and soon."""
     lags, steepness = steps(beats), slope[beats]
-    echoes = (steepness[1:-1] < _ECHO_SHARE * steepness[:-2]) & (lags[:-1] < _ECHO_LAG * lags[1:])
+    share = steepness[1:-1] / steepness[:-2]
+    echoes = share < np.where(lags[:-1] < _ECHO_LAG * lags[1:], _ECHO_SHARE, _LATE_ECHO_SHARE)
     if not echoes.any():
         return beats
     lag, sources = int(median(lags[:-1][echoes])), np.delete(beats, echoes.nonzero()[0] + 1)
     rebounds = np.sort(slope.take(sources + lag, mode="clip") / slope[sources])
-    if lag > median(steps(sources)) / 2 or rebounds[sources.size // 3] < _REBOUND:
+    if lag > _LATEST_ECHO * median(steps(sources)) or rebounds[sources.size // 3] < _REBOUND:
         return beats
     # An early beat after every normal one looks the same, but comes later for so quick a rise.
     around = windows(slope, sources, RATE_HZ // 5, RATE_HZ // 5)

@@ -22,6 +22,8 @@ _DARK = 0.04
 _SLIDING = 0.03
 #: A burst this many times the usual size is a knock.
 _BURST = 3
+#: In less time a slow or faint pulse has too few beats to prove itself.
+_BRIEF_S = 12
 
 
 def is_clipped(samples: Floats) -> bool:
@@ -30,8 +32,8 @@ def is_clipped(samples: Floats) -> bool:
 
 def is_floored(samples: Floats) -> bool:
     """Whether a wave runs into its lowest value and rests there, rather than settling on it."""
-    low, high = samples.min(), samples.max()
-    resting, near = (int((samples <= (1 - s) * low + s * high).sum()) for s in (_RAIL, _NEAR))
+    low, high = float(samples.min()), float(samples.max())
+    resting, near = (np.count_nonzero(samples <= (1 - s) * low + s * high) for s in (_RAIL, _NEAR))
     return bool(high > low and resting > max(_CLIPPED_SHARE * samples.size, 3 * (near - resting)))
 
 
@@ -45,7 +47,9 @@ def why_no_pulse(recording: Recording, trace: Trace) -> Note:
     if is_clipped(samples):
         return retake.CLIPPED
     size = envelope(trace.band(SHAPE_HZ))
-    return retake.MOVEMENT if size.max() > _BURST * median(size) else retake.NO_PULSE
+    if size.max() > _BURST * median(size):
+        return retake.MOVEMENT
+    return retake.too_short(trace.duration_s) if trace.duration_s < _BRIEF_S else retake.NO_PULSE
 
 
 def _colour_fault(recording: Recording) -> Note | None:

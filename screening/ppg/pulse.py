@@ -93,6 +93,12 @@ class Pulse:
         return 60 * RATE_HZ * intervals.size / float(intervals.sum())
 
     @property
+    def recorded(self) -> Floats:
+        """The samples of the trusted stretches, as recorded."""
+        bounds = self.trace.time_s.searchsorted(self.stretches_s).tolist()
+        return np.concatenate([self.trace.recorded[first:end] for first, end in bounds])
+
+    @cached_property
     def stretches_s(self) -> Floats:
         """The start and end of each run of trusted intervals, one run a row."""
         return self.trace.seconds(self.beats[runs(self.trusted)])

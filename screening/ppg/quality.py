@@ -12,6 +12,7 @@ import numpy as np
 
 from screening.ppg.arterial import is_arterial
 from screening.ppg.beats import FINDING_HZ, find_beats, is_regular, with_early_beats
+from screening.ppg.jumps import without_jumps
 from screening.ppg.pulse import Mask, Pulse, runs
 from screening.ppg.retake import SHORTEST_S
 from screening.ppg.trace import RATE_HZ, Trace, levelled
@@ -36,6 +37,9 @@ _LOCAL_BEATS = 7
 #: Noise makes a like beat or two by chance, so shorter runs of intervals are not trusted.
 _SHORTEST_RUN = 3
 _FEWEST_INTERVALS = 5
+#: Of a good stretch as long as the shortest recording, this much is left once a beat is lost at
+#: each end. It is enough if the beats are spotless.
+_SPOTLESS_S = 6
 #: No beat counts as more lopsided than this, so that a jolt cannot outvote the rest.
 _MOST_LOPSIDED = 1.5
 #: A regular pulse is this lopsided after taking off `_DOUBT` standard errors.
@@ -78,6 +82,10 @@ _BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 2 / 3
 
 def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     """The clearest pulse in any of the channels, either way up, or None if there is none."""
+    return _clearest(channels) or _clearest([*filter(None, map(without_jumps, channels))])
+
+
+def _clearest(channels: Sequence[Trace]) -> Pulse | None:
     likelier_sign = cache(_likelier_sign)
     channels = sorted(channels, key=lambda trace: trace.roughness) if channels[1:] else channels
     # A few large steps can outvote the beats, so the less likely way up gets a look too.
@@ -232,8 +240,10 @@ def _long_runs(mask: Mask) -> Mask:
 
 def _convincing(pulse: Pulse, lopsided: Floats) -> bool:
     """Whether the trusted beats are too many, too lopsided and too alike to be chance."""
-    needed_s = min(SHORTEST_S, pulse.trace.duration_s / 2)
-    if lopsided.size < _FEWEST_INTERVALS or pulse.trusted_s < needed_s:
+    if lopsided.size < _FEWEST_INTERVALS:
+        return False
+    needed_s = _SPOTLESS_S if pulse.mean_likeness >= _SPOTLESS else SHORTEST_S
+    if pulse.trusted_s < min(needed_s, pulse.trace.duration_s / 2):
         return False
     lopsided = np.minimum(lopsided, _MOST_LOPSIDED)
     count, mean = lopsided.size, lopsided.sum() / lopsided.size

@@ -35,13 +35,15 @@ class Trace:
     #: As recorded, in seconds from the recording's start.
     time_s: Floats
     recorded: Floats
+    #: Analysed in place of `recorded`, if that had to be mended.
+    mended: Floats | None = None
     _bands: dict[float, Floats] = field(default_factory=dict, repr=False)
     _slopes: dict[float, Floats] = field(default_factory=dict, repr=False)
 
     @cached_property
     def scaled(self) -> Floats:
         """The recorded samples on -1 to 1."""
-        return standardise(self.recorded)
+        return standardise(self.recorded if self.mended is None else self.mended)
 
     @cached_property
     def roughness(self) -> float:

@@ -38,7 +38,7 @@ def analyse(recording: Recording, inputs: Inputs, blank: Result) -> Result:
     pulses: dict[str, Pulse] = {}
     try:
         check_sampling(recording, SLOWEST_HZ)
-        pulses = _pulses(recording, channels)
+        pulses = _pulses(channels)
         _check_probes(recording, pulses)
         arrivals = {site: feet(pulse) for site, pulse in pulses.items()}
         transits = _transits(arrivals)
@@ -63,7 +63,7 @@ def analyse(recording: Recording, inputs: Inputs, blank: Result) -> Result:
     return replace(timed, warnings=warnings + timed.warnings)
 
 
-def _pulses(recording: Recording, channels: list[Trace]) -> dict[str, Pulse]:
+def _pulses(channels: list[Trace]) -> dict[str, Pulse]:
     """The pulse of each probe whose feet can be timed, in the order of the sites."""
     found = [best_pulse([trace]) for trace in channels]
     guide = max(filter(None, found), key=lambda pulse: pulse.quality, default=None)
@@ -74,7 +74,7 @@ def _pulses(recording: Recording, channels: list[Trace]) -> dict[str, Pulse]:
     return {
         pulse.trace.name: pulse
         for pulse in filter(None, found)
-        if not is_floored(pulse.sign * recording.channels[pulse.trace.name])
+        if not is_floored(pulse.sign * pulse.recorded)
     }
 
 
@@ -109,7 +109,7 @@ def _transits(arrivals: dict[str, Floats]) -> Transits:
     if any(map(_drifts, transits.values())):
         raise Retake(notes.CLOCKS_DRIFTING)
     for pair, transit in transits.items():
-        if transit.median_ms < _SHORTEST_MS:
+        if transit.mean_ms < _SHORTEST_MS:
             raise Retake(notes.probes_swapped(*pair))
     return transits
 
@@ -126,13 +126,13 @@ def _measured(heart_rate_bpm: float, transits: Transits, inputs: Inputs, blank: 
     warnings: list[Note] = []
     for (near, far), transit in transits.items():
         name, margin_ms = f"{near}_{far}", _Z_90 * transit.error_ms
-        low_ms, high_ms = transit.median_ms - margin_ms, transit.median_ms + margin_ms
-        features[f"ptt_{name}_ms"] = transit.median_ms
+        low_ms, high_ms = transit.mean_ms - margin_ms, transit.mean_ms + margin_ms
+        features[f"ptt_{name}_ms"] = transit.mean_ms
         intervals[f"ptt_{name}_ms"] = (low_ms, high_ms)
         spreads |= {f"ptt_{name}_sd_ms": transit.spread_ms, f"ptt_{name}_beats": transit.beats}
         # A velocity gets no interval: most of its error is the path's, which is unknown.
         if near == "ear" and (length_mm := _path_mm(far, transit, inputs, warnings)):
-            features[f"pwv_{name}_m_s"] = length_mm / transit.median_ms
+            features[f"pwv_{name}_m_s"] = length_mm / transit.mean_ms
     values = {name: round(value, 2) for name, value in (features | spreads).items()}
     if leg_cm := paths.total_cm(paths.LEG, inputs):
         features["leg_length_cm"] = leg_cm
@@ -152,7 +152,7 @@ def _path_mm(site: str, transit: TransitTime, inputs: Inputs, warnings: list[Not
     if path is None:
         warnings.append(notes.NO_PATH)
         return None
-    if not _SLOWEST_M_S <= 10 * path.length_cm / transit.median_ms <= _FASTEST_M_S:
+    if not _SLOWEST_M_S <= 10 * path.length_cm / transit.mean_ms <= _FASTEST_M_S:
         warnings.append(notes.IMPLAUSIBLE_VELOCITY)
         return None
     if path.from_height:

@@ -31,7 +31,8 @@ _FEWEST_PAIRS = 6
 class TransitTime:
     """The delay from one site to another. It is negative if the pulse arrives there first."""
 
-    median_ms: float
+    #: Without outliers. It is steadier than the median, most of all on noisy or slow probes.
+    mean_ms: float
     spread_ms: float
     beats: int
     #: How much a straight line through the delays rises from the first beat to the last.
@@ -42,7 +43,7 @@ class TransitTime:
 
     @property
     def error_ms(self) -> float:
-        """The standard error of the median."""
+        """The standard error of the mean."""
         return self.spread_ms / math.sqrt(1 + self.span_s / _WANDER_S)
 
     @property
@@ -70,7 +71,7 @@ def feet(pulse: Pulse) -> Floats:
 
 
 def transit_time(proximal: Floats, distal: Floats) -> TransitTime | None:
-    """Median delay between the feet of the same beats at two sites. None if too few pair up.
+    """The delay between the feet of the same beats at two sites. None if too few pair up.
 
     Beats are paired by time, not by index, so one missed beat costs one pair. At a fast rate both
     the foot before and the foot after are near; the true partner keeps the steadier delay.
@@ -92,7 +93,7 @@ def transit_time(proximal: Floats, distal: Floats) -> TransitTime | None:
 
 def _implausibility(option: TransitTime) -> float:
     # A paced heart has no variability to tell the pairings apart: then the shorter delay wins.
-    return option.scatter_ms + abs(option.median_ms) / 100
+    return option.scatter_ms + abs(option.mean_ms) / 100
 
 
 def _paired(proximal: Floats, around_ms: Floats, expected_ms: float) -> TransitTime | None:
@@ -113,7 +114,7 @@ def _paired(proximal: Floats, around_ms: Floats, expected_ms: float) -> TransitT
     delays_ms = delays_ms[residuals_ms <= _OUTLYING_SDS * scatter_ms + 1]
     span_s = float(times_s[-1] - times_s[0])
     return TransitTime(
-        median(delays_ms),
+        float(delays_ms.mean()),
         float(delays_ms.std(ddof=1)),
         delays_ms.size,
         rate * span_s,

@@ -1,5 +1,6 @@
 """Zero-phase filters on evenly spaced samples."""
 
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +13,8 @@ Number = TypeVar("Number", np.float64, np.intp)
 
 #: Mirrored at each end, so that a filter has settled before the first sample.
 _PAD_S = 1.5
+#: Longer filters are not kept between recordings, which bounds the memory at 2 MB.
+_MOST_KEPT_BINS = 8192
 
 
 class Spectrum:
@@ -27,16 +30,24 @@ class Spectrum:
         spare = self._size - samples.size - 2 * pad
         bridge = after[-1] + (before[0] - after[-1]) / spare * np.arange(spare)
         self._bins = np.fft.rfft(np.concatenate([before, samples, after, bridge]))
-        self._fourth_hz = np.square(np.square(np.arange(self._bins.size) * (rate_hz / self._size)))
+        self._step_hz = rate_hz / self._size
         self._kept = slice(pad, pad + samples.size)
 
     def band(self, low_hz: float, high_hz: float) -> Floats:
         """Fourth order above, and second order below. A `low_hz` of 0 makes it a low-pass."""
-        fourth = self._fourth_hz
-        gain = high_hz**8 / (high_hz**8 + fourth * fourth)
-        if low_hz:
-            gain *= fourth / (low_hz**4 + fourth)
+        gains = _kept_gains if self._bins.size <= _MOST_KEPT_BINS else _gains
+        gain = gains(self._bins.size, self._step_hz, low_hz, high_hz)
         return np.fft.irfft(self._bins * gain, self._size)[self._kept]
+
+
+def _gains(count: int, step_hz: float, low_hz: float, high_hz: float) -> Floats:
+    fourth = np.square(np.square(np.arange(count) * step_hz))
+    gain = high_hz**8 / (high_hz**8 + fourth * fourth)
+    return gain * (fourth / (low_hz**4 + fourth)) if low_hz else gain
+
+
+#: Recordings of about one length are padded to one size, and so share their filters.
+_kept_gains = lru_cache(maxsize=32)(_gains)
 
 
 def _fast_size(least: int) -> int:

@@ -65,6 +65,13 @@ def test_a_strong_diastolic_wave_is_not_a_beat(bpm, height):
     assert single(wave).values["heart_rate_bpm"] == pytest.approx(bpm, abs=1)
 
 
+@pytest.mark.parametrize("bpm", [40, 45, 50, 60])
+def test_a_second_wave_half_way_to_the_next_beat_is_not_a_beat(bpm):
+    phase = 2 * np.pi * bpm / 60 * TIME_S
+    wave = np.sin(phase) + 0.9 * np.sin(2 * phase) + 0.07 * NOISE
+    assert single(wave).values["heart_rate_bpm"] == pytest.approx(bpm, abs=1)
+
+
 def test_an_early_beat_after_every_normal_one_is_counted():
     ages_s = TIME_S[:, None] - np.arange(-2, 33, 1.6)
     early_s = ages_s - 0.58
@@ -149,6 +156,7 @@ RETAKES = [
     ("clipped", colours(255)),
     ("clipped", Recording(TIME_S, {"ppg": np.minimum(NOISE, 0)})),
     ("too_short", camera_pulse(seed=1, duration_s=7)),
+    ("too_short", camera_pulse(seed=1, duration_s=8.2, heart_rate_bpm=33)),
     ("sampling_too_slow", camera_pulse(seed=1, rate_hz=5)),
 ]
 
@@ -172,6 +180,12 @@ def test_one_good_stretch_is_used_and_named(start_s, size):
     assert start_s - 1 < used_s.min() < used_s.max() < start_s + 13
 
 
+def test_a_clean_stretch_of_nine_seconds_is_enough():
+    result = single(np.where(abs(TIME_S - 15) < 4.5, RED, RED.mean() + 3 * NOISE))
+    assert result.values["heart_rate_bpm"] == pytest.approx(72, abs=2)
+    assert "part_used" in codes(result)
+
+
 @pytest.mark.parametrize(
     "spoiled",
     [
@@ -185,6 +199,25 @@ def test_one_good_stretch_is_used_and_named(start_s, size):
 )
 def test_common_faults_do_not_change_the_rate(spoiled):
     assert single(spoiled).values["heart_rate_bpm"] == pytest.approx(72, abs=0.7)
+
+
+@pytest.mark.parametrize(
+    "jumps",
+    [
+        8.0 * (np.arange(TIME_S.size) % 61 == 9) * np.sign(NOISE),
+        5.0 * (TIME_S // 4 % 2),
+    ],
+    ids=["a spike every 2 s", "a step every 4 s"],
+)
+def test_jumps_that_hide_every_run_of_beats_are_taken_out(jumps):
+    result = single(two_waves(4 / 3, 0.4, 0.45, (0.1, 0.16)) + jumps)
+    assert result.values["heart_rate_bpm"] == pytest.approx(45, abs=0.5)
+
+
+def test_clipping_is_judged_on_the_part_that_is_used():
+    assert "pwa_score" in single(np.where(TIME_S < 12, 0, RED)).values
+    clipped = np.minimum(RED, np.quantile(RED, 0.7))
+    assert "clipped" in codes(single(np.where(TIME_S < 1, 255, clipped)))
 
 
 def test_a_gap_breaks_the_intervals_and_is_never_bridged():

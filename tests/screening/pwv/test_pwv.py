@@ -183,3 +183,13 @@ def test_values_are_declared_and_graded():
 
 def test_a_length_in_metres_is_refused():
     assert analyze("pwv", CLEAN, groin_knee_cm=0.42).status is Status.INVALID
+
+
+@pytest.mark.parametrize(
+    "toe",
+    [TOE + 5 * np.ptp(TOE) * (TIME_S // 4), np.where(TIME_S < 18, TOE, 0)],
+    ids=["steps", "falls off"],
+)
+def test_a_probe_that_jumps_or_falls_off_late_is_still_timed(toe):
+    values = analyse(probes(ear=EAR, toe=toe)).values
+    assert values["ptt_ear_toe_ms"] == pytest.approx(analyse(CLEAN).values["ptt_ear_toe_ms"], abs=2)

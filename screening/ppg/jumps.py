@@ -1,0 +1,23 @@
+"""Taking a camera's spikes and exposure steps out of a trace, when they hide its pulse."""
+
+import numpy as np
+
+from screening.ppg.trace import Trace
+from screening.signal.filters import steps
+
+#: Even a slow pulse spends this share of its time rising, so this much of the changes is not odd.
+_RISING_SHARE = 0.06
+#: A change between two samples this many times that size is no pulse's.
+_JUMP = 3
+
+
+def without_jumps(trace: Trace) -> Trace | None:
+    """The trace with each jump replaced by the changes about it. None if it has no jump."""
+    changes = steps(trace.scaled)
+    sizes = abs(changes)
+    jumps = sizes > _JUMP * np.quantile(sizes, 1 - _RISING_SHARE)
+    if not jumps.any():
+        return None
+    places = np.arange(changes.size)
+    mended = np.interp(places, places[~jumps], changes[~jumps])
+    return Trace(trace.name, trace.time_s, trace.recorded, np.append(0, mended.cumsum()))
