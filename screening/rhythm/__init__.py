@@ -46,7 +46,7 @@ def features(intervals_ms: ArrayLike) -> dict[str, float]:
     Takes every interval in order, extra beats included, with NaN for each break in the series.
     """
     logs = np.log(np.asarray(intervals_ms, dtype=float))
-    changes = [_sizes(logs[lag:] - logs[:-lag]) for lag in range(1, NEIGHBOURS + 1)]
+    changes = _changes(logs)
     steps, nearby = changes[0], _sizes(np.concatenate(changes))
     if steps.size < LEAST_STEPS:
         return {}
@@ -65,6 +65,15 @@ def features(intervals_ms: ArrayLike) -> dict[str, float]:
     return dict(zip(FEATURES, values, strict=True))
 
 
+def _changes(logs: Floats) -> list[Floats]:
+    """For each lag, the sizes of the known changes over it, smallest first."""
+    later = np.arange(logs.size) + np.arange(1, NEIGHBOURS + 1)[:, None]
+    sizes = np.abs(np.append(logs, np.nan).take(later, mode="clip") - logs)
+    sizes.sort(axis=1)
+    counts = np.isfinite(sizes).sum(axis=1).tolist()
+    return [row[:count] for row, count in zip(sizes, counts, strict=True)]
+
+
 def _beyond_breathing(logs: Floats, *, otherwise: float) -> float:
     """What the best-fitting sine wave leaves: in one, x[i-1] + x[i+1] = 2 cos(w) x[i]."""
     sides, middle = logs[:-2] + logs[2:], logs[1:-1]
@@ -74,7 +83,9 @@ def _beyond_breathing(logs: Floats, *, otherwise: float) -> float:
     weights = 2 * np.cos(2 * np.pi / BREATH_BEATS)[:, None]
     rest = (sides[known] - weights * middle[known]) / np.sqrt(2 + weights**2)
     rest.sort(axis=1)
-    return min(_quantile(_sizes(row - _quantile(row, 0.5)), 0.6) for row in rest)
+    sizes = np.abs(rest - _quantiles(rest.T, 0.5)[:, None])
+    sizes.sort(axis=1)
+    return float(_quantiles(sizes.T, 0.6).min())
 
 
 def _turn_share(logs: Floats) -> float:
@@ -106,8 +117,15 @@ def _sizes(changes: Floats) -> Floats:
 
 def _quantile(ordered: Floats, share: float) -> float:
     """As `np.quantile` of sorted values, whose overhead would outweigh a whole pulse analysis."""
-    below, part = divmod(share * (ordered.size - 1), 1)
-    return float(ordered[int(below)] * (1 - part) + ordered[int(below) + (part > 0)] * part)
+    return float(_quantiles(ordered, share))
+
+
+def _quantiles(ordered: Floats, share: float) -> Floats:
+    """The same for each column."""
+    below, part = divmod(share * (len(ordered) - 1), 1)
+    low: Floats = ordered[int(below)]
+    high: Floats = ordered[int(below) + (part > 0)]
+    return low * (1 - part) + high * part
 
 
 def _level(change: float) -> float:
