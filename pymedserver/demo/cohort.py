@@ -155,9 +155,9 @@ def _date_back(study: Study) -> None:
     met = first(Measurement, "patient")
     screened = Patient.objects.filter(study=study, measurements__isnull=False)
     screened.update(received_at=met, consent_at=met)
-    opened = first(Prediction, "referral")
-    for referral in Referral.objects.filter(study=study).annotate(opened=opened):
+    opened = Referral.objects.filter(study=study)
+    opened.update(received_at=first(Prediction, "referral"), mail_due_at=None)
+    for referral in opened:
         allowed = timedelta(days=0 if referral.urgent else study.referral_days)
-        referral.received_at, referral.mail_due_at = referral.opened, None
-        referral.due_on = timezone.localdate(referral.opened) + allowed
+        referral.due_on = timezone.localdate(referral.received_at) + allowed
         referral.save()

@@ -2,7 +2,6 @@
 
 import hmac
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -10,12 +9,11 @@ from itertools import islice
 from typing import NamedTuple
 from uuid import UUID
 
+from users.duplicates import NEAR_DAYS, SAME_NUMBER, SAME_PERSON, name_key, number_key
 from users.models import Erasure, Patient, Study, User
 from users.roster.entries import Entry, Status
 from users.search import fold
 
-#: Two records of one person, each made from a stated age, can differ by this much.
-NEAR_DAYS = 3 * 365
 MOST_POINTED_OUT = 5
 
 
@@ -29,23 +27,13 @@ class Known(NamedTuple):
     line: int = 0
 
 
-def _name_key(name: str) -> str:
-    """The same whichever part of the name comes first."""
-    return " ".join(sorted(re.sub("[.,-]", " ", fold(name)).split()))
-
-
-def _number_key(number: str) -> str:
-    """A spreadsheet drops the zeros that a number begins with."""
-    return fold(number).lstrip("0")
-
-
 def _id_of(study: Study, entry: Entry) -> UUID:
     """From who the row is, not where it stands, so that any copy of it is the same patient.
 
     Keyed, since the id is all that an erasure leaves and must not confirm a guessed name.
     """
-    phone = _number_key("".join(filter(str.isdecimal, entry.phone)))
-    told_apart_by = _number_key(entry.record_number) or [fold(entry.place), phone]
+    phone = number_key("".join(filter(str.isdecimal, entry.phone)))
+    told_apart_by = number_key(entry.record_number) or [fold(entry.place), phone]
     who = ["roster", fold(entry.name), entry.sex, str(entry.birth_date or entry.age_years)]
     text = json.dumps([*who, told_apart_by])
     digest = hmac.digest(study.pseudonym_key.encode(), text.encode(), "sha256")
@@ -67,13 +55,13 @@ class Matcher:
             "pk", "name", "sex", "birth_date", "record_number", "merged_into", "withdrawn_at"
         ).iterator():
             self._kept[pk] = merged_into or pk
-            self._note(Known(self._kept[pk], _name_key(name), sex, born), number)
+            self._note(Known(self._kept[pk], name_key(name), sex, born), number)
             if withdrawn:
                 self._withdrawn.add(pk)
 
     def _note(self, known: Known, record_number: str) -> None:
         self._by_name[known.name, known.sex].append(known)
-        if number := _number_key(record_number):
+        if number := number_key(record_number):
             self._by_number[number].append(known)
 
     def match(self, entry: Entry) -> None:
@@ -90,13 +78,13 @@ class Matcher:
             entry.status = Status.PRESENT
         else:
             self._match_new(
-                entry, Known(entry.id, _name_key(entry.name), entry.sex, born, entry.line)
+                entry, Known(entry.id, name_key(entry.name), entry.sex, born, entry.line)
             )
         if (entry.same_as or self._kept.get(entry.id)) in self._withdrawn:
             entry.warnings.append("This patient has withdrawn consent, and stays withdrawn.")
 
     def _match_new(self, entry: Entry, new: Known) -> None:
-        numbered = self._by_number.get(_number_key(entry.record_number), [])
+        numbered = self._by_number.get(number_key(entry.record_number), [])
         if same := next((k for k in numbered if not k.line and _is_like(k, new)), None):
             entry.status, entry.same_as = Status.PRESENT, same.id
             return
@@ -110,10 +98,10 @@ class Matcher:
 
     def _doubts(self, new: Known, numbered: list[Known]) -> Iterator[tuple[Known, str]]:
         """Not a phone number, which families share."""
-        yield from ((known, "the same record number") for known in numbered)
+        yield from ((known, SAME_NUMBER) for known in numbered)
         for known in self._by_name.get((new.name, new.sex), ()):
             if _is_like(known, new):
-                yield known, "the same name and sex, and about the same age"
+                yield known, SAME_PERSON
 
 
 def _is_like(one: Known, other: Known) -> bool:

@@ -81,7 +81,7 @@ class Roster(Scoped[Study], Form):
         }
         return self.render(self.template, shown)
 
-    def _file(self) -> UploadedFile:
+    def _file(self) -> "UploadedFile[bytes]":
         if isinstance(chosen := self.request.FILES.get("file"), UploadedFile):
             return chosen
         try:

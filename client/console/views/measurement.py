@@ -79,7 +79,8 @@ class MeasurementPage(AboutMeasurement, Form):
         if not label:
             raise invalid("label", "Choose a label, or go on with Skip.")
         given = self.posted(LabelInput, measurement_id=str(self.row.pk))
-        annotations.label_measurement(by=self.user, **given | {"id": once(form["form_id"], label)})
+        given["id"] = once(form["form_id"], label)
+        annotations.label_measurement(by=self.user, **given)
         if form["stay"]:
             return self.done("The label is saved.", "measurement", self.row.pk)
         return self.on_to_next("The label is saved.")

@@ -1,6 +1,7 @@
 """Keeping patients' records right: corrections, duplicates, consent and erasure."""
 
-from typing import Any
+from collections.abc import Collection
+from typing import Any, ClassVar
 from uuid import uuid4
 
 from django.http import HttpResponse
@@ -13,7 +14,7 @@ from pymedserver.api.inputs import checked
 from pymedserver.errors import Problem, Refusal, invalid
 from users import audit, duplicates
 from users.api.patients import ConsentInput, PatientDetails, SearchInput
-from users.models import ADMINS, CLINICAL, Patient, Sex, Study
+from users.models import ADMINS, CLINICAL, Patient, Role, Sex, Study
 from users.services import members, patients
 
 #: Typed to confirm an erasure.
@@ -23,7 +24,7 @@ CERTAINTIES = [("False", "Known"), ("True", "Estimated from an age")]
 
 
 class PatientForm(AboutPatient, Form):
-    roles = ADMINS
+    roles: ClassVar[Collection[Role]] = ADMINS
 
     def context(self) -> dict[str, Any]:
         audit.record_read(self.user, "patient", [self.row])
@@ -35,7 +36,7 @@ class Edit(PatientForm):
 
     def enter(self) -> None:
         super().enter()
-        self.now = {name: str(getattr(self.row, name)) for name in PatientDetails().fields}
+        self.now = {name: str(getattr(self.row, name)) for name in PatientDetails().get_fields()}
         #: What the editor saw when they opened the form.
         self.was = {k: self.request.POST.get(BASE_PREFIX + k, v) for k, v in self.now.items()}
 
