@@ -68,8 +68,11 @@ class SlowPhone:
     def __init__(self, phone: Any) -> None:
         self.phone, self.page = phone, phone.page
         self._devtools = self.page.context.new_cdp_session(self.page)
-        self._devtools.send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
         self._devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+        self.slow_by(SLOWDOWN)
+
+    def slow_by(self, rate: int) -> None:
+        self._devtools.send("Emulation.setCPUThrottlingRate", {"rate": rate})
 
     def busy_s(self) -> float:
         metrics = self._devtools.send("Performance.getMetrics")["metrics"]
@@ -86,14 +89,19 @@ class SlowPhone:
         self.phone.sees(re.compile(r"Patients \(5\d{3}\)"))
 
     def search(self) -> Iterator[Row]:
-        waits_ms, works_ms = [], []
-        for words in QUERIES * 3:
-            before_s = self.busy_s()
-            waits_ms.append(self.page.evaluate(TIME_SEARCH, words))
-            works_ms.append(1000 * (self.busy_s() - before_s))
+        waits_ms = [self.page.evaluate(TIME_SEARCH, words) for words in QUERIES * 3]
         yield Row(SUBJECT, "search, median", statistics.median(waits_ms), "ms", digits=0)
         yield Row(SUBJECT, "search, slowest", max(waits_ms), "ms", at_most=100, digits=0)
-        yield Row(SUBJECT, "search, most processor time", max(works_ms), "ms", digits=0)
+        # Chromium's slowing multiplies other programs' turns too. This figure is free of them.
+        self.slow_by(1)
+        work_ms = SLOWDOWN * max(self._search_work_ms(words) for words in QUERIES * 3)
+        self.slow_by(SLOWDOWN)
+        yield Row(SUBJECT, "search, slowest, from CPU time", work_ms, "ms", at_most=100, digits=0)
+
+    def _search_work_ms(self, words: str) -> float:
+        before_s = self.busy_s()
+        self.page.evaluate(TIME_SEARCH, words)
+        return 1000 * (self.busy_s() - before_s)
 
     def capture(self) -> Iterator[Row]:
         patient = self.phone.register()

@@ -6,8 +6,11 @@ import { config } from "./config.js";
 /** @type {Map<string, string>} */
 let messages = new Map();
 export let language = "en";
-/** The language with the phone's region, which decides whether the day or the month comes first. */
-let locale = "en";
+/**
+ * Made once a language, since making them is slow.
+ * @type {Record<"day" | "moment", Intl.DateTimeFormat>}
+ */
+let formats;
 
 /** @param {string} [chosen] By default, the last one chosen, or else the phone's own. */
 export async function useLanguage(chosen) {
@@ -19,7 +22,12 @@ export async function useLanguage(chosen) {
   messages = new Map(Object.entries(await response.json()));
   language = code;
   const tag = code.replace("_", "-");
-  locale = navigator.languages.find((own) => own.startsWith(`${tag}-`)) ?? tag;
+  // The phone's region decides whether the day or the month comes first.
+  const locale = navigator.languages.find((own) => own.startsWith(`${tag}-`)) ?? tag;
+  formats = {
+    day: new Intl.DateTimeFormat(locale, { dateStyle: "medium" }),
+    moment: new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" }),
+  };
   document.documentElement.lang = tag;
   document.documentElement.dir = config.languages[code].direction;
 }
@@ -56,15 +64,10 @@ export function sentence({ template, params }) {
 }
 
 /** @param {string} day As 2024-03-31. */
-export function dayText(day) {
-  const midday = new Date(`${day}T12:00`);
-  return midday.toLocaleDateString(locale, { dateStyle: "medium" });
-}
+export const dayText = (day) => formats.day.format(new Date(`${day}T12:00`));
 
 /** @param {string | number} moment */
-export function momentText(moment) {
-  return new Date(moment).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
-}
+export const momentText = (moment) => formats.moment.format(new Date(moment));
 
 /** @param {number} bytes */
 export function sizeText(bytes) {

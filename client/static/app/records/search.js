@@ -48,7 +48,7 @@ const digitsOf = (text) => plainDigits(text).replace(/\D/g, "");
  * @type {(patients: Patient[], words: string) => Patient[]}
  */
 export function search(patients, words) {
-  const wanted = fold(words).split(" ");
+  const wanted = fold(words).split(" "); // Even no words visit everyone, which prepares their text.
   return patients.filter((patient) => {
     const text = searchText(patient);
     return wanted.every((word) => text.includes(word));

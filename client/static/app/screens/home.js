@@ -12,7 +12,8 @@ import { applyUpdate, updateIsReady } from "../updates.js";
 /** @import { Store } from "../store/store.js" */
 /** @import { Child, Patient, Referral, Screen, StudyView } from "../types.js" */
 
-const MOST_SHOWN = 25;
+/** Laying rows out is most of the work of a search. */
+const MOST_SHOWN = 12;
 /** Referrals shown before the rest are folded away. */
 const FIRST_REFERRALS = 3;
 
