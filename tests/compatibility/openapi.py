@@ -15,6 +15,10 @@ FLOORS = ("minimum", "minLength", "minItems")
 CEILINGS = ("maximum", "maxLength", "maxItems")
 
 
+def committed():
+    return json.loads(COMMITTED.read_bytes())
+
+
 def generate():
     options = ["--format", "openapi-json", "--settings", "tests.settings"]
     command = [sys.executable, "manage.py", "spectacular", *options]
@@ -117,7 +121,7 @@ def main():
     parser = argparse.ArgumentParser(description="Write docs/openapi.json afresh.")
     parser.add_argument("--breaking", action="store_true", help="even if clients could fail")
     allowed, schema = parser.parse_args().breaking, generate()
-    if not allowed and (changes := breaking_changes(json.loads(COMMITTED.read_bytes()), schema)):
+    if not allowed and (changes := breaking_changes(committed(), schema)):
         sys.exit("\n".join(["Not written, since clients could fail:", *changes]))
     COMMITTED.write_text(json.dumps(schema, indent=1, ensure_ascii=False) + "\n", "utf-8")
 

@@ -1,19 +1,14 @@
-import json
 from functools import reduce
 from operator import getitem
 
 import pytest
 
-from tests.compatibility.openapi import COMMITTED, breaking_changes, generate
+from tests.compatibility.openapi import breaking_changes, committed, generate
 
 PATIENTS = ("paths", "/apis/users/patients/")
 SENT = ("components", "schemas", "PatientInputRequest")
 GOT = ("components", "schemas", "PatientOutput")
 GONE = object()
-
-
-def committed():
-    return json.loads(COMMITTED.read_bytes())
 
 
 @pytest.fixture(scope="module")

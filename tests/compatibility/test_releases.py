@@ -1,0 +1,104 @@
+"""What each release stored must still read the same, from its data folder and from its backup."""
+
+import shutil
+
+import pytest
+
+from screening import kinds
+from screening.outcome import Outcome
+from tests.clinic import WELL, patient_body, refusal, upload_body, upload_path
+from tests.compatibility.reading import LISTS, RELEASES, THIS_RELEASE, expected_of, read_whole
+from tests.servers import Api, Server
+
+MADE = sorted(path for path in RELEASES.iterdir() if path.is_dir())
+
+
+@pytest.fixture(scope="module", params=MADE, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def expected(release):
+    return expected_of(release)
+
+
+@pytest.fixture(scope="module", params=["folder", "backup"])
+def upgraded(request, release, tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("release"), demo=False)
+    server.restored = request.param == "backup"
+    if server.restored:
+        server.run("restore", release / "backup.tar.gz")
+    else:
+        shutil.copytree(release / "data", server.data_dir)
+    with server:
+        yield server
+
+
+@pytest.fixture
+def admin(upgraded, expected):
+    return Api(upgraded.url).sign_in(expected["accounts"]["admin"])
+
+
+def assert_kept(then, now, where=""):
+    """Later releases may add fields, but change and drop none."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert key in now, f"{where}/{key} is gone"
+            assert_kept(value, now[key], f"{where}/{key}")
+    elif isinstance(then, list):
+        assert len(now) == len(then), where
+        # Lists of ids have no order.
+        order = sorted if all(isinstance(item, str) for item in then) else list
+        for before, after in zip(order(then), order(now), strict=True):
+            assert_kept(before, after, where)
+    else:
+        assert now == then, where
+
+
+def test_each_role_reads_what_it_read_then_and_no_other_rows(upgraded, expected):
+    seen = read_whole(upgraded.url, expected["accounts"])
+    assert_kept(expected["seen"], seen)
+    for role, lists in expected["seen"].items():
+        for path in lists.keys() - {"users/audit/"}:
+            assert seen[role][path].keys() == lists[path].keys(), (role, path)
+
+
+def test_every_view_and_export_of_it_works(upgraded, admin, expected):
+    seen = expected["seen"]["admin"]
+    paths = [f"exports/{name}" for name in ("measurements.csv", "recordings.zip", "fhir/")]
+    paths += ["diagnostics/dashboard/", "diagnostics/worklist/", "sync/definitions/"]
+    paths = [f"{path}?study={expected['study']}" for path in paths]
+    paths += [f"users/patients/{id}/trends/" for id in seen["users/patients/"]]
+    paths += [f"training/models/{id}/" for id in seen["training/models/"]]
+    assert [path for path in paths if not admin.get(path).ok] == []
+    upgraded.run("verify")
+
+
+def test_a_phone_carries_on_where_it_was(upgraded, admin, expected):
+    study, (duplicate, kept) = expected["study"], expected["merged"]
+    pull = admin.get("sync/pull/", params={"study": study, "cursor": expected["cursor"]}).json()
+    # Only a restore makes it start over.
+    assert pull["restored"] == bool(pull["measurements"]) == upgraded.restored
+    again = admin.post("users/patients/", json=patient_body(study, id=expected["erased"]))
+    assert refusal(again) == (410, "erased")
+
+    late = admin.ok(upload_path("questionnaire"), upload_body(study, duplicate, WELL))
+    assert late["patient"] == kept
+    asked = admin.ok("diagnostics/run_analysis/", {"measurement_ids": [late["id"]]})
+    [result] = admin.finished_analysis(asked["id"])["results"]
+    [model] = expected["seen"]["admin"]["training/models/"].values()
+    assert model["model"] in result["models"].values()
+
+
+def test_this_release_has_a_small_folder_with_one_of_everything_and_no_secret_key():
+    release = THIS_RELEASE
+    assert release in MADE, "Run `python -m tests.compatibility.make`."
+    seen = expected_of(release)["seen"]["admin"]
+    assert [path for path in LISTS if not seen[path]] == []
+    results = seen["diagnostics/view_results/"].values()
+    assert {result["kind"] for result in results if result["status"] == "ok"} == {*kinds.names()}
+    assert {result["status"] for result in results} >= {"ok", "retake", "failed"}
+    assert {row["outcome"] for row in seen["diagnostics/view_analyses/"].values()} == {*Outcome}
+    assert sum(path.stat().st_size for path in release.rglob("*") if path.is_file()) < 1_000_000
+    assert not list(release.rglob("secret_key"))
