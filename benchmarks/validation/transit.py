@@ -21,6 +21,8 @@ PAIRS = {
 #: Of the pulse's standard deviation, drawn afresh for each probe.
 NOISE = 0.05
 PROBE_HZ = 250
+#: Just above the slowest sampling that is accepted.
+SLOW_PROBE_HZ = 105
 
 
 def transit_times(name: str) -> tuple[Floats, int]:
@@ -39,14 +41,15 @@ def between_takes_ms(name: str, times_ms: Floats) -> list[float]:
     return [float(np.std(times, ddof=1)) for times in takes.values() if len(times) > 1]
 
 
-def known_delay_errors() -> Floats:
+def known_delay_errors(rate_hz: int = PROBE_HZ) -> Floats:
     """Errors in ms on real pulses copied to three probes, each delayed by a known amount."""
     errors: list[float] = []
     for window in data.hb_ppg():
         rng = np.random.default_rng(int(window.source))
         finger_ms = rng.uniform(30, 110)
         toe_ms = finger_ms + rng.uniform(40, 150)
-        probes = _delayed(window.recording, {"ear": 0, "finger": finger_ms, "toe": toe_ms}, rng)
+        delays_ms = {"ear": 0, "finger": finger_ms, "toe": toe_ms}
+        probes = _delayed(window.recording, delays_ms, rate_hz, rng)
         values = kinds.get("pwv").analyse(probes, {}).values
         truth = {"ear_finger": finger_ms, "ear_toe": toe_ms, "finger_toe": toe_ms - finger_ms}
         found = np.array([values.get(f"ptt_{pair}_ms", np.nan) for pair in truth], float)
@@ -54,11 +57,13 @@ def known_delay_errors() -> Floats:
     return np.array(errors)
 
 
-def _delayed(pulse: Recording, delays_ms: dict[str, float], rng: np.random.Generator) -> Recording:
+def _delayed(
+    pulse: Recording, delays_ms: dict[str, float], rate_hz: int, rng: np.random.Generator
+) -> Recording:
     samples = pulse.channels["ppg"]
     curve = CubicSpline(pulse.time_s, samples)
     noise = NOISE * Spectrum(samples, 1 / pulse.time_s[1]).band(0.5, 10).std()
-    time_s = 0.5 + np.cumsum(rng.uniform(0.5, 1.5, 2 * samples.size)) / PROBE_HZ
+    time_s = 0.5 + np.cumsum(rng.uniform(0.5, 1.5, 2 * samples.size)) / rate_hz
     time_s = time_s[time_s < pulse.duration_s]
     channels = {
         site: curve(time_s - delay_ms / 1000) + rng.normal(0, noise, time_s.size)
@@ -93,10 +98,12 @@ def rows() -> Iterator[Row]:
         yield Row(name, "windows with the wrong sign", swapped, at_most=0, digits=0)
         yield Row(name, "median SD between takes", float(np.median(own_ms)), "ms")
     yield Row("both", "median SD between takes", float(np.median(spreads_ms)), "ms", at_most=5)
-    name, errors = "known delays", known_delay_errors()
-    yield Row(name, f"given, of {errors.size}", int(np.isfinite(errors).sum()), digits=0)
-    yield Row(name, "mean absolute error", float(np.nanmean(errors)), "ms")
-    yield Row(name, "largest error", float(np.nanmax(errors)), "ms", at_most=2)
+    for rate_hz in (PROBE_HZ, SLOW_PROBE_HZ):
+        name, errors = f"known delays at {rate_hz} Hz", known_delay_errors(rate_hz)
+        yield Row(name, f"given, of {errors.size}", int(np.isfinite(errors).sum()), digits=0)
+        yield Row(name, "mean absolute error", float(np.nanmean(errors)), "ms")
+        yield Row(name, "largest error", float(np.nanmax(errors)), "ms", at_most=2)
+        yield Row(name, "over 2 ms out", int(np.sum(errors > 2)), digits=0)
     name, count = "ear-finger-34hz-drifting", len(data.drifting())
     yield Row(name, f"answered, of {count}", drifting_answered(), at_most=0, digits=0)
     yield Row(name, "answered after upsampling", drifting_answered(upsampled=True), digits=0)

@@ -33,7 +33,8 @@ def is_clipped(samples: Floats) -> bool:
 def is_floored(samples: Floats) -> bool:
     """Whether a wave runs into its lowest value and rests there, rather than settling on it."""
     low, high = float(samples.min()), float(samples.max())
-    resting, near = (np.count_nonzero(samples <= (1 - s) * low + s * high) for s in (_RAIL, _NEAR))
+    levels = ((1 - share) * low + share * high for share in (_RAIL, _NEAR))
+    resting, near = (int(np.count_nonzero(samples <= level)) for level in levels)
     return bool(high > low and resting > max(_CLIPPED_SHARE * samples.size, 3 * (near - resting)))
 
 

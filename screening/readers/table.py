@@ -109,7 +109,7 @@ def _check_length(source: Delimited, plan: Plan, layout: Layout) -> None:
         stamps = _stamps(cells, plan, layout)
     except InvalidInput:
         return
-    ticks = np.sort(stamps.values[np.isfinite(stamps.values)])
+    ticks = stamps.values[np.isfinite(stamps.values)]
     if stamps.unit and ticks.size > 2:
         steps_s = np.diff(ticks) * clock.SECONDS_PER[stamps.unit]
         # The longest step is the part that was not read. A jump of the clock is named later.

@@ -43,7 +43,9 @@ class Spectrum:
 def _gains(count: int, step_hz: float, low_hz: float, high_hz: float) -> Floats:
     fourth = np.square(np.square(np.arange(count) * step_hz))
     gain = high_hz**8 / (high_hz**8 + fourth * fourth)
-    return gain * (fourth / (low_hz**4 + fourth)) if low_hz else gain
+    if low_hz:
+        gain *= fourth / (low_hz**4 + fourth)
+    return np.asarray(gain)
 
 
 #: Recordings of about one length are padded to one size, and so share their filters.

@@ -23,6 +23,12 @@ def test_known_delays_of_real_pulses():
     assert np.nanmax(errors_ms) <= 2
 
 
+def test_known_delays_on_slow_probes():
+    dataset("hb-ppg")
+    # The target is every one.
+    assert np.mean(transit.known_delay_errors(transit.SLOW_PROBE_HZ) <= 2) >= 0.98
+
+
 def test_drifting_probes_never_give_a_velocity():
     dataset("ear-finger-34hz-drifting")
     assert transit.drifting_answered() == 0

@@ -93,6 +93,11 @@ def test_a_table_that_is_too_long_is_refused_from_its_ends():
         read(lines)
 
 
+def test_minutes_that_pass_the_hour_do_not_look_too_long():
+    recording = read(samples(lambda s: iso(s)[14:], rate_hz=20))
+    assert recording.duration_s == pytest.approx(25 * 60, abs=0.1)
+
+
 def test_a_jump_of_the_clock_in_a_large_table_is_named():
     with pytest.raises(InvalidInput, match="jumps between lines 15001 and 15002"):
         read(samples(lambda s: iso(s + 7200 * (s >= 150))))
