@@ -4,11 +4,11 @@ import json
 from datetime import timedelta
 from typing import Any
 
-from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.utils import timezone
 
+from pymedserver import data_folder
 from pymedserver.demo import cohort, stories
 from users.models import STAFF, JoinRequest, Role, Study, User
 from users.services import accounts, devices, members, studies
@@ -28,7 +28,7 @@ SILENCES = [timedelta(minutes=12), timedelta(hours=5), timedelta(days=9)]
 
 def ensure_demo() -> str:
     """Make the demo if it is not there, and return its sign-ins as text."""
-    path = settings.DATA_DIR / "demo.json"
+    path = data_folder.prepare() / "demo.json"
     demo = json.loads(path.read_text()) if path.exists() else {"studies": []}
     if not Study.objects.filter(pk__in=[study["id"] for study in demo["studies"]]).exists():
         # Written before the commit, so a crash leaves no accounts whose passwords are lost.
