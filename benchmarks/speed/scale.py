@@ -1,4 +1,4 @@
-"""The console on PostgreSQL: pages with 100,000 measurements against the same with 10,000.
+"""Pages and API calls on PostgreSQL, with 100,000 measurements against the same with 10,000.
 
 Needs TEST_POSTGRES_URL. Times are by the wall clock, since most of the work that could grow is
 the database's. Both servers run at once and take turns, so a busy machine slows them alike.
@@ -14,11 +14,12 @@ from pathlib import Path
 
 from benchmarks.speed import Row, print_table, side_by_side
 from benchmarks.speed._population import populate
+from tests.clinic import pulse_csv, upload_body, upload_path
 from tests.servers import Api, Server, eventually, scratch_database
 
 SMALL, LARGE = 10_000, 100_000
 MOST_SLOWER = 1.5
-ROUNDS = 41
+ROUNDS = 21
 
 
 def _open(browser: Api, url: str) -> None:
@@ -26,7 +27,7 @@ def _open(browser: Api, url: str) -> None:
     assert response.status_code == 200, (url, response.status_code)
 
 
-def _pages(stack: ExitStack, postgres: str, measurements: int) -> dict[str, Callable[[], None]]:
+def _requests(stack: ExitStack, postgres: str, measurements: int) -> dict[str, Callable[[], None]]:
     env = {"DATABASE_URL": stack.enter_context(scratch_database(postgres))}
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     server = stack.enter_context(Server(folder, env=env))
@@ -44,7 +45,27 @@ def _pages(stack: ExitStack, postgres: str, measurements: int) -> dict[str, Call
         "Worklist, 50 retakes": f"studies/{study['id']}/?group=retakes",
         "Patient page": f"patients/{patient}/",
     }
-    return {name: partial(_open, browser, f"{server.url}/{path}") for name, path in paths.items()}
+    pages = {name: partial(_open, browser, f"{server.url}/{path}") for name, path in paths.items()}
+    return pages | _api_calls(api, study["id"], patient)
+
+
+def _api_calls(api: Api, study: str, patient: str) -> dict[str, Callable[[], None]]:
+    # A cursor from which a whole page of the filled rows follows.
+    cursor = ""
+    for _ in range(3):
+        cursor = api.get("sync/pull/", params={"study": study, "cursor": cursor}).json()["cursor"]
+    paths = {
+        "List of patients": "users/patients/",
+        "List of measurements": "diagnostics/view_measurements/",
+        "The same, of one patient": f"diagnostics/view_measurements/?patient_ids={patient}",
+        "List of analyses": "diagnostics/view_analyses/?html=false",
+        "Sync pull, 200 rows": f"sync/pull/?study={study}&cursor={cursor}",
+    }
+
+    def upload() -> None:
+        api.ok(upload_path("pwa"), upload_body(study, patient, content=pulse_csv()))
+
+    return {name: partial(_open, api, path) for name, path in paths.items()} | {"Upload": upload}
 
 
 def main() -> None:
@@ -53,7 +74,7 @@ def main() -> None:
         return
     rows = []
     with ExitStack() as stack:
-        small, large = (_pages(stack, postgres, size) for size in (SMALL, LARGE))
+        small, large = (_requests(stack, postgres, size) for size in (SMALL, LARGE))
         for name in small:
             jobs = {"small": small[name], "large": large[name]}
             seconds = side_by_side(jobs, rounds=ROUNDS, clock=time.perf_counter)
