@@ -1,4 +1,7 @@
-"""The phone's live guide to the pulse: whether a take starts, and the rate it shows. Needs Node."""
+"""The phone app's live guide to the pulse.
+
+Whether a take starts, and the rate that it shows. It runs the app's own code in Node.
+"""
 
 import json
 import subprocess

@@ -45,6 +45,9 @@ def measurements(server, patient):
 
 def test_a_whole_screening_with_no_network(phone, server):
     page, name = phone.page, new_name()
+    with page.expect_request("**/users/studies/") as asking:
+        phone.sync()
+    token = asking.value.headers["authorization"].removeprefix("Token ")
     phone.offline()
     phone.reload()
     assert_accessible(page)
@@ -91,7 +94,7 @@ def test_a_whole_screening_with_no_network(phone, server):
     phone.has_unsent(6)  # The patient, three measurements, and two analyses.
     kept = "".join(phone.stored().values())
     assert patient in kept
-    assert not [secret for secret in (name, "systolic", "time,red", "token") if secret in kept]
+    assert not [secret for secret in (name, "systolic", "time,red", token) if secret in kept]
     assert not measurements(server, patient)
 
     phone.offline(False)
@@ -233,6 +236,7 @@ def test_an_urgent_answer_shows_at_once_and_reaches_the_clinicians_unasked(phone
     page.get_by_role("group", name="Known diabetes").get_by_label("Don't know").check()
     phone.tap("Save and see the outcome")
     expect(page.locator(".outcome h2")).to_have_text("Urgent: get care today")
+    expect(page.get_by_text("Next:")).to_have_count(0)
     phone.offline(False)
     phone.sees("Urgent referral")
     assert measurements(server, patient)["questionnaire"]["data"] == {
@@ -267,3 +271,20 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
         '{"puffs":3}',
         "pulse.csv",
     ]
+
+
+def test_a_full_phone_says_so_and_keeps_the_answers(phone):
+    page = phone.page
+    phone.register()
+    phone.tap("Questionnaire")
+    phone.type("Height", "171")
+    phone.has_unsent(0)
+    page.evaluate("""() => { IDBObjectStore.prototype.put = () => {
+      throw new DOMException("", "QuotaExceededError") } }""")
+    phone.tap("Save and see the outcome")
+    phone.sees("The phone is full, so this was not saved.")
+    phone.reload()
+    phone.errors.clear()
+    expect(page.get_by_label("Height")).to_have_value("171")
+    phone.tap("Clear them")
+    expect(page.get_by_label("Height")).to_have_value("")

@@ -1,7 +1,7 @@
 /** The exam screen: today's measurements and outcome, then the patient's history. */
 import { t } from "../i18n.js";
 import { findPatient } from "../records/patients.js";
-import { historyOf, isUnanalysed, todays } from "../records/visits.js";
+import { assessHere, historyOf, isUnanalysed, todays } from "../records/visits.js";
 import { actions, h, link, notice } from "../ui/dom.js";
 import { pastRows, stageText } from "../ui/history.js";
 import { outcomeSoFar } from "../ui/outcome.js";
@@ -11,7 +11,7 @@ import { referralBadge } from "./home.js";
 /** @import { History, Taken } from "../records/visits.js" */
 /** @import { Child, Kind, PatientView, Screen } from "../types.js" */
 
-/** The first kinds need only the phone, so the app leads the worker on through them. */
+/** The first kinds need only the phone, so the app leads on through them, unless care is urgent. */
 const ROUTINE_KINDS = 2;
 
 /** @type {(view: PatientView, kind: Kind, taken?: Taken) => HTMLElement} */
@@ -44,10 +44,12 @@ function who({ store, patient }) {
 }
 
 /** @type {(view: PatientView, history: History, visit: Taken[]) => Child} */
-function nextSteps({ patient, definitions }, { measurements, items }, visit) {
+function nextSteps(view, { measurements, items }, visit) {
+  const { patient, definitions } = view;
+  const isUrgent = assessHere(view, visit).assessment.outcome === "urgent";
   const here = `patient/${patient.id}`;
   const next = definitions.kinds
-    .slice(0, patient.withdrawn_at ? 0 : ROUTINE_KINDS)
+    .slice(0, patient.withdrawn_at || isUrgent ? 0 : ROUTINE_KINDS)
     .find(({ name }) => !visit.some(({ kind }) => kind === name));
   const analysis =
     visit.length && !items.some(isUnanalysed) && items.findLast(({ type }) => type === "analysis");
