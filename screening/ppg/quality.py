@@ -50,6 +50,8 @@ _PLAINLY_LOPSIDED = 0.7
 _LOPSIDED_IF_IRREGULAR, _LIKE_IF_IRREGULAR = 0.42, 0.945
 #: Beats this alike leave no noise that could pass for a weak, early beat.
 _SPOTLESS = 0.96
+#: Mending leaves small steps that can pass for beats, so a mended pulse is regular and this alike.
+_LIKE_IF_MENDED = 0.9
 #: With less of the time trusted, the rate is counted again through the blur, and that count is
 #: taken if it is within this share of the first.
 _MOST_OF_THE_TIME, _RECOUNT_SHARE = 0.85, 0.1
@@ -82,7 +84,10 @@ _BLURRED_REGULAR, _BLURRED_COVERAGE = 0.85, 2 / 3
 
 def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
     """The clearest pulse in any of the channels, either way up, or None if there is none."""
-    return _clearest(channels) or _clearest([*filter(None, map(without_jumps, channels))])
+    if pulse := _clearest(channels):
+        return pulse
+    pulse = _clearest([*filter(None, map(without_jumps, channels))])
+    return pulse if pulse and pulse.regular and pulse.mean_likeness >= _LIKE_IF_MENDED else None
 
 
 def _clearest(channels: Sequence[Trace]) -> Pulse | None:

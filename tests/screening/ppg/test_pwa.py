@@ -142,6 +142,11 @@ def test_no_pulse_never_gives_a_rate(maker):
         assert (result.status, result.values, result.features) == (Status.RETAKE, {}, {})
 
 
+def test_what_is_left_of_mended_spikes_is_no_pulse():
+    for recording in _no_pulse.traces(_no_pulse.spikes, range(60_224, 60_310, 85)):
+        assert analyse(recording).status is Status.RETAKE
+
+
 def colours(red, green=30, blue=10):
     levels = {"red": red, "green": green + 0.1 * NOISE, "blue": blue + 0.1 * NOISE[::-1]}
     return Recording(TIME_S, {name: level + 0 * TIME_S for name, level in levels.items()})
