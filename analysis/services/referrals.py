@@ -10,12 +10,15 @@ from django.utils import timezone
 from analysis.models import Prediction, Referral
 from pymedserver import celery
 from pymedserver.errors import Problem, Refusal, invalid
+from screening.outcome import Assessment
 from users import access, audit
 from users.models import CLINICAL, Role, User
 
 URGENT = "urgent"
 REFERRING = (URGENT, "refer")
 CLOSINGS = (Referral.Status.SEEN, Referral.Status.DECLINED, Referral.Status.LOST)
+#: The steps that name a time.
+DAYS_TOLD = {"pressure_soon": 2}
 MAIL_RETRY = timedelta(minutes=5)
 
 
@@ -43,8 +46,13 @@ def _dealt_with(prediction: Prediction) -> Referral | None:
 
 
 def _routine_due_date(prediction: Prediction) -> date:
-    opened = timezone.localdate(prediction.received_at)
-    return opened + timedelta(days=prediction.study.referral_days)
+    """No later than the patient was told."""
+    steps = Assessment.from_stored(prediction.assessment or {}).next_steps
+    days = [
+        prediction.study.referral_days,
+        *(DAYS_TOLD[s.code] for s in steps if s.code in DAYS_TOLD),
+    ]
+    return timezone.localdate(prediction.received_at) + timedelta(days=min(days))
 
 
 def _open_for(prediction: Prediction) -> Referral:
@@ -77,7 +85,9 @@ def refresh(referral: Referral) -> None:
     elif settled and not referring:
         cancel(referral)
     elif settled and referral.urgent and not urgent:
-        referral.urgent, referral.due_on = False, _routine_due_date(referring[0])
+        referral.urgent, referral.due_on = False, min(map(_routine_due_date, referring))
+    elif referring:
+        referral.due_on = min(referral.due_on, *map(_routine_due_date, referring))
     referral.save()
     access.announce(referral.study_id, [referral])
 
