@@ -61,6 +61,9 @@ class Api(requests.Session):
         assert response.ok, response.text
         return response.json()["results"]
 
+    def search(self, study, words):
+        return self.ok("users/patients/search/", {"study": study, "words": words})["results"]
+
     def sign_in(self, account):
         self.headers["Authorization"] = f"Token {self.ok('auth/login/', account)['token']}"
         return self

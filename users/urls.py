@@ -22,7 +22,6 @@ urlpatterns = [
     path("users/members/<uuid:id>/reset_password/", members.PasswordReset.as_view()),
     path("users/members/<uuid:id>/pairing/", members.Pairing.as_view()),
     path("users/patients/", patients.Patients.as_view()),
-    path("users/patients/search/", patients.Search.as_view()),
     path("users/patients/<uuid:id>/", patients.OnePatient.as_view()),
     path("users/patients/<uuid:id>/edits/", patients.Edits.as_view()),
     path("users/patients/<uuid:id>/consent/", patients.Consent.as_view()),

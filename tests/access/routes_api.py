@@ -112,8 +112,8 @@ ROUTES = [
     Route(
         "POST",
         "apis/users/patients/search/",
-        SIGNED_IN,
-        data=lambda s: {"words": "simulated"},
+        STAFF,
+        data=lambda s: {"study": s.id, "words": "simulated"},
         shows=STAFF,
     ),
     post("users/patients/", STAFF, lambda s: patient_body(s.id)),

@@ -65,7 +65,7 @@ def test_a_qr_code_signs_in_once_and_a_forgotten_pin_destroys_nothing(phone, ser
     phone.tap("1 unsent")
     phone.unlock()
     phone.sync()
-    assert server.api("admin").ok("users/patients/search/", {"words": name})["results"]
+    assert server.api("admin").search(server.studies[0]["id"], name)
 
 
 def test_a_qr_code_is_scanned_in_the_app_where_the_browser_can(phone, server):
@@ -105,7 +105,7 @@ def test_wrong_pins_are_slowed_and_the_password_recovers_unsent_work(phone, serv
     phone.give_password(account)
     phone.choose_pin("1357")
     phone.has_unsent(0)
-    assert server.api("admin").ok("users/patients/search/", {"words": name})["results"]
+    assert server.api("admin").search(server.studies[0]["id"], name)
 
 
 def test_an_idle_app_locks_and_signing_out_leaves_nothing(phone):

@@ -64,8 +64,8 @@ def enter(page):
 
 
 def patient_id(server, number):
-    found = server.api("admin").ok("users/patients/search/", {"words": f"SIM-{number:03}"})
-    return found["results"][0]["id"]
+    found = server.api("admin").search(server.studies[0]["id"], f"SIM-{number:03}")
+    return found[0]["id"]
 
 
 def test_a_new_clinician_is_approved_sees_an_urgent_patient_and_exports(server, visitor):

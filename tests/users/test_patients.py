@@ -95,8 +95,16 @@ def test_correcting_the_age_redoes_results_and_outcomes_and_keeps_the_old(clinic
 )
 def test_search_ignores_case_accents_and_the_script_of_digits(clinic, name, typed):
     wanted = clinic.enrol(name=name)
-    found = clinic.worker.ok("users/patients/search/", {"words": typed})["results"]
-    assert [patient["id"] for patient in found] == [wanted]
+    found = clinic.worker.ok("users/patients/search/", {"study": clinic.id, "words": typed})
+    assert [patient["id"] for patient in found["results"]] == [wanted]
+
+
+def test_search_filters_by_the_latest_outcome(clinic):
+    unscreened = clinic.enrol()
+    clinic.screen(clinic.upload(data=WELL))
+    for outcome, wanted in [("low", [clinic.patient_id]), ("none", [unscreened]), ("refer", [])]:
+        found = clinic.worker.ok("users/patients/search/", {"study": clinic.id, "outcome": outcome})
+        assert [patient["id"] for patient in found["results"]] == wanted
 
 
 def test_no_consent_no_upload_but_what_was_stored_stays_acknowledged(clinic):

@@ -80,6 +80,7 @@ def test_the_audit_log_has_sign_ins_writes_and_reads_and_no_patient_data(clinic)
     events = clinic.admin.list("users/audit/")
     assert {"sign_in", "sign_in.failed", "patient.registered"} <= {e["action"] for e in events}
     assert "Simulated patient" not in str(events)
+    assert clinic.admin.list("users/audit/", until="2001-01-01") == []
     about = clinic.admin.list("users/audit/", patient=clinic.patient_id)[:2]
     assert [(event["action"], event["actor"]["username"]) for event in about] == [
         ("measurement.read", "first-clinician"),

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from pymedserver.api.inputs import Id, Input, Moment, Output, text, validated
-from pymedserver.api.lists import Filters, Pages
+from pymedserver.api.lists import Filters
 from screening.fields import AGE
 from users import audit
 from users.api.base import ScopedList, SignedInView, stored_response
@@ -77,16 +77,6 @@ class PatientOutput(Output):
     received_at = s.DateTimeField()
 
 
-class SearchInput(Input):
-    words = s.CharField(max_length=200)
-    study = Id(source="study_id", required=False)
-
-
-class Matches(Output):
-    results = PatientOutput(many=True)
-    more = s.BooleanField(help_text="Whether more match than are shown. Add a word.")
-
-
 class Patients(ScopedList):
     """Patients, without those merged into another."""
 
@@ -100,18 +90,6 @@ class Patients(ScopedList):
         """Enrol a patient who has consented. Safe to repeat."""
         stored = patients.register(by=self.user, **validated(PatientInput, request))
         return stored_response(stored, PatientOutput(stored.row).data)
-
-
-class Search(SignedInView):
-    @extend_schema(request=SearchInput, responses=Matches)
-    def post(self, request: Request) -> Response:
-        """Find patients, ignoring case and accents. A POST, to keep names out of URLs."""
-        given = validated(SearchInput, request)
-        rows = Patient.objects.visible_to(self.user).unmerged().matching(given.pop("words"))
-        found = list(rows.filter(**given).order_by("-received_at")[: Pages.page_size + 1])
-        shown = found[: Pages.page_size]
-        audit.record_read(self.user, "patient", shown)
-        return Response(Matches({"results": shown, "more": len(found) > len(shown)}).data)
 
 
 class OnePatient(SignedInView):

@@ -105,6 +105,7 @@ class AuditEventOutput(Output):
 class AuditFilters(Filters):
     actor_ids = Ids("actor_id")
     actions = Words("action")
+    until = django_filters.DateFilter("received_at", "date__lte")
     patient = django_filters.UUIDFilter(method=lambda events, _, id: events.about(id))
 
 

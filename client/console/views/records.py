@@ -9,11 +9,11 @@ from django.http import HttpResponse
 from analysis.services import records
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.patient import AboutPatient, ReviewInput, once
-from client.console.views.worklist import GLIMPSE, SEARCH
+from client.console.views.worklist import GLIMPSE, SEARCH, SearchInput
 from pymedserver.api.inputs import checked
 from pymedserver.errors import Problem, Refusal, invalid
 from users import audit, duplicates
-from users.api.patients import ConsentInput, PatientDetails, SearchInput
+from users.api.patients import ConsentInput, PatientDetails
 from users.models import ADMINS, CLINICAL, Patient, Role, Sex, Study
 from users.services import members, patients
 

@@ -2,27 +2,29 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
 from analysis.api.overview import WorklistInput
-from analysis.models import Diagnosis, Prediction, Referral
+from analysis.api.patient_list import StandingFilters
+from analysis.services import patient_list
+from analysis.services.patient_list import UNSCREENED
 from analysis.services.worklist import CARE_GROUPS, MOST_COUNTED, Group, Worklist
 from client.console.pages import Form, Scoped, Shown, go
 from measurements.models import Finding
 from pymedserver.api.inputs import Input
 from screening.outcome import Outcome
-from users import audit
-from users.api.patients import SearchInput
-from users.models import STAFF, Patient, Sex, Study, User
+from users.models import STAFF, Sex, Study, User
 
 PAGE_SIZE = 50
 #: Of each group, on the page that shows them all.
 GLIMPSE = 10
 #: In the session, to keep names out of addresses.
 SEARCH = "search"
-UNSCREENED = "none"
+
+
+class SearchInput(Input):
+    words = s.CharField(max_length=200)
 
 
 def staff_choices(study: Study) -> list[tuple[str, str]]:
@@ -56,12 +58,8 @@ class WorklistPage(Scoped[Study], Shown):
         }
 
 
-class PatientFilters(Input):
+class PatientFilters(StandingFilters):
     found = s.BooleanField(default=False)
-    sex = s.ChoiceField(Sex.choices, required=False)
-    outcome = s.ChoiceField([*Outcome, UNSCREENED], required=False)
-    diagnosis = s.ChoiceField(Finding.choices, required=False)
-    page = s.IntegerField(min_value=1, max_value=100_000, default=1)
 
 
 class Patients(Scoped[Study], Form):
@@ -78,16 +76,12 @@ class Patients(Scoped[Study], Form):
         asked = self.queried(PatientFilters)
         page = asked.pop("page")
         words = self.request.session.get(SEARCH, "") if asked.pop("found") else ""
-        if asked.get("outcome") == UNSCREENED:
-            asked["outcome"] = None
-        start = (page - 1) * PAGE_SIZE
-        found = list(
-            self._patients().matching(words).filter(**asked)[start : start + PAGE_SIZE + 1]
+        found, more = patient_list.find(
+            by=self.user, study_id=self.study.pk, words=words, page=page, **asked
         )
-        audit.record_read(self.user, "patient", found[:PAGE_SIZE])
         return {
-            "patients": found[:PAGE_SIZE],
-            "more": len(found) > PAGE_SIZE,
+            "patients": found,
+            "more": more,
             "page": page,
             "words": words,
             "is_filtered": bool(words or asked),
@@ -96,17 +90,3 @@ class Patients(Scoped[Study], Form):
             "findings": Finding.choices,
             "values": self.request.GET.dict(),
         }
-
-    def _patients(self) -> Any:
-        def latest(rows: QuerySet[Any], column: str) -> Subquery:
-            own = rows.filter(patient=OuterRef("pk")).order_by("-received_at")
-            return Subquery(own.values(column)[:1])
-
-        screenings = Prediction.objects.exclude(outcome="")
-        patients = Patient.objects.visible_to(self.user).filter(study=self.study).unmerged()
-        return patients.order_by("-received_at", "-id").annotate(
-            outcome=latest(screenings, "outcome"),
-            screened_at=latest(screenings, "received_at"),
-            diagnosis=latest(Diagnosis.objects.all(), "diagnosis"),
-            referred=Exists(Referral.objects.open().filter(patient=OuterRef("pk"))),
-        )
