@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_dir(parser)
 
 
-class Gunicorn(BaseApplication):
+class Gunicorn(BaseApplication):  # type: ignore[misc]
     def __init__(self, args: argparse.Namespace) -> None:
         self.options = {
             "bind": args.listen,
