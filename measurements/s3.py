@@ -20,7 +20,7 @@ def _failing_as_a_disk_does(method: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-class BucketStorage(S3Storage):
+class BucketStorage(S3Storage):  # type: ignore[misc]
     """Raises OSError when the bucket cannot be reached, which callers treat as retryable."""
 
     _save = _failing_as_a_disk_does(S3Storage._save)

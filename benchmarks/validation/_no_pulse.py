@@ -25,7 +25,7 @@ def band_noise(rng: np.random.Generator, time_s: Floats) -> Floats:
     """Noise that lies wholly where a pulse would."""
     low_hz = rng.uniform(0.4, 2)
     high_hz = low_hz * rng.uniform(1.3, 6)
-    return _shaped(rng, time_s, lambda hz: 1.0 * ((hz > low_hz) & (hz < high_hz)))
+    return _shaped(rng, time_s, lambda hz: ((hz > low_hz) & (hz < high_hz)).astype(float))
 
 
 def tremor(rng: np.random.Generator, time_s: Floats) -> Floats:
@@ -44,13 +44,14 @@ def drift(rng: np.random.Generator, time_s: Floats) -> Floats:
     """Breathing and warming, rounded as a converter would."""
     slow = np.sin(2 * np.pi * rng.uniform(0.02, 0.4) * time_s) + rng.normal(0, 0.3) * time_s
     levels = 10 ** rng.uniform(0, 3)
-    return np.round(levels * slow + rng.choice([0, 0.5]) * rng.standard_normal(time_s.size))
+    noise = rng.choice([0, 0.5]) * rng.standard_normal(time_s.size)
+    return np.asarray(np.round(levels * slow + noise))
 
 
 def random_steps(rng: np.random.Generator, time_s: Floats) -> Floats:
     jumps = rng.random(time_s.size) < rng.uniform(0.2, 2) * time_s[1]
     levels = np.cumsum(jumps * rng.normal(rng.choice([0, 1]), 1, time_s.size))
-    return levels + rng.uniform(0, 0.1) * rng.standard_normal(time_s.size)
+    return np.asarray(levels + rng.uniform(0, 0.1) * rng.standard_normal(time_s.size))
 
 
 def periodic_steps(rng: np.random.Generator, time_s: Floats) -> Floats:
