@@ -27,6 +27,7 @@ def test_uw_oximetry():
     dataset("uw-oximetry")
     errors = pulse.rate_errors(data.uw_oximetry())
     assert pulse.answered_pct(errors) >= 97
+    # The target is the best peer's 1.249 bpm.
     assert np.nanmean(errors) <= 1.27
 
 
