@@ -38,7 +38,19 @@ async function respond(request) {
   return kept ?? fetch(request);
 }
 
-worker.addEventListener("install", (event) => event.waitUntil(install()));
+/**
+ * A new version takes over only once the old one is idle, which a sync that keeps retrying could
+ * put off for minutes. So, where the browser can, API requests do not wake this worker at all.
+ * @param {ExtendableEvent & { addRoutes?: (rule: object) => Promise<void> }} event
+ */
+async function bypassForApi(event) {
+  const rule = { condition: { urlPattern: { pathname: "/apis/*" } }, source: "network" };
+  await event.addRoutes?.(rule).catch(() => {});
+}
+
+worker.addEventListener("install", (event) =>
+  event.waitUntil(Promise.all([bypassForApi(event), install()])),
+);
 worker.addEventListener("activate", (event) => event.waitUntil(activate()));
 worker.addEventListener("message", () => worker.skipWaiting());
 worker.addEventListener("fetch", (event) => {
