@@ -69,9 +69,10 @@ class PullChanges(SignedInView):
         page = sync.pull(by=self.user, **query)
         lists, removed = self._fetch(query["study_id"], page)
         audit.record_read(self.user, "sync", (row for rows in lists.values() for row in rows))
-        if not page.more:
+        more = page.more or sync.overtaken(query["study_id"], page)
+        if not more:
             Device.objects.filter(pk=self.device.pk).update(last_sync_at=timezone.now())
-        body = lists | vars(page) | {"removed": removed, "server_time": timezone.now()}
+        body = lists | vars(page) | {"removed": removed, "more": more, "server_time": timezone.now()}
         return Response(Pull(body, context=self.output_context()).data)
 
     def _fetch(self, study_id: UUID, page: sync.Page) -> tuple[dict[str, list[Any]], list[Any]]:

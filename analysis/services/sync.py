@@ -19,6 +19,8 @@ class Page:
     more: bool
     #: The cursor is from a history that the server no longer has. This page starts over.
     restored: bool
+    #: The last change that the cursor covers.
+    position: int
 
 
 def _position(study_id: UUID, cursor: str) -> int | None:
@@ -41,5 +43,18 @@ def pull(*, by: User, study_id: UUID, cursor: str = "", limit: int) -> Page:
     changed = defaultdict(list)
     for change in found[:limit]:
         changed[change.table].append(change.row_id)
-    last = found[:limit][-1].cursor if found else cursor if position else ""
-    return Page(changed, last, more=len(found) > limit, restored=position is None)
+    restored = position is None
+    if found:
+        last = found[:limit][-1]
+        cursor, position = last.cursor, last.pk
+    return Page(changed, cursor if position else "", len(found) > limit, restored, position or 0)
+
+
+def overtaken(study_id: UUID, page: Page) -> bool:
+    """Whether a row of this page has changed again since it was listed.
+
+    It may then have been read as it is now, without the rows that changed with it: an outcome
+    without its referral.
+    """
+    ids = [id for ids in page.changed.values() for id in ids]
+    return Change.objects.filter(study_id=study_id, row_id__in=ids, pk__gt=page.position).exists()

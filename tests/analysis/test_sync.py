@@ -9,14 +9,14 @@ LISTS = ("patients", "measurements", "analyses", "diagnoses", "referrals")
 
 
 class Phone:
-    """Keeps what it pulls, two rows a page."""
+    """Keeps what it pulls, `limit` rows a page."""
 
-    def __init__(self, clinic):
-        self.clinic, self.cursor, self.restored = clinic, "", False
+    def __init__(self, clinic, limit=2):
+        self.clinic, self.limit, self.cursor, self.restored = clinic, limit, "", False
         self.rows = {name: {} for name in LISTS}
 
     def pull_page(self):
-        query = {"study": self.clinic.id, "cursor": self.cursor, "limit": 2}
+        query = {"study": self.clinic.id, "cursor": self.cursor, "limit": self.limit}
         page = self.clinic.worker.get("sync/pull/", **query).json()
         self.cursor, self.restored = page["cursor"], self.restored or page["restored"]
         for name in LISTS:
@@ -47,6 +47,23 @@ def test_a_paged_pull_misses_nothing_even_while_rows_change(clinic, elsewhere):
     assert [referral["status"] for referral in rows["referrals"].values()] == ["open"]
     assert not any(phone.pull_page()[name] for name in LISTS)
     assert any(device["last_sync_at"] for device in clinic.worker.list("users/devices/"))
+
+
+def test_an_outcome_that_comes_during_a_pull_brings_its_referral(clinic):
+    id = clinic.upload(data=URGENT)
+    analysis = clinic.worker.ok("diagnostics/run_analysis/", {"measurement_ids": [id]})["id"]
+    finishing = [work]
+
+    def finish_before_outcomes_are_read(execute, sql, *rest):
+        if 'FROM "analysis_prediction"' in sql and finishing:
+            finishing.pop()()
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(finish_before_outcomes_are_read):
+        rows = Phone(clinic, limit=200).pull()
+    assert rows["analyses"][analysis]["outcome"] == "urgent"
+    assert rows["measurements"][id]["result"]["status"] == "ok"
+    assert len(rows["referrals"]) == 1
 
 
 def test_a_pull_carries_labels_merges_and_removals(clinic):
