@@ -10,10 +10,10 @@ from screening import kinds
 from screening.fields import Inputs
 from screening.result import Result
 
+Models = Sequence[dict[str, Any]]
 
-def analyse(
-    kind: str, path: Path | None, inputs: Inputs, models: Sequence[dict[str, Any]]
-) -> Result:
+
+def analyse(kind: str, path: Path | None, inputs: Inputs, models: Models) -> Result:
     return screening.analyze(kind, path, models=models, **inputs)
 
 

@@ -12,29 +12,52 @@ from uuid import UUID, uuid4
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
+NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+
 
 class DurableFileStorage(FileSystemStorage):
     """Returns only when the file and its name are on the disk, and would survive a power cut."""
 
+    def get_available_name(self, name: str, max_length: int | None = None) -> str:
+        """A key is never changed: saving under one that is taken fails."""
+        return name
+
     def _save(self, name: str, content: File[Any]) -> str:
-        path = Path(self.path(name))
-        new_folders = [folder for folder in path.parents if not folder.exists()]
-        saved: str = super()._save(name, content)  # type: ignore[misc]
-        _flush(Path(self.path(saved)), os.O_RDWR)
-        for entry in (path, *new_folders):
-            flush_folder(entry.parent)
-        return saved
+        path = self.path(name)
+        folder = os.path.dirname(path)  # noqa: PTH120
+        try:
+            descriptor = os.open(path, NEW_FILE, 0o600)
+        except FileNotFoundError:
+            _make_folder(Path(folder))
+            descriptor = os.open(path, NEW_FILE, 0o600)
+        with _flushed(descriptor):
+            for chunk in content.chunks():
+                while chunk:  # A disk that is nearly full takes a part.
+                    chunk = chunk[os.write(descriptor, chunk) :]
+        flush_folder(folder)
+        return name
 
 
-def flush_folder(folder: Path) -> None:
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(0o700, exist_ok=True)
+    except FileNotFoundError:
+        _make_folder(folder.parent)
+        folder.mkdir(0o700, exist_ok=True)
+    flush_folder(folder.parent)
+
+
+def flush_folder(folder: Path | str) -> None:
     """Make the names in a folder survive a power cut."""
     if os.name == "posix":  # Windows cannot open a folder.
-        _flush(folder, os.O_RDONLY)
+        with _flushed(os.open(folder, os.O_RDONLY)):
+            pass
 
 
-def _flush(path: Path, mode: int) -> None:
-    descriptor = os.open(path, mode)
+@contextmanager
+def _flushed(descriptor: int) -> Iterator[None]:
     try:
+        yield
         os.fsync(descriptor)
     finally:
         os.close(descriptor)

@@ -13,6 +13,7 @@ from django.conf import settings
 from django.db import transaction
 
 from pymedserver import logs
+from pymedserver.connections import shared_redis
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 app = Celery("pymedserver")
@@ -60,7 +61,6 @@ def queue_depths() -> dict[str, int]:
     if not settings.REDIS_URL:
         return {}
     try:
-        with redis.Redis.from_url(settings.REDIS_URL, **settings.REDIS_TIMEOUTS) as broker:
-            return {queue: broker.llen(queue) for queue in (ANALYSIS_QUEUE, BACKGROUND_QUEUE)}
+        return {queue: shared_redis().llen(queue) for queue in (ANALYSIS_QUEUE, BACKGROUND_QUEUE)}
     except redis.RedisError:
         return {}

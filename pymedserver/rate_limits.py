@@ -9,6 +9,7 @@ from redis import RedisError
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from pymedserver.connections import shared_redis
 from pymedserver.errors import Problem, Refusal
 
 if TYPE_CHECKING:
@@ -29,10 +30,12 @@ def spend(who: str, allowance: int) -> None:
 
 
 def _count(key: str) -> int:
-    try:
-        return cache.incr(key)
-    except ValueError:
+    if not settings.REDIS_URL:
         return 1 if cache.add(key, 1, timeout=WINDOW_S) else cache.incr(key)
+    # Not through Django's cache, which would take two round trips.
+    if (used := shared_redis().incr(key)) == 1:
+        shared_redis().expire(key, WINDOW_S)
+    return used
 
 
 def spend_anonymous(address: str) -> None:

@@ -96,11 +96,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 STORAGES: dict[str, Any] = {
     "default": {
         "BACKEND": "measurements.storage.DurableFileStorage",
-        "OPTIONS": {
-            "location": DATA_DIR / "recordings",
-            "file_permissions_mode": 0o600,
-            "directory_permissions_mode": 0o700,
-        },
+        "OPTIONS": {"location": DATA_DIR / "recordings"},
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
@@ -185,27 +181,25 @@ REDIS_TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 #: Requests in ten minutes. A week of 40 screenings a day is about 2,000.
 RATE_LIMIT = env.int("PYMEDSERVER_RATE_LIMIT", default=12_000)
 ANONYMOUS_RATE_LIMIT = env.int("PYMEDSERVER_ANONYMOUS_RATE_LIMIT", default=600)
+#: Holds the counts of an embedded server.
 CACHES = {
     "default": {
-        "BACKEND": "django.core.cache.backends.redis.RedisCache",
-        "LOCATION": REDIS_URL,
-        "OPTIONS": REDIS_TIMEOUTS,
-    }
-    if REDIS_URL
-    else {
         "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
         "OPTIONS": {"MAX_ENTRIES": 10_000},
     }
 }
 
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# The sweep recovers what a dead worker held, so Redis need not keep track of it too.
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
-    REDIS_TIMEOUTS | {"max_retries": 0} if REDIS_URL else {"polling_interval": 0.02}
+    REDIS_TIMEOUTS | {"max_retries": 0, "ack_emulation": False}
+    if REDIS_URL
+    else {"polling_interval": 0.02}
 )
 # The in-process broker stalls for seconds once a prefetch limit is reached.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 4 if REDIS_URL else 0
 # Analysers run in a child process of their own, which a prefork worker may not start.
-CELERY_WORKER_POOL = "solo"
+CELERY_WORKER_POOL = "threads"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_DEFAULT_QUEUE = "analysis"

@@ -11,9 +11,12 @@ from django.db import close_old_connections
 
 from analysis import analyser
 from pymedserver.celery import ANALYSIS_QUEUE, app
+from pymedserver.connections import spare_a_recent_check
 
 #: So that a training run holds up neither analyses nor mail about an urgent referral.
 THREADS = 4
+#: One stores a result while the other has the child process.
+ANALYSIS_THREADS = 2
 
 
 def prepare(queues: Sequence[str]) -> Any:
@@ -22,13 +25,10 @@ def prepare(queues: Sequence[str]) -> Any:
     task_prerun.connect(_check_connection)
     if ANALYSIS_QUEUE in queues:
         analyser.child.start()
-    # A worker for analyses alone has one child process, and so needs no threads.
-    alone = list(queues) == [ANALYSIS_QUEUE]
     return app.WorkController(
         hostname=f"{queues[0]}@{socket.gethostname()}",
         queues=queues,
-        pool_cls="solo" if alone else "threads",
-        concurrency=1 if alone else THREADS,
+        concurrency=ANALYSIS_THREADS if list(queues) == [ANALYSIS_QUEUE] else THREADS,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
@@ -38,6 +38,7 @@ def prepare(queues: Sequence[str]) -> Any:
 def _check_connection(**_: Any) -> None:
     """As before a web request: a connection that a database restart broke is replaced."""
     close_old_connections()
+    spare_a_recent_check()
 
 
 def stop_on_sigterm() -> None:

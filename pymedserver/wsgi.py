@@ -4,13 +4,16 @@ import os
 from collections.abc import Iterable
 from wsgiref.types import InputStream, StartResponse, WSGIEnvironment
 
+from django.core.signals import request_started
 from django.core.wsgi import get_wsgi_application
 
 from pymedserver import memory
+from pymedserver.connections import spare_a_recent_check
 
 memory.give_back_large_blocks()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 _django = get_wsgi_application()
+request_started.connect(spare_a_recent_check)
 
 
 class WholeBody:

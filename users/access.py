@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from pymedserver.errors import Problem, Refusal
-from pymedserver.prepared import Prepared
+from pymedserver.prepared import Prepared, insert, inserts_together
 from users.models import Change, Role, Study, User
 from users.models.base import Row
 
@@ -61,6 +61,6 @@ def writing(user: User, study_id: UUID, roles: Collection[Role]) -> Iterator[Stu
 
 def announce(study_id: UUID, rows: Iterable[Row]) -> None:
     """Tell the study's phones that these rows changed or are going. Needs the study's lock."""
-    Change.objects.bulk_create(
-        Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk) for row in rows
-    )
+    with inserts_together():
+        for row in rows:
+            insert(Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk))

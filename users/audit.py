@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 from uuid import UUID
 
+from pymedserver.prepared import insert
 from users.models import AuditEvent, User
 
 
@@ -23,13 +24,14 @@ def record(
     patient_ids: Iterable[object] = (),
     **detail: Any,
 ) -> None:
-    AuditEvent.objects.create(
+    event = AuditEvent(
         actor=by,
         action=action,
         study_id=study_id,
         patient_ids=" ".join(sorted(set(map(str, patient_ids)))),
         detail=json.loads(json.dumps(detail, default=str)),
     )
+    insert(event)
 
 
 def record_on(by: User | None, action: str, row: AboutPatient, **detail: Any) -> None:

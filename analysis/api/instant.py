@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from analysis import isolation
 from analysis.api.results import PlainResult
 from analysis.evidence import shown_to
+from analysis.models import StudyModel
 from analysis.services import results
 from measurements import storage
 from measurements.api.bodies import PARSERS, input_for, recording_body
@@ -33,12 +34,13 @@ def _analyse(user: User, kind: Kind, body: dict[str, Any]) -> Result:
     uploads.check_file(kind, upload, inputs)
     if study:
         inputs = results.with_study_defaults(study, kind, inputs)
+    models = StudyModel.objects.active_in(study.pk) if study else []
     if upload:
         upload.file.seek(0)
     with storage.copied_to_disk(upload.file) if upload else nullcontext() as path:
         seconds = results.time_allowed(path.stat().st_size if path else 0)
         try:
-            result = results.run_analyser(kind.name, path, inputs, body.get("study"), seconds)
+            result = results.run_analyser(kind.name, path, inputs, models, seconds)
         except isolation.Lost:
             result = results.failure(kind.name)
     roles = access.roles_of(user)

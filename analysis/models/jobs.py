@@ -1,13 +1,13 @@
 """Work as a row. It is done when the row says so, whatever became of its message or worker."""
 
 from datetime import datetime, timedelta
-from typing import ClassVar, Self
+from typing import ClassVar
 
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from pymedserver import celery
+from pymedserver import celery, prepared
 
 PENDING = "pending"
 #: A job that has killed or outlasted its process this often is given up as poison.
@@ -40,15 +40,20 @@ class Job(models.Model):
     def ring(self) -> None:
         celery.ring(self.task, self.pk, queue=self.queue)
 
-    def _still_pending(self) -> models.QuerySet[Self]:
-        return type(self)._default_manager.filter(pk=self.pk, status=PENDING)
+    def _if_pending(self, where: dict[str, object], **columns: object) -> bool:
+        """Set these columns, if the row is still pending and as `where` says."""
+        where = {"id": self.pk, "status": PENDING} | where
+        return bool(prepared.update(type(self), where, **columns))
+
+    def _if_still_mine(self, **columns: object) -> None:
+        self._if_pending({"attempts": self.attempts}, **columns)
 
     def claim(self, *, seconds: float) -> bool:
         """Take the job for this long. False if it is finished or another worker has it."""
         due_at = timezone.now() + timedelta(seconds=seconds + settings.SWEEP_SECONDS)
-        free = self._still_pending().filter(running=False, attempts=self.attempts)
+        free: dict[str, object] = {"running": False, "attempts": self.attempts}
         self.attempts += 1
-        return bool(free.update(running=True, attempts=self.attempts, due_at=due_at))
+        return self._if_pending(free, running=True, attempts=self.attempts, due_at=due_at)
 
     @property
     def exhausted(self) -> bool:
@@ -58,13 +63,12 @@ class Job(models.Model):
     def release(self) -> None:
         """Leave it to the sweep, a little later each time."""
         due_at = timezone.now() + timedelta(seconds=settings.SWEEP_SECONDS * (self.attempts - 1))
-        self._still_pending().filter(attempts=self.attempts).update(running=False, due_at=due_at)
+        self._if_still_mine(running=False, due_at=due_at)
 
     def postpone(self) -> None:
         """Leave it to the sweep and take back the attempt: the fault was not the job's."""
-        mine = self._still_pending().filter(attempts=self.attempts)
-        mine.update(running=False, attempts=self.attempts - 1, due_at=after_a_sweep())
+        self._if_still_mine(running=False, attempts=self.attempts - 1, due_at=after_a_sweep())
 
     def finish(self, status: str, **columns: object) -> bool:
         """Record the end, once. False if another attempt got there first."""
-        return bool(self._still_pending().update(status=status, running=False, **columns))
+        return self._if_pending({}, status=status, running=False, **columns)

@@ -57,5 +57,4 @@ class StudyModel(Row, Job):
     def report(self, progress: float, *, seconds: float) -> None:
         """Show progress and renew the lease, so that a long run is not taken for a lost one."""
         due_at = timezone.now() + timedelta(seconds=seconds)
-        ours = self._still_pending().filter(attempts=self.attempts)
-        ours.update(progress=progress, running=True, due_at=due_at)
+        self._if_still_mine(progress=progress, running=True, due_at=due_at)

@@ -20,7 +20,7 @@ from analysis.services import predictions, retakes
 from measurements import storage
 from measurements.models import Measurement
 from pymedserver.errors import Problem, Refusal
-from pymedserver.prepared import Prepared
+from pymedserver.prepared import Prepared, insert
 from screening import kinds, risk
 from screening import result as science
 from screening.fields import Inputs
@@ -54,7 +54,7 @@ def with_study_defaults(study: Study, kind: kinds.Kind, answers: Inputs) -> dict
 def queue(measurement: Measurement, *, number: int, not_before: datetime | None = None) -> Result:
     """A pending result, under the study's lock. With `not_before`, the sweep rings for it."""
     answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
-    result = Result.objects.create(
+    result = Result(
         study_id=measurement.study_id,
         patient_id=measurement.patient_id,
         measurement=measurement,
@@ -65,6 +65,7 @@ def queue(measurement: Measurement, *, number: int, not_before: datetime | None 
         due_at=not_before or after_a_sweep(),
         inputs=answers | measurement.patient.as_answers(measurement.taken_at),
     )
+    insert(result)
     if not result.deferred:
         result.ring()
     return result
@@ -75,10 +76,9 @@ def time_allowed(file_size: int) -> float:
 
 
 def run_analyser(
-    kind: str, path: Path | None, inputs: Inputs, study_id: UUID | None, seconds: float
+    kind: str, path: Path | None, inputs: Inputs, models: analyser.Models, seconds: float
 ) -> science.Result:
-    """With the study's active models. Raises `isolation.Lost`; a bug gives a failed result."""
-    models = StudyModel.objects.active_in(study_id) if study_id else []
+    """Raises `isolation.Lost`; a bug gives a failed result."""
     try:
         return analyser.child.run(analyser.analyse, kind, path, inputs, models, seconds=seconds)
     except isolation.Raised as error:
@@ -100,13 +100,14 @@ def compute(*, result_id: UUID) -> None:
     result = _to_compute.first(result_id)
     if result is None:  # Erased meanwhile.
         return
+    models = StudyModel.objects.active_in(result.study_id)
     with analyser.child.turn:  # Taken first, so that waiting for it does not use up the lease.
-        computed = _attempt(result)
+        computed = _attempt(result, models)
     if computed:
         record(result, computed)
 
 
-def _attempt(result: Result) -> science.Result | None:
+def _attempt(result: Result, models: analyser.Models) -> science.Result | None:
     """None if the job is another worker's, or is left for a later attempt."""
     key, seconds = result.measurement.file_key, time_allowed(result.measurement.file_size)
     if not result.claim(seconds=seconds):
@@ -115,7 +116,7 @@ def _attempt(result: Result) -> science.Result | None:
         return failure(result.kind)
     try:
         with storage.local_path(key) if key else nullcontext() as path:
-            return run_analyser(result.kind, path, result.inputs, result.study_id, seconds)
+            return run_analyser(result.kind, path, result.inputs, models, seconds)
     except (isolation.Lost, OSError) as error:
         logger.error("Attempt %d at %s failed: %r", result.attempts, result, error)
         if _store_may_come_back(error, result):

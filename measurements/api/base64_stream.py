@@ -34,4 +34,6 @@ def decode_string(text: bytes, stream: IO[bytes], file: IO[bytes]) -> bytes:
 
 def _unescaped(piece: bytes) -> str:
     """Encoders escape `/`, `+` and `=`, and break lines."""
+    if b"\\" not in piece and b" " not in piece:
+        return piece.decode("ascii")
     return "".join(json.loads(b'"%b"' % piece).split())
