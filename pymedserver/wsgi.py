@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterable
+from importlib import import_module
 from wsgiref.types import InputStream, StartResponse, WSGIEnvironment
 
+from django.conf import settings
 from django.core.signals import request_started
 from django.core.wsgi import get_wsgi_application
 
@@ -14,6 +16,8 @@ memory.give_back_large_blocks()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 _django = get_wsgi_application()
 request_started.connect(spare_a_recent_check)
+import_module(settings.ROOT_URLCONF)
+memory.exempt_start_up_from_collection()
 
 
 class WholeBody:
