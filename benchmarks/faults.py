@@ -51,10 +51,17 @@ class Memory:
         last_lives = {label: life for (label, pids), life in self.lives.items() if pids}
         for label, life in last_lives.items():
             warm = [sample for sample in life if sample[0] >= life[0][0] + WARM_UPLOADS]
-            if len(warm) > 1:
-                uploads, mb = (end - start for start, end in zip(warm[0], warm[-1], strict=True))
-                measure = f"growth over {uploads:,} uploads"
-                yield Row(label, measure, mb, "MB", at_most=MOST_GROWTH_MB, digits=1)
+            yield from _growth(label, "growth", warm)
+            if label.startswith("web"):
+                # The checks read longer pages in the calm steps than between the faults.
+                yield from _growth(label, "growth under a steady load", life[-CALM_STEPS:])
+
+
+def _growth(label: str, measure: str, samples: Sequence[tuple[int, float]]) -> Iterator[Row]:
+    if len(samples) > 1:
+        uploads, mb = (end - start for start, end in zip(samples[0], samples[-1], strict=True))
+        measure = f"{measure} over {uploads:,} uploads"
+        yield Row(label, measure, mb, "MB", at_most=MOST_GROWTH_MB, digits=1)
 
 
 def _calm(running: Any) -> None:
