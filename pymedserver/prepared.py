@@ -116,7 +116,7 @@ def _send(statements: list[Statement]) -> None:
             cursor.execute(*statement)
 
 
-def update(model: type[Model], where: Mapping[str, object], **columns: object) -> int:
+def update(model: type[Model], where: Mapping[str, object], /, **columns: object) -> int:
     """Set these columns in the rows that equal `where`, and count the rows. Values only."""
     connection = connections[DEFAULT_DB_ALIAS]
     terms, values = [], []
