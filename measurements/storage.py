@@ -5,14 +5,13 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from uuid import UUID, uuid4
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
-
-NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 
 
 class DurableFileStorage(FileSystemStorage):
@@ -23,44 +22,31 @@ class DurableFileStorage(FileSystemStorage):
         return name
 
     def _save(self, name: str, content: File[Any]) -> str:
-        path = self.path(name)
-        folder = os.path.dirname(path)  # noqa: PTH120
-        try:
-            descriptor = os.open(path, NEW_FILE, 0o600)
-        except FileNotFoundError:
-            _make_folder(Path(folder))
-            descriptor = os.open(path, NEW_FILE, 0o600)
-        with _flushed(descriptor):
-            for chunk in content.chunks():
-                while chunk:  # A disk that is nearly full takes a part.
-                    chunk = chunk[os.write(descriptor, chunk) :]
-        flush_folder(folder)
+        path = Path(self.path(name))
+        _make_folder(path.parent)
+        with open(path, "xb", opener=partial(os.open, mode=0o600)) as file:
+            file.writelines(content.chunks())
+            file.flush()
+            os.fsync(file.fileno())
+        flush_folder(path.parent)
         return name
 
 
 def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(0o700, exist_ok=True)
-    except FileNotFoundError:
+    if not folder.exists():
         _make_folder(folder.parent)
         folder.mkdir(0o700, exist_ok=True)
-    flush_folder(folder.parent)
+        flush_folder(folder.parent)
 
 
-def flush_folder(folder: Path | str) -> None:
+def flush_folder(folder: Path) -> None:
     """Make the names in a folder survive a power cut."""
     if os.name == "posix":  # Windows cannot open a folder.
-        with _flushed(os.open(folder, os.O_RDONLY)):
-            pass
-
-
-@contextmanager
-def _flushed(descriptor: int) -> Iterator[None]:
-    try:
-        yield
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def store(study_id: UUID, patient_id: UUID, file: IO[bytes]) -> str:

@@ -32,10 +32,11 @@ def spend(who: str, allowance: int) -> None:
 def _count(key: str) -> int:
     if not settings.REDIS_URL:
         return 1 if cache.add(key, 1, timeout=WINDOW_S) else cache.incr(key)
-    # Not through Django's cache, which would take two round trips.
-    if (used := shared_redis().incr(key)) == 1:
-        shared_redis().expire(key, WINDOW_S)
-    return used
+    # One round trip, where Django's cache would take two.
+    together = shared_redis().pipeline(transaction=False)
+    together.incr(key)
+    together.expire(key, WINDOW_S)
+    return int(together.execute()[0])
 
 
 def spend_anonymous(address: str) -> None:

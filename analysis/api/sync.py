@@ -72,9 +72,8 @@ class PullChanges(SignedInView):
         more = page.more or sync.overtaken(query["study_id"], page)
         if not more:
             Device.objects.filter(pk=self.device.pk).update(last_sync_at=timezone.now())
-        body = (
-            lists | vars(page) | {"removed": removed, "more": more, "server_time": timezone.now()}
-        )
+        body = lists | vars(page)
+        body |= {"removed": removed, "more": more, "server_time": timezone.now()}
         return Response(Pull(body, context=self.output_context()).data)
 
     def _fetch(self, study_id: UUID, page: sync.Page) -> tuple[dict[str, list[Any]], list[Any]]:

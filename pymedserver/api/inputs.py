@@ -57,8 +57,6 @@ def _checker(shape: type[Input]) -> Input:
 
 
 def checked(shape: type[Input], data: Any) -> dict[str, Any]:
-    if data is None:
-        raise serializers.ValidationError("No data provided")
     return dict(_checker(shape).run_validation(data))
 
 
