@@ -4,6 +4,7 @@ import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from benchmarks.report import Row, print_table
 
@@ -45,3 +46,8 @@ def peak_bytes(job: Callable[[], object]) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def own_peak_mb() -> float:
+    """Peak resident memory, on Linux. `ru_maxrss` would start from that of the parent."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024

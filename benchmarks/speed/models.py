@@ -1,7 +1,5 @@
 """Learned models: what they add to an analysis, and what training takes."""
 
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -10,7 +8,7 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.cohorts import any_facts
-from benchmarks.speed import Row, print_table, side_by_side
+from benchmarks.speed import Row, own_peak_mb, print_table, side_by_side
 from screening import Result, Status, analyze, kinds, learning, simulate
 from screening.learning import recipes, study
 from screening.learning.dataset import Example
@@ -79,5 +77,4 @@ def _train(name: str) -> tuple[float, float]:
     targets = (y > 0 if recipe.gives == "probability" else y).astype(float).tolist()
     examples = [Example(str(i), *pair) for i, pair in enumerate(zip(known, targets, strict=True))]
     study.train(name, examples, "Simulated")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.process_time(), peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.process_time(), own_peak_mb()

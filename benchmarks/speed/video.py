@@ -10,7 +10,7 @@ import av
 import numpy as np
 
 import screening
-from benchmarks.speed import Row, print_table
+from benchmarks.speed import Row, own_peak_mb, print_table
 from screening import simulate
 
 WIDTH, HEIGHT, RATE_HZ = 1920, 1080, 30
@@ -56,8 +56,7 @@ def _analyse(path: Path) -> tuple[float, float, float]:
     rate_bpm = screening.analyze("pwa", path).values["heart_rate_bpm"]
     spent_s = time.process_time() - start_s
     assert isinstance(rate_bpm, float)
-    peak_kb = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    return spent_s, int(peak_kb) / 1024, rate_bpm
+    return spent_s, own_peak_mb(), rate_bpm
 
 
 def main() -> None:
