@@ -11,7 +11,7 @@ from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds
 from screening.fields import AGE, Field
 from screening.kinds import Kind, Quantity
-from screening.learning.study import FEATURE
+from screening.learning.training.study import FEATURE
 from screening.outcome import Outcome
 from screening.result import Grade, Status
 from screening.risk.questions import COUNTRY

@@ -9,7 +9,7 @@ from typing import Any
 
 from analysis.exports.columns import columns
 from analysis.exports.selection import Item, Selection
-from screening.learning.study import FEATURE
+from screening.learning.training.study import FEATURE
 from screening.result import Grade, Result, Status
 
 BOM = "\ufeff".encode()

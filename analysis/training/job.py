@@ -12,7 +12,8 @@ from analysis import isolation
 from analysis.models import StudyModel
 from analysis.models.jobs import PENDING
 from analysis.training.rows import study_rows
-from screening.learning import readiness, recipes, study
+from screening.learning import recipes
+from screening.learning.training import readiness, study
 from users import access, audit
 
 logger = logging.getLogger(__name__)

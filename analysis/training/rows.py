@@ -1,4 +1,4 @@
-"""One study's measurements as the rows that `screening.learning.study` takes."""
+"""One study's measurements as the rows that `screening.learning.training.study` takes."""
 
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from django.utils import timezone
 from analysis.models import Result
 from analysis.truths import Truths
 from measurements.models import Measurement
-from screening.learning.study import FEATURE
+from screening.learning.training.study import FEATURE
 from screening.result import Status
 
 

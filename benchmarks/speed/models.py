@@ -10,9 +10,10 @@ import numpy as np
 from benchmarks.cohorts import any_facts
 from benchmarks.speed import Row, own_peak_mb, print_table, side_by_side
 from screening import Result, Status, analyze, kinds, learning, simulate
-from screening.learning import recipes, study
-from screening.learning.dataset import Example
+from screening.learning import recipes
+from screening.learning.datasets.examples import Example
 from screening.learning.model import BUILT_IN, built_in
+from screening.learning.training import study
 
 PEOPLE = 1000
 PERSON = {"age_years": 50, "sex": "male", "height_cm": 172, "weight_kg": 80, "cvd_history": True}

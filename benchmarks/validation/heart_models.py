@@ -10,9 +10,10 @@ from sklearn.metrics import roc_auc_score
 from benchmarks.validation import Row, dataset
 from screening import learning
 from screening.ecg import trend
-from screening.learning import recipes, trainer
-from screening.learning.dataset import Dataset, Example
+from screening.learning import recipes
 from screening.learning.datasets import heart_severity, heart_sounds
+from screening.learning.datasets.examples import Dataset, Example
+from screening.learning.training import trainer
 from screening.recording import Floats
 from screening.result import Result, Status
 

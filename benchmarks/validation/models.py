@@ -16,10 +16,10 @@ from sklearn.metrics import roc_auc_score
 from benchmarks.validation import DATASETS, Row, dataset
 from screening import analyze
 from screening.learning import recipes
-from screening.learning.dataset import Dataset
 from screening.learning.datasets import metabolic, pulse
+from screening.learning.datasets.examples import Dataset
 from screening.learning.recipe import Recipe
-from screening.learning.trainer import train
+from screening.learning.training.trainer import train
 
 QUANTITIES = ("systolic", "diastolic", "haemoglobin", "glucose")
 #: The variant of the metabolic recipe, by its place, and the AUC that it must reach.

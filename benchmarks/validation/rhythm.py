@@ -7,8 +7,9 @@ from typing import Any
 from benchmarks.validation import Row, dataset
 from benchmarks.validation import _pulse_data as data
 from screening import analyze
-from screening.learning import recipes, trainer
+from screening.learning import recipes
 from screening.learning.datasets import heart_rhythm
+from screening.learning.training import trainer
 from screening.outcome import DEFAULT_THRESHOLDS
 
 THRESHOLD = DEFAULT_THRESHOLDS["refer_irregular_probability"]

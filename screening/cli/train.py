@@ -8,8 +8,9 @@ from typing import Any
 
 from screening.cli.terminal import ProgressBar, printable
 from screening.errors import InvalidInput
-from screening.learning import card_html, recipes, study
-from screening.learning.export_rows import read_export
+from screening.learning import card_html, recipes
+from screening.learning.training import study
+from screening.learning.training.study_csv import read_export
 
 TRAINED, NOT_TRAINED, WRONG_USAGE = 0, 1, 2
 

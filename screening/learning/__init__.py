@@ -1,6 +1,6 @@
-"""Learned values: recipes, the one trainer, and models as plain data with their cards.
+"""Learned values: recipes, and applying the models that are fitted to them.
 
-Importing this needs NumPy alone. The trainer, which needs scikit-learn, is in `trainer`.
+Importing this needs NumPy alone. `training` fits models, from the examples in `datasets`.
 """
 
 from screening.learning.estimates import apply, complete

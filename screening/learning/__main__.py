@@ -11,12 +11,13 @@ from typing import Any
 from rich.progress import Progress as Bars
 
 from screening.kinds import Progress
-from screening.learning import card, recipes
-from screening.learning.dataset import Dataset
+from screening.learning import recipes
 from screening.learning.datasets import Published
+from screening.learning.datasets.examples import Dataset
 from screening.learning.model import BUILT_IN, Model
 from screening.learning.recipe import Recipe
-from screening.learning.trainer import train
+from screening.learning.training import card
+from screening.learning.training.trainer import train
 
 
 def public_data(recipe: Recipe, folder: Path) -> Dataset | Published:

@@ -15,9 +15,10 @@ from analysis.training.tasks import train
 from benchmarks.cohorts import pwv_rows
 from pymedserver import celery
 from screening import simulate
-from screening.learning import readiness, recipes, study
-from screening.learning.export_rows import read_export
+from screening.learning import recipes
 from screening.learning.model import Model, built_in, built_in_card
+from screening.learning.training import readiness, study
+from screening.learning.training.study_csv import read_export
 from screening.readers import write_csv
 from tests.clinic import (
     RAISED,

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from screening.learning.dataset import Dataset
 from screening.learning.datasets import heart_rhythm, heart_severity, heart_sounds
+from screening.learning.datasets.examples import Dataset
 from screening.learning.recipe import Recipe
 
 LOADERS = {

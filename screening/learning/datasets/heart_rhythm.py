@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from screening import kinds, rhythm
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import facts
 from screening.recording import Floats, Recording
 from screening.result import Result, Status

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from screening import fields
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import facts
 
 #: The published label is a SAPS-I score above its median, which is this in these units.

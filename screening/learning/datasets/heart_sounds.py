@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import facts
 from screening.readers.audio import SOUND
 from screening.result import Result, Status

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import Recipe, facts
 from screening.risk import metabolic
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from screening import kinds
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import Recipe, facts
 from screening.ppg.features import clip_features
 from screening.recording import Floats, Recording

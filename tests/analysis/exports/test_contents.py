@@ -21,7 +21,7 @@ from analysis.training.rows import study_rows
 from measurements.models import Measurement
 from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds
-from screening.learning.export_rows import read_export
+from screening.learning.training.study_csv import read_export
 from tests.analysis.exports.study import (
     BORN,
     EPOCH_S,

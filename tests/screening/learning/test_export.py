@@ -8,12 +8,13 @@ import pytest
 from scipy.special import logit
 from sklearn.metrics import roc_auc_score
 
-from screening.learning import pipelines, recipes, steps
-from screening.learning.export import to_steps
-from screening.learning.metrics import HeldOut
-from screening.learning.mic import mic
+from screening.learning import recipes, steps
 from screening.learning.recipe import Candidate
-from screening.learning.table import Table
+from screening.learning.training import pipelines
+from screening.learning.training.metrics import HeldOut
+from screening.learning.training.mic import mic
+from screening.learning.training.plain_steps import to_steps
+from screening.learning.training.table import Table
 
 NAMES = ("bmi", "weight_kg", "age_years", "male", "a", "b", "constant", "empty")
 CANDIDATES = [

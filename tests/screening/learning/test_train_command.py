@@ -6,8 +6,9 @@ import pytest
 
 from benchmarks.cohorts import pwv_rows
 from pymedserver.cli import main
-from screening.learning import recipes, study
-from screening.learning.export_rows import read_export
+from screening.learning import recipes
+from screening.learning.training import study
+from screening.learning.training.study_csv import read_export
 from tests.clinic import probes_csv
 
 ROWS = [

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from benchmarks.cohorts import PWV_AUC, any_facts, pwv_rows
-from screening.learning import recipes, study
-from screening.learning.dataset import Dataset, Example
+from screening.learning import recipes
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.model import Model
-from screening.learning.readiness import NotEnoughData
 from screening.learning.recipe import Candidate, Variant
-from screening.learning.table import Table
-from screening.learning.trainer import train
+from screening.learning.training import study
+from screening.learning.training.readiness import NotEnoughData
+from screening.learning.training.table import Table
+from screening.learning.training.trainer import train
 
 PWV = recipes.get("pwv_risk")
 
@@ -38,7 +39,7 @@ def first(recipe, examples, **options):
 
 @pytest.mark.parametrize("name", recipes.every())
 def test_with_shuffled_labels_every_recipe_is_at_chance_and_research(name, monkeypatch):
-    monkeypatch.setattr("screening.learning.trainer.OUTER_FOLDS", 2)  # For speed.
+    monkeypatch.setattr("screening.learning.training.trainer.OUTER_FOLDS", 2)  # For speed.
     recipe = recipes.get(name)
     recipe = replace(recipe, variants=recipe.variants[:1])
     known = list(any_facts(recipe, 80, seed=1))

@@ -19,8 +19,8 @@ from sklearn.preprocessing import KBinsDiscretizer, OneHotEncoder, StandardScale
 from sklearn.svm import LinearSVC, LinearSVR
 
 from screening.learning import steps
-from screening.learning.mic import mic
 from screening.learning.recipe import Candidate, Recipe
+from screening.learning.training.mic import mic
 from screening.recording import Floats
 
 #: The L2 penalties tried for each family, strongest first. Networks are too slow to tune.

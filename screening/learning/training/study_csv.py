@@ -9,7 +9,7 @@ from typing import Any
 from screening import kinds
 from screening.errors import InvalidInput
 from screening.fields import NO, YES, Field, is_unanswered
-from screening.learning.study import FEATURE, REFERENCE
+from screening.learning.training.study import FEATURE, REFERENCE
 from screening.readers.plan import MAX_PREAMBLE_ROWS
 from screening.readers.rows import Row, read_rows
 from screening.readers.text import quoted

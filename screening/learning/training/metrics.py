@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from screening.learning.recipe import Recipe
-from screening.learning.table import Mask, Table
+from screening.learning.training.table import Mask, Table
 from screening.recording import Floats
 
 RESAMPLES = 400

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.special import logit
 from sklearn.linear_model import LogisticRegression
 
-from screening.learning import pipelines, steps
-from screening.learning.export import to_steps
+from screening.learning import steps
 from screening.learning.model import Part
 from screening.learning.recipe import Candidate, Recipe
-from screening.learning.table import Table
+from screening.learning.training import pipelines
+from screening.learning.training.plain_steps import to_steps
+from screening.learning.training.table import Table
 from screening.recording import Floats
 from screening.result import Grade
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from screening.learning.dataset import Example
+from screening.learning.datasets.examples import Example
 from screening.recording import Floats
 
 Mask = NDArray[np.bool_]

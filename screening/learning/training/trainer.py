@@ -14,14 +14,14 @@ from sklearn import config_context
 from threadpoolctl import threadpool_limits
 
 from screening.kinds import Progress
-from screening.learning import card, readiness
-from screening.learning.dataset import Dataset, Example
-from screening.learning.metrics import HeldOut
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.model import Model, Part
-from screening.learning.pipelines import HEIGHT_COLUMNS
 from screening.learning.recipe import Candidate, Recipe, Variant
-from screening.learning.selection import INNER_FOLDS, Learner, choose
-from screening.learning.table import Mask, Table
+from screening.learning.training import card, readiness
+from screening.learning.training.metrics import HeldOut
+from screening.learning.training.pipelines import HEIGHT_COLUMNS
+from screening.learning.training.selection import INNER_FOLDS, Learner, choose
+from screening.learning.training.table import Mask, Table
 from screening.result import Grade
 
 OUTER_FOLDS = 5

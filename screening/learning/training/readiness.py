@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from screening.errors import InvalidInput
-from screening.learning.dataset import Example
+from screening.learning.datasets.examples import Example
 from screening.learning.recipe import Recipe, Variant
 
 #: With fewer, the folds inside the folds hold a handful of people and every figure is noise.

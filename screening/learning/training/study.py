@@ -12,7 +12,7 @@ from typing import Any
 
 from screening.kinds import Progress
 from screening.learning import recipes
-from screening.learning.dataset import Dataset, Example
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.recipe import Facts, Recipe, facts
 
 FEATURE, REFERENCE = "feature_", "reference_"
@@ -57,7 +57,7 @@ def train(
     recipe_name: str, found: Sequence[Example], credit: str, progress: Progress | None = None
 ) -> dict[str, Any]:
     """A study's own model as JSON, with its card. Raises NotEnoughData."""
-    from screening.learning import trainer
+    from screening.learning.training import trainer
 
     dataset = Dataset(
         description="The study's own measurements, labels, diagnoses and reference values",

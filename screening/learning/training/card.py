@@ -10,12 +10,18 @@ from typing import Any
 import numpy as np
 
 from screening.learning import recipes
-from screening.learning.dataset import Dataset, Example
 from screening.learning.datasets import Published
-from screening.learning.metrics import Comparison, HeldOut, agreement, calibration_bins, rounded
+from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.model import Model
 from screening.learning.recipe import Candidate, Rule, Variant
-from screening.learning.table import subgroups
+from screening.learning.training.metrics import (
+    Comparison,
+    HeldOut,
+    agreement,
+    calibration_bins,
+    rounded,
+)
+from screening.learning.training.table import subgroups
 from screening.recording import Floats
 from screening.result import Grade
 
