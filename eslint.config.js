@@ -20,5 +20,5 @@ export default [
       ],
     },
   },
-  { files: ["tests/**", "benchmarks/**"], languageOptions: { globals: globals.node } },
+  { files: ["tests/**", "harness/**"], languageOptions: { globals: globals.node } },
 ];

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from benchmarks.report import Row, print_table
-from tests.faults import faults, trial
+from harness.faults import faults, trial
+from harness.report import Measured, print_table
 
 ROUNDS = 3
 MOST_MB = 300
@@ -45,9 +45,11 @@ class Memory:
                 life = self.lives.setdefault((label, tuple(pids)), [])
                 life.append((uploads, sum(mb[pid] for pid in pids)))
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[Measured]:
         for name, mb in self.peak_mb.items():
-            yield Row(name, "most memory, with its children", mb, "MB", at_most=MOST_MB, digits=0)
+            yield Measured(
+                name, "most memory, with its children", mb, "MB", at_most=MOST_MB, digits=0
+            )
         last_lives = {label: life for (label, pids), life in self.lives.items() if pids}
         for label, life in last_lives.items():
             warm = [sample for sample in life if sample[0] >= life[0][0] + WARM_UPLOADS]
@@ -57,11 +59,11 @@ class Memory:
                 yield from _growth(label, "growth under a steady load", life[-CALM_STEPS:])
 
 
-def _growth(label: str, measure: str, samples: Sequence[tuple[int, float]]) -> Iterator[Row]:
+def _growth(label: str, measure: str, samples: Sequence[tuple[int, float]]) -> Iterator[Measured]:
     if len(samples) > 1:
         uploads, mb = (end - start for start, end in zip(samples[0], samples[-1], strict=True))
         measure = f"{measure} over {uploads:,} uploads"
-        yield Row(label, measure, mb, "MB", at_most=MOST_GROWTH_MB, digits=1)
+        yield Measured(label, measure, mb, "MB", at_most=MOST_GROWTH_MB, digits=1)
 
 
 def _calm(running: Any) -> None:
@@ -84,7 +86,7 @@ def _endure(
         print(f"{time.strftime('%X')} {done:6} uploads, {step.__name__}: all kept", flush=True)
 
 
-def _totals(subject: str, running: Any, fault_count: int) -> Iterator[Row]:
+def _totals(subject: str, running: Any, fault_count: int) -> Iterator[Measured]:
     running.check_whole()
     met = running.phones.met
     for measure, count in {
@@ -95,7 +97,7 @@ def _totals(subject: str, running: Any, fault_count: int) -> Iterator[Row]:
         "retryable errors": met.total() - met["replayed"],
         "retries that found their write already stored": met["replayed"],
     }.items():
-        yield Row(subject, measure, count, digits=0)
+        yield Measured(subject, measure, count, digits=0)
 
 
 def main() -> None:

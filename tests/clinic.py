@@ -1,65 +1,12 @@
 """A small study and its people, who talk to the API through Django's test client."""
 
-import base64
-from datetime import UTC, datetime
 from functools import cache
-from uuid import uuid4
 
 from django.test import Client
 
-from screening import simulate
-from screening.readers import write_csv
+from harness.uploads import patient_body, upload_body, upload_path
 
 PASSWORD = "a long test password"
-#: A questionnaire whose outcome is `low` for the clinic's patient.
-WELL = {
-    "height_cm": 165,
-    "weight_kg": 56,
-    "waist_cm": 68,
-    "systolic_mmhg": 112,
-    "diastolic_mmhg": 72,
-    "smoker": False,
-    "diabetes": False,
-    "cvd_history": False,
-    "bp_medication": False,
-}
-RAISED = WELL | {"systolic_mmhg": 150, "diastolic_mmhg": 95}
-URGENT = WELL | {"systolic_mmhg": 210, "diastolic_mmhg": 110}
-
-
-@cache
-def pulse_csv(seed=1, **options):
-    return write_csv(simulate.camera_pulse(seed=seed, **options))
-
-
-@cache
-def probes_csv(seed=1, **options):
-    return write_csv(simulate.probe_pulses(seed=seed, **options))
-
-
-def patient_body(study_id, **changes):
-    body = {"id": str(uuid4()), "study": str(study_id), "name": "Simulated patient"}
-    return body | {"sex": "female", "age_years": 45, "consent": True} | changes
-
-
-def upload_body(study_id, patient_id, data=None, content=None, **metadata):
-    body = {
-        "id": str(uuid4()),
-        "metadata": {
-            "patient": str(patient_id),
-            "study": str(study_id),
-            "recorded_at": datetime.now(UTC).isoformat(),
-        }
-        | metadata,
-        "data": data or {},
-    }
-    if content is not None:
-        body["file"] = {"name": "recording.csv", "base64": base64.b64encode(content).decode()}
-    return body
-
-
-def upload_path(kind):
-    return f"diagnostics/add_measurement/{kind}/clinician/"
 
 
 class Caller:

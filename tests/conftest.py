@@ -2,8 +2,8 @@ import os
 
 import pytest
 
+from harness.servers import Server
 from tests.clinic import Clinic
-from tests.servers import Server
 
 
 @pytest.fixture

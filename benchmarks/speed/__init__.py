@@ -6,9 +6,9 @@ import tracemalloc
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from benchmarks.report import Row, print_table
+from harness.report import Measured, print_table
 
-__all__ = ["Row", "peak_bytes", "print_table", "side_by_side"]
+__all__ = ["Measured", "peak_bytes", "print_table", "side_by_side"]
 
 
 def side_by_side(

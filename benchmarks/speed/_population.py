@@ -30,7 +30,7 @@ ANSWERS = {"height_cm": 165, "weight_kg": 56, "smoker": False, "diabetes": False
 
 
 def populate(env: Mapping[str, str], study_id: str, measurements: int) -> None:
-    """`env` is the server's: `tests.servers.Server.env`. The study needs a health worker."""
+    """`env` is the server's: `harness.servers.Server.env`. The study needs a health worker."""
     command = [sys.executable, "-m", __spec__.name, study_id, str(measurements)]
     settings = {"DJANGO_SETTINGS_MODULE": "pymedserver.settings"}
     subprocess.run(command, env={**env, **settings}, cwd=Path(__file__).parents[2], check=True)

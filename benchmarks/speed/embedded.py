@@ -7,9 +7,9 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.speed import Row, print_table
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import Api, Server, eventually
+from benchmarks.speed import Measured, print_table
+from harness.servers import Api, Server, eventually
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 
 UPLOADS = 100
 #: Between uploads, so that each finds the server idle.
@@ -40,8 +40,10 @@ def main() -> None:
     slow_ms = statistics.quantiles(ms, n=20)[-1]
     print_table(
         [
-            Row(subject, "median", statistics.median(ms), "ms", digits=0),
-            Row(subject, "95th percentile", slow_ms, "ms", at_most=300, digits=0),
-            Row("Server and its analyser", "resident", resident / 1e6, "MB", at_most=400, digits=0),
+            Measured(subject, "median", statistics.median(ms), "ms", digits=0),
+            Measured(subject, "95th percentile", slow_ms, "ms", at_most=300, digits=0),
+            Measured(
+                "Server and its analyser", "resident", resident / 1e6, "MB", at_most=400, digits=0
+            ),
         ],
     )

@@ -7,9 +7,9 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from benchmarks.speed import Row, print_table
+from benchmarks.speed import Measured, print_table
 from benchmarks.speed._population import populate
-from tests.servers import Server, scratch_database
+from harness.servers import Server, scratch_database
 
 FEW, MANY = 1000, 10_000
 #: Constant memory, allowing for the databases' own bounded caches.
@@ -67,7 +67,7 @@ def _grow(server: Server, measurements: int) -> None:
     _cost(server.env, "-c", HASH_FILES)
 
 
-def _rows(database: str, env: Mapping[str, str]) -> Iterator[Row]:
+def _rows(database: str, env: Mapping[str, str]) -> Iterator[Measured]:
     with tempfile.TemporaryDirectory() as folder:
         with Server(Path(folder), env=env) as server:
             jobs = _jobs(server)
@@ -78,9 +78,9 @@ def _rows(database: str, env: Mapping[str, str]) -> Iterator[Row]:
             subject = f"{job} of {MANY:,}, {database}"
             peak_mb, cpu_s = _cost(server.env, *command)
             growth = peak_mb / small_mb[job]
-            yield Row(subject, "peak memory", peak_mb, "MB", digits=0)
-            yield Row(subject, f"against {FEW:,}", growth, "times", at_most=MOST_GROWTH)
-            yield Row(subject, "CPU time", cpu_s, "s", digits=0)
+            yield Measured(subject, "peak memory", peak_mb, "MB", digits=0)
+            yield Measured(subject, f"against {FEW:,}", growth, "times", at_most=MOST_GROWTH)
+            yield Measured(subject, "CPU time", cpu_s, "s", digits=0)
 
 
 def main() -> None:

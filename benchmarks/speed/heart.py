@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.speed import Row, peak_bytes, print_table, side_by_side
+from benchmarks.speed import Measured, peak_bytes, print_table, side_by_side
 from screening import analyze
 from screening.api import Source
 from screening.ecg.simulate import ecg
@@ -36,7 +36,7 @@ def _as_saved(recording: Recording) -> bytes:
     return write_csv(Recording(recording.time_s, {"ecg": recording.channels["ecg"].round(3)}))
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     from neurokit2 import ecg_process
 
     for rate_hz in RATES_HZ:
@@ -51,16 +51,20 @@ def rows() -> Iterator[Row]:
                 rounds=5,
             )
         for name, seconds in cpu_s.items():
-            yield Row(subject, f"CPU time for 5 minutes, {name}", 1000 * seconds, "ms", digits=0)
+            yield Measured(
+                subject, f"CPU time for 5 minutes, {name}", 1000 * seconds, "ms", digits=0
+            )
         for name in ("from arrays", "from CSV"):
             ratio = cpu_s["NeuroKit2"] / cpu_s[name]
-            yield Row(subject, f"faster than NeuroKit2, {name}", ratio, "times", 10, digits=0)
+            yield Measured(subject, f"faster than NeuroKit2, {name}", ratio, "times", 10, digits=0)
         long_csv = _as_saved(ecg(seed=1, duration_s=1800, rate_hz=rate_hz))
         megabytes = peak_bytes(partial(_ours, "ecg", long_csv)) / 1e6
-        yield Row(subject, "memory for 30 minutes of CSV", megabytes, "MB", at_most=300, digits=0)
+        yield Measured(
+            subject, "memory for 30 minutes of CSV", megabytes, "MB", at_most=300, digits=0
+        )
     wav = write_wav(heart_sounds(seed=1))
     cpu_s = side_by_side({"sound": partial(_ours, "heart_sound", wav)})
-    yield Row("heart_sound", "CPU time for 15 s of WAV", 1000 * cpu_s["sound"], "ms", digits=0)
+    yield Measured("heart_sound", "CPU time for 15 s of WAV", 1000 * cpu_s["sound"], "ms", digits=0)
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from benchmarks.cohorts import any_facts
-from benchmarks.speed import Row, own_peak_mb, print_table, side_by_side
+from benchmarks.speed import Measured, own_peak_mb, print_table, side_by_side
+from harness.cohorts import any_facts
 from screening import Result, Status, analyze, kinds, learning, simulate
 from screening.learning import recipes
 from screening.learning.datasets.examples import Example
@@ -22,11 +22,11 @@ CALLS = 50
 
 def main() -> None:
     size_mb = sum(path.stat().st_size for path in BUILT_IN.rglob("*.json")) / 1e6
-    size = Row("Built-in models", "size, with cards", size_mb, "MB", at_most=2)
+    size = Measured("Built-in models", "size, with cards", size_mb, "MB", at_most=2)
     print_table([size, *_applying(), *(row for name in recipes.every() for row in _training(name))])
 
 
-def _applying() -> list[Row]:
+def _applying() -> list[Measured]:
     def apply(result: Result) -> None:
         for _ in range(CALLS):
             learning.apply(result, PERSON)
@@ -35,11 +35,11 @@ def _applying() -> list[Row]:
     jobs = {kind: partial(apply, _typical(kind)) for kind in kinds.names()}
     seconds = side_by_side({**jobs, "": lambda: analyze("pwa", pulse, age_years=50, sex="male")})
     rows = [
-        Row(f"All models of {kind}", "added", 1e3 * seconds[kind] / CALLS, "ms", at_most=1)
+        Measured(f"All models of {kind}", "added", 1e3 * seconds[kind] / CALLS, "ms", at_most=1)
         for kind in jobs
     ]
     share = 100 * seconds["pwa"] / CALLS / seconds[""]
-    return [*rows, Row("All models of pwa", "share of the analysis", share, "%", digits=0)]
+    return [*rows, Measured("All models of pwa", "share of the analysis", share, "%", digits=0)]
 
 
 def _typical(kind: str) -> Result:
@@ -57,14 +57,14 @@ def _typical(kind: str) -> Result:
     return result
 
 
-def _training(name: str) -> list[Row]:
+def _training(name: str) -> list[Measured]:
     """In a process of its own, so that its peak memory is its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         seconds, peak_mb = pool.submit(_train, name).result()
     subject = f"Training {name}, {PEOPLE:,} people"
     return [
-        Row(subject, "CPU time", seconds, "s", at_most=120, digits=0),
-        Row(subject, "peak memory", peak_mb, "MB", at_most=1000, digits=0),
+        Measured(subject, "CPU time", seconds, "s", at_most=120, digits=0),
+        Measured(subject, "peak memory", peak_mb, "MB", at_most=1000, digits=0),
     ]
 
 

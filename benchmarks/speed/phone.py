@@ -3,8 +3,6 @@
 Chromium slows the page's thread four times. The targets are wall times: use an idle machine.
 """
 
-import gzip
-import json
 import re
 import statistics
 import tempfile
@@ -12,13 +10,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from urllib.request import ProxyHandler, Request, build_opener
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.speed import Row, print_table
-from tests.browser.phone import fingertip_video, launch_with_camera, phone_on
-from tests.servers import Server
+from benchmarks.speed import Measured, print_table
+from harness.phone import fingertip_video, first_load_bytes, launch_with_camera, phone_on
+from harness.servers import Server
 
 PATIENTS = 5000
 SLOWDOWN = 4
@@ -34,21 +31,6 @@ TIME_SEARCH = """async (words) => {
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - start;
 }"""
-
-
-def first_load_bytes(url: str) -> int:
-    """All that a new phone fetches, in every language, as the server sends it. Bodies only."""
-
-    def fetch(path: str) -> bytes:
-        request = Request(url + path, headers={"Accept-Encoding": "gzip"})
-        with build_opener(ProxyHandler({})).open(request) as response:
-            return bytes(response.read())
-
-    worker = fetch("/app/service-worker.js")
-    release = gzip.decompress(worker).decode().partition(";")[0].partition("=")[2]
-    # The shell is fetched twice: by the page, and by the service worker to keep.
-    paths = ["/app/", "/app/", "/app/manifest.webmanifest", *json.loads(release)["files"]]
-    return len(worker) + sum(len(fetch(path)) for path in paths)
 
 
 def _enrol(server: Any) -> None:
@@ -78,32 +60,34 @@ class SlowPhone:
         metrics = self._devtools.send("Performance.getMetrics")["metrics"]
         return float(next(m["value"] for m in metrics if m["name"] == "TaskDuration"))
 
-    def unlock(self) -> Iterator[Row]:
+    def unlock(self) -> Iterator[Measured]:
         self.page.reload()
         self.phone.type("PIN", "")
         start = time.monotonic()
         self.phone.unlock()
         self.page.wait_for_selector(".rows")
-        yield Row(SUBJECT, "unlock", time.monotonic() - start, "s", digits=1)
+        yield Measured(SUBJECT, "unlock", time.monotonic() - start, "s", digits=1)
         self.phone.sync()
         self.phone.sees(re.compile(r"Patients \(5\d{3}\)"))
 
-    def search(self) -> Iterator[Row]:
+    def search(self) -> Iterator[Measured]:
         waits_ms = [self.page.evaluate(TIME_SEARCH, words) for words in QUERIES * 3]
-        yield Row(SUBJECT, "search, median", statistics.median(waits_ms), "ms", digits=0)
-        yield Row(SUBJECT, "search, slowest", max(waits_ms), "ms", at_most=100, digits=0)
+        yield Measured(SUBJECT, "search, median", statistics.median(waits_ms), "ms", digits=0)
+        yield Measured(SUBJECT, "search, slowest", max(waits_ms), "ms", at_most=100, digits=0)
         # Chromium's slowing multiplies other programs' turns too. This figure is free of them.
         self.slow_by(1)
         work_ms = SLOWDOWN * max(self._search_work_ms(words) for words in QUERIES * 3)
         self.slow_by(SLOWDOWN)
-        yield Row(SUBJECT, "search, slowest, from CPU time", work_ms, "ms", at_most=100, digits=0)
+        yield Measured(
+            SUBJECT, "search, slowest, from CPU time", work_ms, "ms", at_most=100, digits=0
+        )
 
     def _search_work_ms(self, words: str) -> float:
         before_s = self.busy_s()
         self.page.evaluate(TIME_SEARCH, words)
         return 1000 * (self.busy_s() - before_s)
 
-    def capture(self) -> Iterator[Row]:
+    def capture(self) -> Iterator[Measured]:
         patient = self.phone.register()
         self.phone.tap("Fingertip pulse")
         self.phone.tap("Start the camera")
@@ -115,14 +99,14 @@ class SlowPhone:
         (row,) = api.list("diagnostics/view_measurements/", patient_ids=patient)
         frames = api.get(row["file_url"]).text.splitlines()[1:]
         rate_hz = (len(frames) - 1) / float(frames[-1].partition(",")[0])
-        yield Row(SUBJECT, "capture, frames kept", rate_hz, "a second", at_least=28, digits=1)
-        yield Row(SUBJECT, "capture, page's thread busy", busy_pct, "%", digits=0)
+        yield Measured(SUBJECT, "capture, frames kept", rate_hz, "a second", at_least=28, digits=1)
+        yield Measured(SUBJECT, "capture, page's thread busy", busy_pct, "%", digits=0)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
         kilobytes = first_load_bytes(server.url) / 1000
-        rows = [Row("first load", "compressed", kilobytes, "kB", at_most=200, digits=0)]
+        rows = [Measured("first load", "compressed", kilobytes, "kB", at_most=200, digits=0)]
         _enrol(server)
         video = fingertip_video(Path(folder) / "finger.y4m", 72, size=(240, 320))
         with (

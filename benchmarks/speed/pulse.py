@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.speed import Row, peak_bytes, print_table, side_by_side
-from benchmarks.validation import MissingDataset, _pulse_data
+from benchmarks.speed import Measured, peak_bytes, print_table, side_by_side
+from harness.accuracy import MissingDataset, _pulse_data
 from screening import analyze, simulate
 from screening.recording import Recording
 from screening.result import Status
@@ -43,7 +43,7 @@ def _peers(recording: Recording) -> dict[str, Callable[[], object]]:
     }
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     camera = simulate.camera_pulse(seed=1, noise=0.03)
     jobs = _peers(camera) | {
         "pwa": partial(_ours, "pwa", camera),
@@ -58,22 +58,24 @@ def rows() -> Iterator[Row]:
         cpu_s = side_by_side(jobs, warm=True, pick=min)
         cold_s = side_by_side({name: jobs[name] for name in ("NeuroKit2", "pwa")}, pick=min)
     for name in ("NeuroKit2", "HeartPy", "pwa", "noisy pwa", "pwv"):
-        yield Row(name, "CPU time for 30 s", 1000 * cpu_s[name], "ms")
+        yield Measured(name, "CPU time for 30 s", 1000 * cpu_s[name], "ms")
     for peer, least in (("NeuroKit2", 10), ("HeartPy", 1)):
-        yield Row(
+        yield Measured(
             "pwa", f"faster than {peer}", cpu_s[peer] / cpu_s["pwa"], "times", least, digits=1
         )
     cold = cold_s["NeuroKit2"] / cold_s["pwa"]
-    yield Row("pwa", "faster than NeuroKit2, with cold caches", cold, "times", digits=1)
-    yield Row("pwv", "time against pwa", cpu_s["pwv"] / cpu_s["pwa"], "times", at_most=3)
+    yield Measured("pwa", "faster than NeuroKit2, with cold caches", cold, "times", digits=1)
+    yield Measured("pwv", "time against pwa", cpu_s["pwv"] / cpu_s["pwa"], "times", at_most=3)
     for kind in ("pwa", "pwv"):
         time = cpu_s[f"long {kind}"] / cpu_s[kind]
         memory = peak_bytes(jobs[f"long {kind}"]) / peak_bytes(jobs[kind])
-        yield Row(kind, "time for ten times the length", time, "times", at_most=12, digits=1)
-        yield Row(kind, "memory for ten times the length", memory, "times", at_most=12, digits=1)
+        yield Measured(kind, "time for ten times the length", time, "times", at_most=12, digits=1)
+        yield Measured(
+            kind, "memory for ten times the length", memory, "times", at_most=12, digits=1
+        )
 
 
-def real_rows() -> Iterator[Row]:
+def real_rows() -> Iterator[Measured]:
     """Real windows are noisier, so more of their channels and bands are read."""
     for name, load in (("welltory", _pulse_data.welltory), ("mths", _pulse_data.mths)):
         ratios = []
@@ -86,7 +88,7 @@ def real_rows() -> Iterator[Row]:
                 cpu_s = side_by_side(jobs, rounds=3, warm=True, pick=min)
                 ratios.append(cpu_s["NeuroKit2"] / cpu_s["pwa"])
         measure = f"faster than NeuroKit2, median of {len(ratios)} windows"
-        yield Row(name, measure, float(np.median(ratios)), "times", at_least=10, digits=1)
+        yield Measured(name, measure, float(np.median(ratios)), "times", at_least=10, digits=1)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import io
 from functools import partial
 
 import screening
-from benchmarks.speed import Row, print_table, side_by_side
+from benchmarks.speed import Measured, print_table, side_by_side
 from screening import Recording, simulate
 from screening.readers import PROBES, PULSE, write_csv
 
@@ -33,13 +33,15 @@ def main() -> None:
     )
 
 
-def _compare(subject: str, kind: str, data: bytes) -> list[Row]:
+def _compare(subject: str, kind: str, data: bytes) -> list[Measured]:
     def read() -> Recording:
         return READERS[kind].read(io.BytesIO(data), {}, None)
 
     analyse = partial(screening.analyze, kind, read(), age_years=50, sex="female", height_cm=160)
     seconds = side_by_side({"read": read, "analyse": analyse}, rounds=ROUNDS)
     return [
-        Row(subject, "reading", 1000 * seconds["read"], "ms"),
-        Row(subject, "reading / analysis", seconds["read"] / seconds["analyse"], at_most=1 / 3),
+        Measured(subject, "reading", 1000 * seconds["read"], "ms"),
+        Measured(
+            subject, "reading / analysis", seconds["read"] / seconds["analyse"], at_most=1 / 3
+        ),
     ]

@@ -12,10 +12,10 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from benchmarks.speed import Row, print_table, side_by_side
+from benchmarks.speed import Measured, print_table, side_by_side
 from benchmarks.speed._population import populate
-from tests.clinic import pulse_csv, upload_body, upload_path
-from tests.servers import Api, Server, eventually, scratch_database
+from harness.servers import Api, Server, eventually, scratch_database
+from harness.uploads import pulse_csv, upload_body, upload_path
 
 SMALL, LARGE = 10_000, 100_000
 MOST_SLOWER = 1.5
@@ -80,7 +80,9 @@ def main() -> None:
             seconds = side_by_side(jobs, rounds=ROUNDS, clock=time.perf_counter)
             ratio = seconds["large"] / seconds["small"]
             rows += [
-                Row(name, f"with {SMALL:,}", 1000 * seconds["small"], "ms", digits=0),
-                Row(name, f"with {LARGE:,}, against that", ratio, "times", at_most=MOST_SLOWER),
+                Measured(name, f"with {SMALL:,}", 1000 * seconds["small"], "ms", digits=0),
+                Measured(
+                    name, f"with {LARGE:,}, against that", ratio, "times", at_most=MOST_SLOWER
+                ),
             ]
     print_table(rows)

@@ -6,7 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks.speed import Row, print_table, side_by_side
+from benchmarks.speed import Measured, print_table, side_by_side
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 #: What the installed command runs.
@@ -30,7 +30,7 @@ def main() -> None:
     seconds = side_by_side(jobs, rounds=5, clock=children_cpu_s)
     floor_s = seconds.pop("import")
     rows = [
-        Row(f"analyze {kind}", "time / import", spent_s / floor_s, at_most=1.5)
+        Measured(f"analyze {kind}", "time / import", spent_s / floor_s, at_most=1.5)
         for kind, spent_s in seconds.items()
     ]
-    print_table([Row("import scipy.signal", "time", floor_s, "s"), *rows])
+    print_table([Measured("import scipy.signal", "time", floor_s, "s"), *rows])

@@ -12,10 +12,10 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 import screening
-from benchmarks.speed import Row, print_table
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import eventually
-from tests.stack import Stack, answers, free_ports
+from benchmarks.speed import Measured, print_table
+from harness.servers import eventually
+from harness.stack import Stack, answers, free_ports
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 
 ROUNDS = 5
 UPLOADS = 300
@@ -106,11 +106,11 @@ def main() -> None:
     ours, bare, worker, library = map(statistics.median, zip(*rounds, strict=True))
     print_table(
         [
-            Row("One web process", "uploads", ours, "/s", digits=0),
-            Row("Bare DRF view", "uploads", bare, "/s", digits=0),
-            Row("Uploads", "ratio", ours / bare, at_least=0.4),
-            Row("One worker", "recordings", worker, "/s", digits=0),
-            Row("Bare library call", "recordings", library, "/s", digits=0),
-            Row("Analyses", "ratio", worker / library, at_least=1 / 3),
+            Measured("One web process", "uploads", ours, "/s", digits=0),
+            Measured("Bare DRF view", "uploads", bare, "/s", digits=0),
+            Measured("Uploads", "ratio", ours / bare, at_least=0.4),
+            Measured("One worker", "recordings", worker, "/s", digits=0),
+            Measured("Bare library call", "recordings", library, "/s", digits=0),
+            Measured("Analyses", "ratio", worker / library, at_least=1 / 3),
         ]
     )

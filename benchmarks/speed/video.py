@@ -10,7 +10,7 @@ import av
 import numpy as np
 
 import screening
-from benchmarks.speed import Row, own_peak_mb, print_table
+from benchmarks.speed import Measured, own_peak_mb, print_table
 from screening import simulate
 
 WIDTH, HEIGHT, RATE_HZ = 1920, 1080, 30
@@ -72,9 +72,9 @@ def main() -> None:
     subject = "60 s, 1080p, H.264"
     print_table(
         [
-            Row(subject, "bare decoding", decoding_s, "s"),
-            Row(subject, "analysis / decoding", analysis_s / decoding_s, at_most=1.3),
-            Row(subject, "peak memory", peak_mb, "MB", at_most=400, digits=0),
-            Row(subject, f"heart rate (made at {HEART_RATE_BPM})", rate_bpm, "bpm", digits=1),
+            Measured(subject, "bare decoding", decoding_s, "s"),
+            Measured(subject, "analysis / decoding", analysis_s / decoding_s, at_most=1.3),
+            Measured(subject, "peak memory", peak_mb, "MB", at_most=400, digits=0),
+            Measured(subject, f"heart rate (made at {HEART_RATE_BPM})", rate_bpm, "bpm", digits=1),
         ]
     )

@@ -1,9 +1,10 @@
 from uuid import uuid4
 
+from harness.support import ROOT
+from harness.uploads import WELL, patient_body, upload_body
 from screening import kinds
 from tests.access.table import ADMINS, ANYONE, CLINICAL, MEMBERS, SIGNED_IN, STAFF, Route
-from tests.clinic import PASSWORD, WELL, patient_body, upload_body
-from tests.support import ROOT
+from tests.clinic import PASSWORD
 from users.services import devices
 
 EXAMPLES = {"pwa": "pulse.csv", "pwv": "probes.csv", "ecg": "ecg.csv"}

@@ -3,7 +3,8 @@
 from uuid import uuid4
 
 from analysis.models import Referral
-from tests.clinic import URGENT, Caller, Clinic, account, pulse_csv
+from harness.uploads import URGENT, pulse_csv
+from tests.clinic import Caller, Clinic, account
 
 #: In every text about `other_patient`, whom the study's own patient may not see either.
 MARK = "Confidential"

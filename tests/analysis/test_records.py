@@ -4,7 +4,8 @@ from django.apps import apps
 from django.core import serializers
 
 from analysis import tasks
-from tests.clinic import RAISED, URGENT, WELL, patient_body, pulse_csv, refusal, upload_path, work
+from harness.uploads import RAISED, URGENT, WELL, patient_body, pulse_csv, upload_path
+from tests.clinic import refusal, work
 
 
 def merge(clinic, duplicate, into):

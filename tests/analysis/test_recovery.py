@@ -11,10 +11,11 @@ from django.db.models import F
 from analysis import analyser, isolation, tasks
 from analysis.models import Result
 from analysis.services import results
+from harness.uploads import URGENT, WELL, pulse_csv
 from measurements import storage
 from measurements.models import Measurement
 from pymedserver import celery
-from tests.clinic import URGENT, WELL, pulse_csv, work
+from tests.clinic import work
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from analysis import tasks
-from tests.clinic import RAISED, URGENT, WELL
+from harness.uploads import RAISED, URGENT, WELL
 
 
 def referrals(clinic):

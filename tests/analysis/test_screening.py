@@ -4,8 +4,9 @@ from uuid import uuid4
 import pytest
 
 from analysis.models import Result
+from harness.uploads import RAISED, URGENT, WELL, probes_csv, pulse_csv
 from measurements.models import Measurement
-from tests.clinic import RAISED, URGENT, WELL, probes_csv, pulse_csv, refusal, work
+from tests.clinic import refusal, work
 
 RUN = "diagnostics/run_analysis/"
 

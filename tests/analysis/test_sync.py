@@ -3,7 +3,8 @@ from threading import Event
 
 from django.db import connection, transaction
 
-from tests.clinic import URGENT, WELL, Caller, patient_body, work
+from harness.uploads import URGENT, WELL, patient_body
+from tests.clinic import Caller, work
 
 LISTS = ("patients", "measurements", "analyses", "diagnoses", "referrals")
 

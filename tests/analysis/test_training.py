@@ -12,7 +12,9 @@ from analysis.models import StudyModel
 from analysis.training import job
 from analysis.training.rows import study_rows
 from analysis.training.tasks import train
-from benchmarks.cohorts import pwv_rows
+from harness.cohorts import pwv_rows
+from harness.servers import eventually
+from harness.uploads import RAISED, patient_body, probes_csv, pulse_csv, upload_body, upload_path
 from pymedserver import celery
 from screening import simulate
 from screening.learning import recipes
@@ -20,17 +22,7 @@ from screening.learning.model import Model, built_in, built_in_card
 from screening.learning.training import readiness, study
 from screening.learning.training.study_csv import read_export
 from screening.readers import write_csv
-from tests.clinic import (
-    RAISED,
-    patient_body,
-    probes_csv,
-    pulse_csv,
-    refusal,
-    upload_body,
-    upload_path,
-    work,
-)
-from tests.servers import eventually
+from tests.clinic import refusal, work
 from users.models import AuditEvent
 
 BUILT_IN = built_in("pwv_risk").id

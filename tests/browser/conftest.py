@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.chromium import launch
+from harness.chromium import launch
 
 
 @pytest.fixture(scope="module")

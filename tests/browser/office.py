@@ -4,9 +4,9 @@ import sqlite3
 from contextlib import closing, contextmanager
 from uuid import uuid4
 
-from tests.browser.phone import enrol
-from tests.servers import Api
-from tests.support import ROOT
+from harness.phone import enrol
+from harness.servers import Api
+from harness.support import ROOT
 
 PULSE = ROOT / "examples" / "pulse.csv"
 MEASUREMENTS, ANALYSES = "diagnostics/view_measurements/", "diagnostics/view_analyses/"

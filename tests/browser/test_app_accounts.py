@@ -6,11 +6,10 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.speed.phone import first_load_bytes
-from tests.browser.chromium import assert_accessible
-from tests.browser.phone import PIN, new_name, phone_on
-from tests.servers import Server
-from tests.support import ROOT, program
+from harness.chromium import assert_accessible
+from harness.phone import PIN, first_load_bytes, new_name, phone_on
+from harness.servers import Server
+from harness.support import ROOT, program
 
 pytestmark = pytest.mark.browser
 

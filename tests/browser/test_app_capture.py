@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from client.phone import bundle
+from harness.phone import call_module
 from screening import simulate
-from tests.browser.phone import call_module
 from users.search import fold
 
 pytestmark = pytest.mark.browser

@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.chromium import assert_accessible
+from harness.chromium import assert_accessible
+from harness.phone import call_module, phone_on
 from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, Office, patients_listed
-from tests.browser.phone import call_module, phone_on
 
 pytestmark = pytest.mark.browser
 

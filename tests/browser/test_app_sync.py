@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.chromium import assert_accessible
+from harness.chromium import assert_accessible
+from harness.phone import Phone, new_name, phone_on
 from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, Office, network, patients_listed
-from tests.browser.phone import Phone, new_name, phone_on
 
 pytestmark = pytest.mark.browser
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.chromium import assert_accessible
-from tests.browser.phone import (
+from harness.chromium import assert_accessible
+from harness.phone import (
     PROBE_BOX,
     fingertip_video,
     launch_with_camera,
@@ -16,7 +16,7 @@ from tests.browser.phone import (
     probe_lines,
     write_video,
 )
-from tests.support import ROOT
+from harness.support import ROOT
 
 pytestmark = pytest.mark.browser
 RATE_BPM = 72

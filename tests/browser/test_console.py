@@ -7,9 +7,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.chromium import assert_accessible
-from tests.clinic import URGENT, patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import PATIENCE_S, eventually
+from harness.chromium import assert_accessible
+from harness.servers import PATIENCE_S, eventually
+from harness.uploads import URGENT, patient_body, pulse_csv, upload_body, upload_path
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=1000 * PATIENCE_S)

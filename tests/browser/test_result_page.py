@@ -4,11 +4,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import screening
+from harness.support import program
 from screening import page, simulate
 from screening.outcome import assess
 from screening.visit import Entry
 from tests.screening.outcome.visits import WELL
-from tests.support import program
 
 pytestmark = pytest.mark.browser
 

@@ -12,13 +12,9 @@ from contextlib import closing
 from pathlib import Path
 from uuid import uuid4
 
-from screening import simulate
-from screening.ecg.simulate import ecg
-from screening.readers import write_csv
-from screening.readers.audio import write_wav
-from screening.sound.simulate import heart_sounds
-from tests.clinic import (
-    PASSWORD,
+from harness.faults.trial import poisoned_environment
+from harness.servers import Api, Server, eventually
+from harness.uploads import (
     RAISED,
     URGENT,
     WELL,
@@ -28,9 +24,13 @@ from tests.clinic import (
     upload_body,
     upload_path,
 )
+from screening import simulate
+from screening.ecg.simulate import ecg
+from screening.readers import write_csv
+from screening.readers.audio import write_wav
+from screening.sound.simulate import heart_sounds
+from tests.clinic import PASSWORD
 from tests.compatibility.reading import THIS_RELEASE, read_whole
-from tests.faults.trial import poisoned_environment
-from tests.servers import Api, Server, eventually
 
 #: The fewest that a model is trained on, and a few over.
 TRAINING_PEOPLE = 54

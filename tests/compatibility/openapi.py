@@ -8,7 +8,7 @@ import json
 import subprocess
 import sys
 
-from tests.support import ROOT
+from harness.support import ROOT
 
 COMMITTED = ROOT / "docs" / "openapi.json"
 FLOORS = ("minimum", "minLength", "minItems")

@@ -6,7 +6,7 @@ import json
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.servers import Api
+from harness.servers import Api
 
 RELEASES = Path(__file__).with_name("releases")
 THIS_RELEASE = RELEASES / version("pymedserver")

@@ -4,11 +4,12 @@ import shutil
 
 import pytest
 
+from harness.servers import Api, Server
+from harness.uploads import WELL, patient_body, upload_body, upload_path
 from screening import kinds
 from screening.outcome import Outcome
-from tests.clinic import WELL, patient_body, refusal, upload_body, upload_path
+from tests.clinic import refusal
 from tests.compatibility.reading import LISTS, RELEASES, THIS_RELEASE, expected_of, read_whole
-from tests.servers import Api, Server
 
 MADE = sorted(path for path in RELEASES.iterdir() if path.is_dir())
 

@@ -7,8 +7,8 @@ from http.client import HTTPResponse
 import pytest
 import requests
 
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import Server
+from harness.servers import Server
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 
 
 @pytest.fixture(scope="module")

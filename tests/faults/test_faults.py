@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.faults import faults, trial
+from harness.faults import faults, trial
 
 
 @pytest.mark.services

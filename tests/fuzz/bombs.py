@@ -10,7 +10,7 @@ import av
 import numpy as np
 import openpyxl
 
-from tests.clinic import pulse_csv
+from harness.uploads import pulse_csv
 
 MB = 1024 * 1024
 YEAR_S = 365 * 24 * 3600

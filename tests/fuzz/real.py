@@ -5,9 +5,10 @@ import re
 from functools import cached_property
 from uuid import uuid4
 
-from tests.clinic import PASSWORD, URGENT, patient_body, upload_body, upload_path
-from tests.servers import Api
-from tests.support import ROOT
+from harness.servers import Api
+from harness.support import ROOT
+from harness.uploads import URGENT, patient_body, upload_body, upload_path
+from tests.clinic import PASSWORD
 
 RECORDINGS = {
     "pwa": "pulse.csv",

@@ -11,11 +11,11 @@ from uuid import uuid4
 import psutil
 import pytest
 
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
+from harness.servers import PATIENCE_S, Api, Server, eventually
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 from tests.fuzz import bombs
 from tests.fuzz.bombs import MB
 from tests.fuzz.real import ROSTER
-from tests.servers import PATIENCE_S, Api, Server, eventually
 
 MOST_RESIDENT_BYTES = 300_000_000
 #: Processor time, which other work on the machine does not add to. Most cases take under 0.3 s.

@@ -15,10 +15,10 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
+from harness.servers import PATIENCE_S, Api, Server, eventually
 from tests.compatibility.openapi import committed
 from tests.compatibility.reading import THIS_RELEASE, expected_of
 from tests.fuzz.real import Real
-from tests.servers import PATIENCE_S, Api, Server, eventually
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
 SEED = int(os.environ.get("FUZZ_SEED", "1"))

@@ -4,8 +4,9 @@ import random
 
 import pytest
 
+from harness.uploads import pulse_csv, upload_path
 from measurements.api import base64_stream
-from tests.clinic import pulse_csv, refusal, upload_path
+from tests.clinic import refusal
 
 #: Longer than what is read at first, so that it arrives in pieces. `?>~` make `/` and `+`.
 NOTE = "".join(random.Random(1).choices("?>~a", k=999))

@@ -4,7 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests.clinic import RAISED, WELL, refusal
+from harness.uploads import RAISED, WELL
+from tests.clinic import refusal
 
 LIST = "diagnostics/view_measurements/"
 

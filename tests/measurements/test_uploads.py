@@ -12,8 +12,9 @@ from django.db import connection
 from django.utils import timezone
 
 from analysis.models import Result
+from harness.uploads import WELL, pulse_csv, upload_path
 from measurements.models import Measurement
-from tests.clinic import WELL, Caller, pulse_csv, refusal, upload_path
+from tests.clinic import Caller, refusal
 
 QUESTIONNAIRE, PWA = upload_path("questionnaire"), upload_path("pwa")
 

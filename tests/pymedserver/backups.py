@@ -10,9 +10,9 @@ import tarfile
 from contextlib import closing
 from types import SimpleNamespace
 
+from harness.servers import PATIENCE_S
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 from pymedserver.backup import archive
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import PATIENCE_S
 
 #: The real command, which waits for a line once it has read some of its tables.
 PAUSING = """

@@ -11,8 +11,10 @@ import boto3
 import pytest
 from moto.server import ThreadedMotoServer
 
+from harness.servers import PATIENCE_S, Api, Server, eventually, scratch_database
+from harness.support import ROOT, program, service
+from harness.uploads import WELL, patient_body, pulse_csv, upload_body, upload_path
 from pymedserver.backup import Stop, archive, restoring
-from tests.clinic import WELL, patient_body, pulse_csv, upload_body, upload_path
 from tests.pymedserver.backups import (
     back_up_while_busy,
     contents,
@@ -24,8 +26,6 @@ from tests.pymedserver.backups import (
     run,
     stored_files,
 )
-from tests.servers import PATIENCE_S, Api, Server, eventually, scratch_database
-from tests.support import ROOT, program, service
 
 AUTHORITY = "lan/192.0.2.1.pem"
 

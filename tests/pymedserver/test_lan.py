@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 from cryptography import x509
 
+from harness.servers import Api, Server
 from pymedserver import lan
 from pymedserver.lan.certificates import Authority
-from tests.servers import Api, Server
 
 ADDRESS = IPv4Address("127.0.0.1")
 

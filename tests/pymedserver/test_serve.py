@@ -10,10 +10,11 @@ import zipfile
 
 import pytest
 
+from harness.servers import PATIENCE_S, Api, Server
+from harness.support import ROOT
+from harness.uploads import upload_path
 from pymedserver.commands import setup
-from tests.clinic import PASSWORD, Caller, upload_path
-from tests.servers import PATIENCE_S, Api, Server
-from tests.support import ROOT
+from tests.clinic import PASSWORD, Caller
 
 PACKAGES = ("pymedserver", "users", "measurements", "analysis", "screening", "client")
 

@@ -11,9 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from tests.clinic import patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import PATIENCE_S, Server, scratch_database
-from tests.support import ROOT, dataset, program, service
+from harness.servers import PATIENCE_S, Server, scratch_database
+from harness.support import ROOT, dataset, program, service
+from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 
 
 @pytest.fixture(scope="module")

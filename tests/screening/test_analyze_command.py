@@ -11,12 +11,12 @@ import sys
 
 import pytest
 
+from harness.support import ROOT
 from pymedserver.cli import main
 from screening import api, simulate
 from screening.cli import batch
 from screening.readers import write_csv
 from tests.screening.readers.files import video
-from tests.support import ROOT
 
 EXAMPLES = ROOT / "examples"
 PULSE, PEOPLE = EXAMPLES / "pulse.csv", EXAMPLES / "questionnaires.csv"

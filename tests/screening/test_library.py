@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import screening
-from tests.support import ROOT
+from harness.support import ROOT
 
 PULSE_FILE = ROOT / "examples" / "pulse.csv"
 DOCS = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")

@@ -3,7 +3,8 @@ from uuid import uuid4
 
 import pytest
 
-from tests.clinic import WELL, Caller, patient_body, refusal, upload_path, work
+from harness.uploads import WELL, patient_body, upload_path
+from tests.clinic import Caller, refusal, work
 from users.models import Patient
 
 

@@ -10,7 +10,8 @@ from django.db import OperationalError
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.clinic import WELL, refusal
+from harness.uploads import WELL
+from tests.clinic import refusal
 from users.models import AuditEvent, Patient
 from users.roster import dates, services
 from users.roster.dates import Order

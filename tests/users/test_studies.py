@@ -1,7 +1,8 @@
 import pytest
 from django.db import IntegrityError, transaction
 
-from tests.clinic import PASSWORD, RAISED, WELL, Caller, account, refusal
+from harness.uploads import RAISED, WELL
+from tests.clinic import PASSWORD, Caller, account, refusal
 from users.models import AuditEvent
 
 

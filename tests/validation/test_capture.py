@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks.validation import capture
-from tests.support import dataset, program
+from harness.accuracy import capture
+from harness.support import dataset, program
 
 
 @pytest.mark.parametrize("name", ["welltory", "mths"])

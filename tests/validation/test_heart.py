@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import _pulse_data, ecg, heart_models, rhythm
+from harness.accuracy import _pulse_data, ecg, heart_models, rhythm
+from harness.support import dataset
 from screening.learning.datasets import heart_rhythm, heart_severity
 from screening.learning.recipes.heart import AT_THE_BEDSIDE, FROM_THE_ECG
 from screening.result import Status
-from tests.support import dataset
 
 
 def test_r_peaks_match_the_experts():

@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks.validation import models
-from tests.support import dataset
+from harness.accuracy import models
+from harness.support import dataset
 
 
 def missed(rows):

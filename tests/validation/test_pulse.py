@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
-from benchmarks.validation import _bland_altman, pulse
-from benchmarks.validation import _pulse_data as data
+from harness.accuracy import _bland_altman, pulse
+from harness.accuracy import _pulse_data as data
+from harness.support import dataset
 from screening import analyze
-from tests.support import dataset
 
 
 def test_mths():

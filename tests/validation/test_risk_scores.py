@@ -2,11 +2,11 @@ import csv
 
 import pytest
 
-from benchmarks.validation.risk_scores import FILES, misses, vectors
+from harness.accuracy.risk_scores import FILES, misses, vectors
+from harness.support import dataset
 from screening.risk import who
 from tests.screening.outcome.phone import on_phone
 from tests.screening.outcome.visits import questionnaire
-from tests.support import dataset
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import transit
-from tests.support import dataset
+from harness.accuracy import transit
+from harness.support import dataset
 
 
 @pytest.mark.parametrize("name", transit.PAIRS)

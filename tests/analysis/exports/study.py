@@ -12,8 +12,9 @@ import edfio
 import pytest
 from django.db import transaction
 
+from harness.uploads import URGENT, WELL, probes_csv, pulse_csv, upload_path
 from screening.ecg.simulate import ecg
-from tests.clinic import URGENT, WELL, Clinic, probes_csv, pulse_csv, upload_path, work
+from tests.clinic import Clinic, work
 
 #: In everything that a de-identified export must not hold.
 MARK = "Telltale"

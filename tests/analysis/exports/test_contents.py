@@ -18,6 +18,7 @@ from analysis.exports import fhir_codes
 from analysis.exports.rewriting import samples_only
 from analysis.models import Result
 from analysis.training.rows import study_rows
+from harness.support import dataset
 from measurements.models import Measurement
 from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds
@@ -34,7 +35,6 @@ from tests.analysis.exports.study import (
     table,
     unzipped,
 )
-from tests.support import dataset
 from users.models.base import Row
 
 pytestmark = pytest.mark.django_db

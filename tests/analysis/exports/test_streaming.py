@@ -13,11 +13,12 @@ from fhir.resources.R4B.bundle import Bundle
 from analysis.exports import selection, services
 from analysis.exports.identity import Deidentified
 from analysis.models import Result
+from harness.servers import Api
+from harness.uploads import WELL, pulse_csv
 from pymedserver import web_server
 from pymedserver.errors import Refusal
 from tests.analysis.exports.study import bundle, download, parsed, start, table
-from tests.clinic import WELL, pulse_csv, refusal, work
-from tests.servers import Api
+from tests.clinic import refusal, work
 from users.models import AuditEvent
 
 

@@ -4,11 +4,12 @@ import wave
 import pytest
 
 from analysis.models import Diagnosis, Referral, Result
+from harness.uploads import RAISED, URGENT, WELL, pulse_csv, upload_path
 from measurements.models import Label, Reference
 from screening.ecg.simulate import ecg
 from screening.readers import write_csv
 from tests.client.console.pages import ago, browsing, hidden, screened, sound_wav, text
-from tests.clinic import RAISED, URGENT, WELL, pulse_csv, refusal, upload_path, work
+from tests.clinic import refusal, work
 from users.models import Patient
 
 

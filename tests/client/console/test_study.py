@@ -9,9 +9,10 @@ from django.utils import timezone
 from analysis.models import Prediction, Referral, StudyModel
 from analysis.services.dashboard import RetakeRate
 from analysis.training import job
+from harness.uploads import RAISED, URGENT, WELL, pulse_csv
 from screening.learning.model import built_in, built_in_card
 from tests.client.console.pages import browsing, hidden, screened, text
-from tests.clinic import RAISED, URGENT, WELL, pulse_csv, work
+from tests.clinic import work
 from users.models import AuditEvent, Patient, Study
 from users.roster.services import MAX_BYTES
 

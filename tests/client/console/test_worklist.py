@@ -6,8 +6,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analysis.models import Referral
+from harness.uploads import RAISED, URGENT, WELL, pulse_csv
 from tests.client.console.pages import ago, browsing, hidden, screened, text
-from tests.clinic import RAISED, URGENT, WELL, pulse_csv, work
+from tests.clinic import work
 from users.models import AuditEvent
 
 POOR = {"duration_s": 4}

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from benchmarks import model_figures
+from harness import model_figures
 from screening.learning import card_html, recipes
 from screening.learning.__main__ import main
 from screening.learning.model import BUILT_IN, built_in_card

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
+from harness.support import ROOT, program
 from screening import Grade, Recording, kinds, learning
 from screening.learning import recipes
 from screening.learning.model import Model, built_in
-from tests.support import ROOT, program
 
 SCRIPT = f"""
 import {{ readFileSync }} from "node:fs";

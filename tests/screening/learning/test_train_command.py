@@ -4,12 +4,12 @@ import json
 
 import pytest
 
-from benchmarks.cohorts import pwv_rows
+from harness.cohorts import pwv_rows
+from harness.uploads import probes_csv
 from pymedserver.cli import main
 from screening.learning import recipes
 from screening.learning.training import study
 from screening.learning.training.study_csv import read_export
-from tests.clinic import probes_csv
 
 ROWS = [
     {name: cell for name, cell in row.items() if "leg" not in name and "pwv_ear" not in name}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.cohorts import PWV_AUC, any_facts, pwv_rows
+from harness.cohorts import PWV_AUC, any_facts, pwv_rows
 from screening.learning import recipes
 from screening.learning.datasets.examples import Dataset, Example
 from screening.learning.model import Model

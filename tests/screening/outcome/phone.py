@@ -4,8 +4,8 @@ import json
 import subprocess
 from pathlib import Path
 
+from harness.support import program
 from screening.outcome import definition
-from tests.support import program
 
 
 def on_phone(job, cases):

@@ -3,13 +3,13 @@ import re
 import numpy as np
 import pytest
 
+from harness.support import ROOT
 from screening import analyze, page
 from screening.ecg.simulate import ecg
 from screening.page import ecg_paper
 from screening.recording import Recording
 from screening.sound.simulate import heart_sounds
 from screening.visit import Entry
-from tests.support import ROOT
 
 
 def section(kind, source):

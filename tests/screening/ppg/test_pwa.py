@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.validation import _no_pulse
+from harness.accuracy import _no_pulse
 from screening import analyze, kinds
 from screening.recording import Recording
 from screening.result import Status

@@ -3,9 +3,9 @@
 import pytest
 
 import screening
+from harness.support import dataset
 from screening.readers import PROBES, PULSE
 from tests.screening.readers.files import codes, read, refusal
-from tests.support import dataset
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.io import loadmat
 
-from benchmarks.validation import dataset
+from harness.accuracy import dataset
 from screening.recording import Floats, Recording
 
 WINDOW_S = 30

@@ -9,7 +9,7 @@ from types import ModuleType
 
 
 @dataclass(frozen=True)
-class Row:
+class Measured:
     """One measured figure, with its target if it has one."""
 
     subject: str
@@ -34,7 +34,7 @@ class Row:
         return high_enough and (self.at_most is None or self.value <= self.at_most)
 
 
-def print_table(rows: Iterable[Row]) -> None:
+def print_table(rows: Iterable[Measured]) -> None:
     """Print rows as a Markdown table that is also readable in a terminal."""
     lines = [("Subject", "Measure", "Result", "Target", "Met")]
     for row in rows:
@@ -46,10 +46,10 @@ def print_table(rows: Iterable[Row]) -> None:
         print("|", " | ".join(map(str.ljust, cells, widths)), "|", flush=True)
 
 
-def chosen_modules(package: ModuleType) -> Iterator[ModuleType]:
+def chosen_modules(package: ModuleType, command: str) -> Iterator[ModuleType]:
     """The modules of a package that the command line names, or all. `_name` ones are helpers."""
     known = [m.name for m in pkgutil.iter_modules(package.__path__) if not m.name.startswith("_")]
-    parser = argparse.ArgumentParser(f"python -m {package.__name__}", description=package.__doc__)
+    parser = argparse.ArgumentParser(f"python -m {command}", description=package.__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of: {', '.join(known)}")
     names = parser.parse_args().names
     if unknown := set(names) - set(known):

@@ -10,10 +10,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.faults.phones import GENTLE_PACE, PHONES, Phones
-from tests.servers import Server
-from tests.stack import APPS, Stack
-from tests.support import ROOT
+from harness.faults.phones import GENTLE_PACE, PHONES, Phones
+from harness.servers import Server
+from harness.stack import APPS, Stack
+from harness.support import ROOT
 
 #: Ids in one request's filter.
 BATCH = 100

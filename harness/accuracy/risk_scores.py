@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.validation import Row, dataset
+from harness.accuracy import Measured, dataset
 from screening import kinds
 from screening.risk.scores import score_answers
 
@@ -58,8 +58,8 @@ def misses(cases: list[Vector]) -> list[Vector]:
     return [case for case in cases if not case.agrees(score_answers(clean(case.answers)).values)]
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     for name in FILES:
         cases = vectors(dataset("risk-scores"), name)
         agreed = len(cases) - len(misses(cases))
-        yield Row(name, "vectors reproduced", agreed, "", at_least=len(cases), digits=0)
+        yield Measured(name, "vectors reproduced", agreed, "", at_least=len(cases), digits=0)

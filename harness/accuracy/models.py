@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from benchmarks.validation import DATASETS, Row, dataset
+from harness.accuracy import DATASETS, Measured, dataset
 from screening import analyze
 from screening.learning import recipes
 from screening.learning.datasets import metabolic, pulse
@@ -28,14 +28,14 @@ METABOLIC_FLOORS = {0: 0.89, 2: 0.84}
 THROUGH_THE_PRODUCT = 2000
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     yield from metabolic_rows()
     yield from hypertension_rows()
     for name in QUANTITIES:
         yield from quantity_rows(name)
 
 
-def metabolic_rows() -> Iterator[Row]:
+def metabolic_rows() -> Iterator[Measured]:
     dataset("nhanes")
     recipe = recipes.get("metabolic_syndrome")
     data = metabolic.load(recipe, DATASETS)
@@ -43,13 +43,13 @@ def metabolic_rows() -> Iterator[Row]:
         variant = recipe.variants[place]
         overall = _figures(replace(recipe, variants=(variant,)), data)["overall"]
         subject = f"Metabolic syndrome: {variant.name.lower()}"
-        yield Row(subject, "AUC", overall["model"]["value"], at_least=floor, digits=3)
+        yield Measured(subject, "AUC", overall["model"]["value"], at_least=floor, digits=3)
         error_pct = 100 * overall["details"]["calibration_error"]
-        yield Row(subject, "calibration error", error_pct, "%", at_most=3, digits=1)
+        yield Measured(subject, "calibration error", error_pct, "%", at_most=3, digits=1)
     yield from _built_in_metabolic()
 
 
-def _built_in_metabolic() -> Iterator[Row]:
+def _built_in_metabolic() -> Iterator[Measured]:
     """The shipped model through `analyze`, against the set's own labels. It was fitted on them."""
     with (dataset("nhanes") / "nhanes_mets.csv").open(newline="", encoding="utf-8") as file:
         labels = {row["seqn"]: int(row["mets"]) for row in csv.DictReader(file)}
@@ -62,32 +62,36 @@ def _built_in_metabolic() -> Iterator[Row]:
     ]
     said, truth = np.array(pairs, dtype=float).T
     subject = "Built-in metabolic model, US waist limits, not held out"
-    yield Row(subject, "AUC", roc_auc_score(truth, said), at_least=0.88, digits=3)
+    yield Measured(subject, "AUC", roc_auc_score(truth, said), at_least=0.88, digits=3)
     bias_pct = 100 * (said.mean() - truth.mean())
-    yield Row(subject, "mean probability less prevalence", bias_pct, "%", -3, 3, digits=1)
+    yield Measured(subject, "mean probability less prevalence", bias_pct, "%", -3, 3, digits=1)
 
 
-def hypertension_rows() -> Iterator[Row]:
+def hypertension_rows() -> Iterator[Measured]:
     recipe, data = _pulse("hypertension")
     found = _figures(recipe, data)
     (camera_rate,) = (group for group in found["subgroups"] if "frames" in group["name"])
     subjects = {"Hypertension": found["overall"], "Hypertension, 30 frames a second": camera_rate}
     for subject, scored in subjects.items():
-        yield Row(subject, "AUC", scored["model"]["value"], at_least=0.74, digits=3)
-        yield Row(subject, "gain over the baseline", scored["gain"]["value"], at_least=0, digits=3)
+        yield Measured(subject, "AUC", scored["model"]["value"], at_least=0.74, digits=3)
+        yield Measured(
+            subject, "gain over the baseline", scored["gain"]["value"], at_least=0, digits=3
+        )
     shuffled = _figures(recipe, _shuffled(data))["overall"]["model"]["value"]
-    yield Row("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
+    yield Measured("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
 
 
-def quantity_rows(name: str) -> Iterator[Row]:
+def quantity_rows(name: str) -> Iterator[Measured]:
     recipe, data = _pulse(name)
     overall, subject = _figures(recipe, data)["overall"], name.capitalize()
-    yield Row(subject, "mean absolute error", overall["model"]["value"], recipe.unit)
-    yield Row(subject, "the baseline's", overall["baseline"]["value"], recipe.unit)
+    yield Measured(subject, "mean absolute error", overall["model"]["value"], recipe.unit)
+    yield Measured(subject, "the baseline's", overall["baseline"]["value"], recipe.unit)
     # Not worse: the interval of the gain reaches zero or more.
-    yield Row(subject, "upper limit of the gain", overall["gain"]["high"], recipe.unit, at_least=0)
+    yield Measured(
+        subject, "upper limit of the gain", overall["gain"]["high"], recipe.unit, at_least=0
+    )
     coverage_pct = 100 * overall["details"]["coverage"]
-    yield Row(subject, "90% intervals cover", coverage_pct, "%", 87, 93, digits=1)
+    yield Measured(subject, "90% intervals cover", coverage_pct, "%", 87, 93, digits=1)
 
 
 def _pulse(name: str) -> tuple[Recipe, Dataset]:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from harness.accuracy import DATASETS
+
 ROOT = Path(__file__).resolve().parent.parent
-DATASETS = Path(os.environ.get("PYMEDSERVER_DATASETS", ROOT.parent / "shared" / "data"))
 
 
 def dataset(name):

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.validation import Row
-from benchmarks.validation import _pulse_data as data
+from harness.accuracy import Measured
+from harness.accuracy import _pulse_data as data
 from screening.recording import Recording
 
 SETS = {"welltory": data.welltory, "uw-oximetry": data.uw_oximetry, "mths": data.mths}
@@ -53,10 +53,10 @@ def figures(windows: Sequence[data.Window]) -> dict[str, float]:
     }
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     for name, load in SETS.items():
         found = figures(load())
         measure = f"a take starts, of {found['windows']} windows"
-        yield Row(name, "frames red enough to be a finger", found["finger_pct"], "%", digits=0)
-        yield Row(name, measure, found["started_pct"], "%", digits=0)
-        yield Row(name, "live rate, median error", found["error_bpm"], "bpm", digits=1)
+        yield Measured(name, "frames red enough to be a finger", found["finger_pct"], "%", digits=0)
+        yield Measured(name, measure, found["started_pct"], "%", digits=0)
+        yield Measured(name, "live rate, median error", found["error_bpm"], "bpm", digits=1)

@@ -22,8 +22,8 @@ import redis
 import requests
 import yaml
 
-from tests.servers import PATIENCE_S, Api, eventually
-from tests.support import ROOT, program
+from harness.servers import PATIENCE_S, Api, eventually
+from harness.support import ROOT, program
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 APPS = ("web1", "web2", "analysis", "background", "beat")

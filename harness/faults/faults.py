@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager, suppress
 
 import psycopg2
 
-from tests.clinic import URGENT
-from tests.faults.phones import PHONES
-from tests.faults.trial import WORKERS
-from tests.stack import is_alive
+from harness.faults.phones import PHONES
+from harness.faults.trial import WORKERS
+from harness.stack import is_alive
+from harness.uploads import URGENT
 
 ANALYSERS = WORKERS[:2]
 #: At catching a process at the right moment.

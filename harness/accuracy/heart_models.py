@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from benchmarks.validation import Row, dataset
+from harness.accuracy import Measured, dataset
 from screening import learning
 from screening.ecg import trend
 from screening.learning import recipes
@@ -52,11 +52,11 @@ def unchanged_visits(examples: Sequence[Example], visits: int = 5) -> Floats:
     return np.asarray(probabilities[np.isfinite(probabilities).all(axis=1)])
 
 
-def _trend_rows(examples: Sequence[Example]) -> Iterator[Row]:
+def _trend_rows(examples: Sequence[Example]) -> Iterator[Measured]:
     subject, series = "five unchanged visits, simulated", unchanged_visits(examples)
-    yield Row(subject, "SD of severity", float(np.median(series.std(axis=1, ddof=1))))
+    yield Measured(subject, "SD of severity", float(np.median(series.std(axis=1, ddof=1))))
     flagged = np.mean([trend.is_worsening(own) for own in series.tolist()])
-    yield Row(subject, "flagged as worsening", 100 * float(flagged), "%", digits=1)
+    yield Measured(subject, "flagged as worsening", 100 * float(flagged), "%", digits=1)
 
 
 def sound_card(*, leaving_out: bool = True) -> dict[str, Any]:
@@ -73,20 +73,22 @@ def sounds_answered_pct() -> tuple[float, float]:
     return ok_pct, rated_pct
 
 
-def _auc(subject: str, measure: str, figures: dict[str, Any], least: float | None = None) -> Row:
+def _auc(
+    subject: str, measure: str, figures: dict[str, Any], least: float | None = None
+) -> Measured:
     measure = f"{measure}: AUC in {figures['people']}"
-    return Row(subject, measure, figures["model"]["value"], at_least=least, digits=3)
+    return Measured(subject, measure, figures["model"]["value"], at_least=least, digits=3)
 
 
-def _severity_rows() -> Iterator[Row]:
+def _severity_rows() -> Iterator[Measured]:
     subject, stays = "cinc2012-cardiac", intensive_care()
     card = severity_card(stays)
     yield _auc(subject, "severity", card["overall"], 0.68)
-    yield Row(subject, "age alone", age_alone_auc(stays.examples), digits=3)
+    yield Measured(subject, "age alone", age_alone_auc(stays.examples), digits=3)
     for unit in heart_severity.UNITS.values():
         yield _auc(subject, unit, next(g for g in card["subgroups"] if g["name"].endswith(unit)))
         own = [example for example in stays.examples if example.groups["Unit"] == unit]
-        yield Row(subject, f"{unit}: age alone", age_alone_auc(own), digits=3)
+        yield Measured(subject, f"{unit}: age alone", age_alone_auc(own), digits=3)
     yield from _trend_rows(stays.examples)
     yield _auc("music", "the intensive care model, NYHA III", card["external"][0])
     for by_death, target in ((False, "NYHA III"), (True, "cardiac death")):
@@ -95,18 +97,18 @@ def _severity_rows() -> Iterator[Row]:
         yield _auc("music", f"all 11 features, {target}", card["overall"])
         best = max(card["candidates"][1:], key=lambda candidate: candidate["model"]["value"])
         yield _auc("music", f"best in hindsight ({best['name']})", best)
-        yield Row("music", f"{target}: age alone", age_alone_auc(people), digits=3)
+        yield Measured("music", f"{target}: age alone", age_alone_auc(people), digits=3)
 
 
-def _sound_rows() -> Iterator[Row]:
+def _sound_rows() -> Iterator[Measured]:
     subject, card = "cinc2016-heart-sounds", sound_card()
     yield _auc(subject, "pooled", card["overall"], 0.85)
     for figures in card["left_out"]:
         yield _auc(subject, f"left out. {figures['name']}", figures)
     for measure, share in zip(("answered", "given a rate"), sounds_answered_pct(), strict=True):
-        yield Row(subject, f"recordings {measure}", share, "%", digits=1)
+        yield Measured(subject, f"recordings {measure}", share, "%", digits=1)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     yield from _severity_rows()
     yield from _sound_rows()

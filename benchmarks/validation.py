@@ -2,16 +2,16 @@
 
 import sys
 
-from benchmarks import validation
-from benchmarks.report import chosen_modules, print_table
+from harness import accuracy
+from harness.report import chosen_modules, print_table
 
 
 def main() -> int:
     status = 0
-    for module in chosen_modules(validation):
+    for module in chosen_modules(accuracy, "benchmarks.validation"):
         try:
             print_table(module.rows())
-        except validation.MissingDataset as absent:
+        except accuracy.MissingDataset as absent:
             print(absent, file=sys.stderr)
             status = 1
     return status

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.validation import Row, dataset
-from benchmarks.validation._mitdb import RATE_HZ, Record, records
+from harness.accuracy import Measured, dataset
+from harness.accuracy._mitdb import RATE_HZ, Record, records
 from screening import analyze, kinds
 from screening.ecg import variability
 from screening.learning.datasets import heart_rhythm
@@ -96,25 +96,29 @@ def hum_channel() -> Result:
     return analyze("ecg", Recording(both.time_s, {"ecg": both.channels["ecg"]}))
 
 
-def rows() -> Iterator[Row]:
-    yield Row("mitdb", "R-peak F1 (150 ms)", f1(our_beats), at_least=0.984, digits=4)
-    yield Row("mitdb", "the same, upside down", f1(our_beats_upside_down), at_least=0.984, digits=4)
-    yield Row("mitdb", "sleepecg's F1", f1(sleepecg_beats), digits=4)
+def rows() -> Iterator[Measured]:
+    yield Measured("mitdb", "R-peak F1 (150 ms)", f1(our_beats), at_least=0.984, digits=4)
+    yield Measured(
+        "mitdb", "the same, upside down", f1(our_beats_upside_down), at_least=0.984, digits=4
+    )
+    yield Measured("mitdb", "sleepecg's F1", f1(sleepecg_beats), digits=4)
     for name in ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "lf_hf_ratio"):
         errors = errors_pct(name)
         measure = f"{name}: median error in {errors.size} sinus records"
-        yield Row("mitdb", measure, float(np.median(errors)), "%", digits=1)
+        yield Measured("mitdb", measure, float(np.median(errors)), "%", digits=1)
     answered, refused = passed_pct(noisy=False), 100 - passed_pct(noisy=True)
-    yield Row("cinc2017-af", "readable records answered", answered, "%", at_least=90, digits=1)
-    yield Row("cinc2017-af", "noisy records refused", refused, "%", at_least=50, digits=1)
+    yield Measured("cinc2017-af", "readable records answered", answered, "%", at_least=90, digits=1)
+    yield Measured("cinc2017-af", "noisy records refused", refused, "%", at_least=50, digits=1)
     for noisy, name in ((False, "readable"), (True, "noisy")):
         share = passed_pct(noisy=noisy, passes=_passes_published_rule)
-        yield Row(
+        yield Measured(
             "cinc2017-af", f"{name} records that pass the published rule", share, "%", digits=1
         )
     statuses = [result.status for result in exports().values()]
     read, rated = len(statuses) - statuses.count(Status.INVALID), statuses.count(Status.OK)
-    yield Row("ecg-device-exports", "files read", read, at_least=len(statuses), digits=0)
-    yield Row("ecg-device-exports", "files with a heart rate", rated, digits=0)
+    yield Measured("ecg-device-exports", "files read", read, at_least=len(statuses), digits=0)
+    yield Measured("ecg-device-exports", "files with a heart rate", rated, digits=0)
     fooled = "heart_rate_bpm" in hum_channel().values
-    yield Row("ecg-device-exports", "heart rates from the hum channel", fooled, at_most=0, digits=0)
+    yield Measured(
+        "ecg-device-exports", "heart rates from the hum channel", fooled, at_most=0, digits=0
+    )

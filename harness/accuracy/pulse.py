@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.stats import spearmanr
 
-from benchmarks.validation import OUTPUT, Row, _bland_altman, _no_pulse, _peers
-from benchmarks.validation import _pulse_data as data
+from harness.accuracy import OUTPUT, Measured, _bland_altman, _no_pulse, _peers
+from harness.accuracy import _pulse_data as data
 from screening import kinds
 from screening.ppg.reference import OLDER_FROM_YEARS, YOUNG_UP_TO_YEARS
 from screening.recording import Floats
@@ -98,74 +98,80 @@ def _peer_errors(name: str) -> dict[str, Floats]:
     }
 
 
-def _peer_rows(name: str, ours: Floats, column: int, unit: str) -> Iterator[Row]:
+def _peer_rows(name: str, ours: Floats, column: int, unit: str) -> Iterator[Measured]:
     """The peer with the least error on all the windows, then on those that we answer."""
     for scope, chosen in (("all windows", slice(None)), ("our windows", np.isfinite(ours))):
         errors = {peer: both[chosen, column] for peer, both in _peer_errors(name).items()}
         if errors:
             best = min(errors, key=lambda peer: np.nanmean(errors[peer]))
             label = f"best peer, {scope} ({best}; answers {answered_pct(errors[best]):.0f}%)"
-            yield Row(name, label, float(np.nanmean(errors[best])), unit, digits=3)
+            yield Measured(name, label, float(np.nanmean(errors[best])), unit, digits=3)
 
 
-def _rate_rows(name: str) -> Iterator[Row]:
+def _rate_rows(name: str) -> Iterator[Measured]:
     windows, (most_bpm, least_pct) = CAMERA_SETS[name](), TARGETS[name]
     errors = rate_errors(windows)
     peers = list(_peer_rows(name, errors, 0, "bpm"))
     most_bpm = most_bpm or (peers[0].value if peers else None)
-    yield Row(name, f"answered, of {errors.size}", answered_pct(errors), "%", least_pct, digits=1)
-    yield Row(name, "mean absolute error", float(np.nanmean(errors)), "bpm", None, most_bpm, 3)
-    yield Row(name, "median absolute error", float(np.nanmedian(errors)), "bpm")
+    yield Measured(
+        name, f"answered, of {errors.size}", answered_pct(errors), "%", least_pct, digits=1
+    )
+    yield Measured(name, "mean absolute error", float(np.nanmean(errors)), "bpm", None, most_bpm, 3)
+    yield Measured(name, "median absolute error", float(np.nanmedian(errors)), "bpm")
     close = 93 if name == "mths" else None
-    yield Row(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", close, digits=1)
+    yield Measured(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", close, digits=1)
     sources = np.unique([w.source for w in windows], return_inverse=True)[1]
     for half, label in enumerate(("odd", "even")):
         error_bpm = float(np.nanmean(errors[sources % 2 == half]))
-        yield Row(name, f"mean absolute error, {label} people only", error_bpm, "bpm")
+        yield Measured(name, f"mean absolute error, {label} people only", error_bpm, "bpm")
     others_bpm = error_without_worst_person(windows)
-    yield Row(name, "mean absolute error without the worst person", others_bpm, "bpm")
+    yield Measured(name, "mean absolute error without the worst person", others_bpm, "bpm")
     yield from peers
 
 
-def _rmssd_rows() -> Iterator[Row]:
+def _rmssd_rows() -> Iterator[Measured]:
     errors = rmssd_errors(data.welltory())
-    yield Row("welltory", "RMSSD given", answered_pct(errors), "%", at_least=70, digits=1)
-    yield Row("welltory", "RMSSD mean absolute error", float(np.nanmean(errors)), "ms", at_most=6)
+    yield Measured("welltory", "RMSSD given", answered_pct(errors), "%", at_least=70, digits=1)
+    yield Measured(
+        "welltory", "RMSSD mean absolute error", float(np.nanmean(errors)), "ms", at_most=6
+    )
     yield from _peer_rows("welltory", errors, 1, "ms")
 
 
-def _score_rows() -> Iterator[Row]:
+def _score_rows() -> Iterator[Measured]:
     scores, ages = scores_by_age()
     name, young, older = "hb-ppg", ages <= YOUNG_UP_TO_YEARS, ages >= OLDER_FROM_YEARS
-    yield Row(name, f"people scored, of {len(data.hb_ppg())}", scores.size, digits=0)
-    yield Row(name, "score against age, Spearman", spearmanr(scores, ages)[0], at_most=-0.48)
-    yield Row(name, "median score up to age 30", float(np.median(scores[young])), "", 2.8, 3.2)
-    yield Row(name, "median score from age 50", float(np.median(scores[older])), "", 1.6, 2.0)
+    yield Measured(name, f"people scored, of {len(data.hb_ppg())}", scores.size, digits=0)
+    yield Measured(name, "score against age, Spearman", spearmanr(scores, ages)[0], at_most=-0.48)
+    yield Measured(name, "median score up to age 30", float(np.median(scores[young])), "", 2.8, 3.2)
+    yield Measured(name, "median score from age 50", float(np.median(scores[older])), "", 1.6, 2.0)
 
 
-def _quality_rows() -> Iterator[Row]:
+def _quality_rows() -> Iterator[Measured]:
     name, segments = "liu-arrhythmia", data.liu_arrhythmia()
     fibrillation_pct = retake_pct(segments, FIBRILLATION)
-    yield Row(name, "fibrillation sent to retake", fibrillation_pct, "%", at_most=15, digits=1)
-    yield Row(name, "sinus rhythm sent to retake", retake_pct(segments, SINUS), "%", digits=1)
+    yield Measured(name, "fibrillation sent to retake", fibrillation_pct, "%", at_most=15, digits=1)
+    yield Measured(name, "sinus rhythm sent to retake", retake_pct(segments, SINUS), "%", digits=1)
     for label, verdict in ((1, "readable"), (0, "unreadable")):
         errors = rate_errors([clip for clip in data.but_ppg() if clip.label == label])
         measure = f"answered, of {errors.size} that the experts call {verdict}"
-        yield Row("but-ppg", measure, int(np.isfinite(errors).sum()), digits=0)
-        yield Row("but-ppg", "of those, more than 5 bpm out", int(np.sum(errors > 5)), digits=0)
+        yield Measured("but-ppg", measure, int(np.isfinite(errors).sum()), digits=0)
+        yield Measured(
+            "but-ppg", "of those, more than 5 bpm out", int(np.sum(errors > 5)), digits=0
+        )
     other_pct = answered_pct(given(data.cali_bp(), "heart_rate_bpm"))
-    yield Row("cali-bp", f"answered, of {len(data.cali_bp())}", other_pct, "%", digits=1)
+    yield Measured("cali-bp", f"answered, of {len(data.cali_bp())}", other_pct, "%", digits=1)
     for bpm in (40, 50, 160, 200):
         shares, name = replayed(data.hb_ppg(), bpm), f"hb-ppg replayed at {bpm} bpm"
-        yield Row(name, f"answered, of {shares.size}", answered_pct(shares), "%", digits=1)
-        yield Row(name, "doubled or halved", doubled_or_halved(shares), at_most=0, digits=0)
+        yield Measured(name, f"answered, of {shares.size}", answered_pct(shares), "%", digits=1)
+        yield Measured(name, "doubled or halved", doubled_or_halved(shares), at_most=0, digits=0)
     seeds = range(60_000, 60_500)
     for maker in _no_pulse.MAKERS:
         measure = f"{maker.__name__.replace('_', ' ')}: rates given, of {len(seeds)}"
-        yield Row("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)
+        yield Measured("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     rates_bpm = {}
     for name, load in CAMERA_SETS.items():
         yield from _rate_rows(name)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from benchmarks.validation import Row, dataset
-from benchmarks.validation import _pulse_data as data
+from harness.accuracy import Measured, dataset
+from harness.accuracy import _pulse_data as data
 from screening import analyze
 from screening.learning import recipes
 from screening.learning.datasets import heart_rhythm
@@ -47,18 +47,20 @@ def _pulse_rows(
     windows: Sequence[data.Window],
     at_least: float | None = None,
     at_most: float | None = None,
-) -> Iterator[Row]:
+) -> Iterator[Measured]:
     measure = f"flagged, of {len(windows)} {what}"
-    yield Row(subject, measure, flagged_pct(windows), "%", at_least, at_most, digits=1)
-    yield Row(subject, "judged, of the same", judged_pct(windows), "%", digits=1)
+    yield Measured(subject, measure, flagged_pct(windows), "%", at_least, at_most, digits=1)
+    yield Measured(subject, "judged, of the same", judged_pct(windows), "%", digits=1)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     held_out = ecg_held_out()
     auc = held_out["model"]["value"]
-    yield Row("cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.95, digits=3)
+    yield Measured(
+        "cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.95, digits=3
+    )
     for name in ("sensitivity", "specificity"):
-        yield Row("cinc2017-af", name, 100 * held_out["details"][name], "%", digits=1)
+        yield Measured("cinc2017-af", name, 100 * held_out["details"][name], "%", digits=1)
     fibrillation, sinus = liu(heart_rhythm.LIU_FIBRILLATION), liu(heart_rhythm.LIU_SINUS)
     yield from _pulse_rows("liu-arrhythmia", "fibrillation segments", fibrillation, at_least=85)
     yield from _pulse_rows("liu-arrhythmia", "sinus segments", sinus, at_most=3)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import ROOT, program
+from harness.support import ROOT, program
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 

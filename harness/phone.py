@@ -1,14 +1,17 @@
 """A health worker's phone: Chromium at 360 px, driven as a person would drive it."""
 
+import gzip
+import json
 import re
 from contextlib import contextmanager
+from urllib.request import ProxyHandler, Request, build_opener
 from uuid import uuid4
 
 import numpy as np
 from playwright.sync_api import expect
 
+from harness.chromium import launch
 from screening import simulate
-from tests.browser.chromium import launch
 
 PIN = "246810"
 PATIENCE_MS = 90_000
@@ -101,6 +104,21 @@ def call_module(page, name, function, *arguments):
       return ({function})(await import(new URL(name, main)), ...given);
     }}"""
     return page.evaluate(script, [name, list(arguments)])
+
+
+def first_load_bytes(url):
+    """All that a new phone fetches, in every language, as the server sends it. Bodies only."""
+
+    def fetch(path):
+        request = Request(url + path, headers={"Accept-Encoding": "gzip"})
+        with build_opener(ProxyHandler({})).open(request) as response:
+            return response.read()
+
+    worker = fetch("/app/service-worker.js")
+    release = gzip.decompress(worker).decode().partition(";")[0].partition("=")[2]
+    # The shell is fetched twice: by the page, and by the service worker to keep.
+    paths = ["/app/", "/app/", "/app/manifest.webmanifest", *json.loads(release)["files"]]
+    return len(worker) + sum(len(fetch(path)) for path in paths)
 
 
 def new_name():

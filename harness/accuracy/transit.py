@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from benchmarks.validation import Row
-from benchmarks.validation import _pulse_data as data
+from harness.accuracy import Measured
+from harness.accuracy import _pulse_data as data
 from screening import kinds
 from screening.recording import Floats, Recording
 from screening.result import Status
@@ -87,23 +87,25 @@ def _upsampled(recording: Recording) -> Recording:
     return replace(recording, time_s=grid_s, channels=channels)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Measured]:
     spreads_ms = []
     for name in PAIRS:
         times_ms, swapped = transit_times(name)
         answered_pct = 100 * float(np.isfinite(times_ms).mean())
         own_ms = between_takes_ms(name, times_ms)
         spreads_ms += own_ms
-        yield Row(name, f"answered, of {times_ms.size}", answered_pct, "%", at_least=85, digits=1)
-        yield Row(name, "windows with the wrong sign", swapped, at_most=0, digits=0)
-        yield Row(name, "median SD between takes", float(np.median(own_ms)), "ms")
-    yield Row("both", "median SD between takes", float(np.median(spreads_ms)), "ms", at_most=5)
+        yield Measured(
+            name, f"answered, of {times_ms.size}", answered_pct, "%", at_least=85, digits=1
+        )
+        yield Measured(name, "windows with the wrong sign", swapped, at_most=0, digits=0)
+        yield Measured(name, "median SD between takes", float(np.median(own_ms)), "ms")
+    yield Measured("both", "median SD between takes", float(np.median(spreads_ms)), "ms", at_most=5)
     for rate_hz in (PROBE_HZ, SLOW_PROBE_HZ):
         name, errors = f"known delays at {rate_hz} Hz", known_delay_errors(rate_hz)
-        yield Row(name, f"given, of {errors.size}", int(np.isfinite(errors).sum()), digits=0)
-        yield Row(name, "mean absolute error", float(np.nanmean(errors)), "ms")
-        yield Row(name, "largest error", float(np.nanmax(errors)), "ms", at_most=2)
-        yield Row(name, "over 2 ms out", int(np.sum(errors > 2)), digits=0)
+        yield Measured(name, f"given, of {errors.size}", int(np.isfinite(errors).sum()), digits=0)
+        yield Measured(name, "mean absolute error", float(np.nanmean(errors)), "ms")
+        yield Measured(name, "largest error", float(np.nanmax(errors)), "ms", at_most=2)
+        yield Measured(name, "over 2 ms out", int(np.sum(errors > 2)), digits=0)
     name, count = "ear-finger-34hz-drifting", len(data.drifting())
-    yield Row(name, f"answered, of {count}", drifting_answered(), at_most=0, digits=0)
-    yield Row(name, "answered after upsampling", drifting_answered(upsampled=True), digits=0)
+    yield Measured(name, f"answered, of {count}", drifting_answered(), at_most=0, digits=0)
+    yield Measured(name, "answered after upsampling", drifting_answered(upsampled=True), digits=0)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.validation import dataset
+from harness.accuracy import dataset
 from screening.recording import Floats, Recording
 
 RATE_HZ, UNITS_PER_MV, ZERO = 360, 200, 1024

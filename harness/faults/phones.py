@@ -11,8 +11,8 @@ from uuid import uuid4
 
 import requests
 
-from tests.clinic import URGENT, WELL, patient_body, pulse_csv, upload_body, upload_path
-from tests.servers import eventually
+from harness.servers import eventually
+from harness.uploads import URGENT, WELL, patient_body, pulse_csv, upload_body, upload_path
 
 PHONES = 4
 RETRY_S = 0.2

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from benchmarks.report import Row
+from harness.report import Measured
 
-__all__ = ["DATASETS", "OUTPUT", "MissingDataset", "Row", "dataset"]
+__all__ = ["DATASETS", "OUTPUT", "Measured", "MissingDataset", "dataset"]
 
 _ROOT = Path(__file__).resolve().parents[2]
 DATASETS = Path(os.environ.get("PYMEDSERVER_DATASETS", _ROOT.parent / "shared" / "data"))
