@@ -8,7 +8,8 @@ from screening.readers.limits import (
     MAX_VIDEO_S,
 )
 from screening.readers.pulse import PROBES, PULSE
-from screening.readers.rows import Row, read_rows
+from screening.readers.rows import TableRow
+from screening.readers.sheets import read_rows
 
 __all__ = [
     "MAX_RECORDING_BYTES",
@@ -17,7 +18,7 @@ __all__ = [
     "MAX_VIDEO_S",
     "PROBES",
     "PULSE",
-    "Row",
+    "TableRow",
     "from_arrays",
     "read_rows",
     "write_csv",

@@ -11,7 +11,8 @@ from screening.fields import Field, is_unanswered
 from screening.notes import N_, Note
 from screening.readers.headers import words
 from screening.readers.plan import MAX_PREAMBLE_ROWS
-from screening.readers.rows import Row, read_sheets
+from screening.readers.rows import TableRow
+from screening.readers.sheets import read_sheets
 from screening.readers.text import quoted
 
 #: Other headers for a field, by its name without the unit. Its name and label always count.
@@ -107,7 +108,9 @@ def _key(header: str, known: Mapping[str, object]) -> str:
     return bare if (bare := HINT.sub("", key)) in known else key
 
 
-def _with_units(header: Row, below: Row, known: Mapping[str, list[Field]]) -> Row | None:
+def _with_units(
+    header: TableRow, below: TableRow, known: Mapping[str, list[Field]]
+) -> TableRow | None:
     """The header joined to the row under it, if that row gives units: "Weight" over "lb"."""
     cells = list(header.cells)
     recognised = False
@@ -123,7 +126,7 @@ def _with_units(header: Row, below: Row, known: Mapping[str, list[Field]]) -> Ro
 
 
 class _Columns:
-    def __init__(self, header: Row, below: Row, known: Mapping[str, list[Field]]) -> None:
+    def __init__(self, header: TableRow, below: TableRow, known: Mapping[str, list[Field]]) -> None:
         with_units = _with_units(header, below, known)
         self._top = [header.cells, below.cells] if with_units else [header.cells]
         self._header = header = with_units or header
@@ -138,13 +141,13 @@ class _Columns:
         absent = {key: found[0] for key, found in known.items() if found[0] not in present}
         self._doubts = {column: _doubt(header.cells[column], absent) for column in others}
 
-    def is_person(self, row: Row) -> bool:
+    def is_person(self, row: TableRow) -> bool:
         first = row.cells[0]
         is_remark = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
         is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
         return not (is_remark or row.is_comment or is_summary or row.cells in self._top)
 
-    def person(self, row: Row) -> Person:
+    def person(self, row: TableRow) -> Person:
         width = len(self._keys)
         name, reference = (row.cell(i) if i < width else "" for i in (self._name, self._id))
         try:
@@ -156,8 +159,8 @@ class _Columns:
         doubts = (note for column, note in self._doubts.items() if note and row.cell(column))
         return Person(row.line, answers, name, reference, tuple(doubts))
 
-    def _check_width(self, row: Row) -> None:
-        if row.cut:
+    def _check_width(self, row: TableRow) -> None:
+        if row.is_cut_off:
             raise InvalidInput("ragged_row", "The file ends in the middle of this row.")
         if row.width > self._header.width and len(row.cells) > len(self._keys):
             raise InvalidInput(
@@ -166,7 +169,7 @@ class _Columns:
                 "Put quotes round any cell that holds a comma.",
             )
 
-    def _answers(self, row: Row) -> dict[str, str]:
+    def _answers(self, row: TableRow) -> dict[str, str]:
         answers: dict[str, str] = {}
         for column, fields in self._fields.items():
             # Programs write "nan" or "null" for a blank.

@@ -1,27 +1,29 @@
-"""The wanted columns of a table as numbers: directly if they are plain, else by way of text."""
+"""The wanted columns of a table as numbers.
+
+There are two ways: NumPy reads a CSV file of plain numbers, and all else is read row by row.
+"""
 
 import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import groupby, islice
-from typing import NamedTuple, cast
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from screening.errors import InvalidInput
-from screening.readers import decimals, numbers
+from screening.readers import numbers
 from screening.readers.clock import Indices
+from screening.readers.delimited import Delimited
 from screening.readers.plan import Plan
-from screening.readers.rows import Delimited, Row
-from screening.readers.runs import RUN_ROWS, Run, runs_and_rows
-from screening.readers.text import pieces, quoted
+from screening.readers.rows import TableRow
+from screening.readers.text import quoted
 from screening.recording import Floats
 
 #: No sensor or clock gives more, and the squares of far larger numbers overflow.
 MAX_MAGNITUDE = 1e30
-#: The working arrays are many times the size of the text. For this much they stay in the cache.
-PIECE_CHARS = 40_000
+#: Rows are joined into text this many at a time, because a list of cells takes much more memory.
+BATCH_ROWS = 1000
 #: One word that begins as a number does, or a spreadsheet's error.
 MISTYPED = re.compile(r"[-#\d]\S*$")
 
@@ -34,56 +36,19 @@ class Cells(NamedTuple):
     units: list[str]
 
 
-def read_plain(source: Delimited, plan: Plan) -> Cells | None:
-    """The columns of a table of plain numbers, piece by piece; None for any other.
-
-    A blank, a remark or a short row slows only the piece that holds it.
-    """
+def read_fast(source: Delimited, plan: Plan) -> Cells | None:
+    """The columns if every row is whole and every wanted cell is a plain number, else None."""
     delimiter = source.delimiter
-    body = source.text.split("\n", plan.first.line - 1)[-1]
     if len(plan.first.cells) > plan.width or plan.first.width <= max(plan.columns):
         return None
-    whole, _, last = body.rpartition("\n")
-    if whole and last.count(delimiter) < max(plan.columns):
-        body = whole
+    body = source.text.split("\n", plan.first.line - 1)[-1].rstrip("\n")
     if delimiter != ",":
         marks = [mark for mark in ".," if mark in body]
         if len(marks) > 1 or not all(numbers.has_decimal(mark, body) for mark in marks):
             return None
         body = body.replace(",", ".")
-    values, lines, line = [], [], plan.first.line
-    for piece in pieces(body.rstrip("\n") + "\n", PIECE_CHARS):
-        block = decimals.parse_block(piece, delimiter, plan.first.width)
-        columns = _loaded(piece, delimiter, plan) if block is None else block.T[plan.columns]
-        if columns is not None:
-            values.append(columns)
-            lines.append(np.arange(line, line := line + columns.shape[1]))
-        elif untidy := _untidy(Delimited(piece + "\n", delimiter), plan):
-            values.append(untidy.values)
-            lines.append(untidy.lines + (line - 1))
-            line += piece.count("\n") + 1
-        else:
-            return None
-    return Cells(np.concatenate(values, axis=1), np.concatenate(lines), [""] * len(plan.columns))
-
-
-def _untidy(piece: Delimited, plan: Plan) -> Cells | None:
-    """None for what only the whole table can explain: quotes, dates, marks and refusals."""
-    if '"' in piece.text:
-        return None
-    plan = replace(plan, first=plan.first._replace(line=1))
-    try:
-        run = _joined(runs_and_rows(piece, plan), plan)
-    except InvalidInput:
-        return None
-    values = np.array([numbers.floats(column) for column in run.columns])
-    return None if (np.abs(values) >= MAX_MAGNITUDE).any() else Cells(values, run.lines, [])
-
-
-def _loaded(body: str, delimiter: str, plan: Plan) -> Floats | None:
-    """For exponents, quotes and spaces, and for anything at all in the unwanted columns."""
     count = body.count("\n") + 1
-    if not body.strip() or body.count(delimiter) != count * (plan.first.width - 1):
+    if body.count(delimiter) != count * (plan.first.width - 1):
         return None
     try:
         values = np.loadtxt(
@@ -96,12 +61,14 @@ def _loaded(body: str, delimiter: str, plan: Plan) -> Floats | None:
         ).T
     except (ValueError, TypeError):
         return None
-    return values if values.shape[1] == count and np.abs(values).max() < MAX_MAGNITUDE else None
+    if values.shape[1] != count or not np.abs(values).max() < MAX_MAGNITUDE:
+        return None
+    return Cells(values, plan.first.line + np.arange(count), [""] * len(plan.columns))
 
 
-def read_any(rows: Iterable[Run | Row], plan: Plan) -> Cells:
-    """The columns of any table. Remarks, and a last row that is broken, are left out."""
-    lines, texts = _joined(rows, plan)
+def read_tolerant(rows: Iterable[TableRow], plan: Plan) -> Cells:
+    """The columns of any table. Comments, and a last row that is broken, are left out."""
+    lines, texts = _columns_as_text(_sample_rows(rows, plan), plan.columns)
     values, units = np.empty((len(texts), lines.size)), []
     for place, text in enumerate(texts):
         values[place], unit = numbers.parse(text)
@@ -109,28 +76,20 @@ def read_any(rows: Iterable[Run | Row], plan: Plan) -> Cells:
     return _without_unreadable(Cells(values, lines, units), texts, plan)
 
 
-def _joined(rows: Iterable[Run | Row], plan: Plan) -> Run:
-    runs = list(_runs(rows, plan))
-    if not runs:
+def _columns_as_text(rows: Iterator[TableRow], columns: list[int]) -> tuple[Indices, list[str]]:
+    """The rows' line numbers, and each column as one text with a line for each cell."""
+    lines: list[Indices] = []
+    parts: list[list[str]] = [[] for _ in columns]
+    while batch := list(islice(rows, BATCH_ROWS)):
+        lines.append(np.array([row.line for row in batch]))
+        for part, column in zip(parts, columns, strict=True):
+            part.append("".join([row.cell(column).replace("\n", "?") + "\n" for row in batch]))
+    if not lines:
         raise InvalidInput("no_samples", "The table holds no samples. Record or export it again.")
-    columns = ["".join(parts) for parts in zip(*(run.columns for run in runs), strict=True)]
-    return Run(np.concatenate([run.lines for run in runs]), columns)
+    return np.concatenate(lines), ["".join(part) for part in parts]
 
 
-def _runs(rows: Iterable[Run | Row], plan: Plan) -> Iterator[Run]:
-    """The runs as they are, and the samples among the other rows as runs too."""
-    wanted = plan.columns
-    for kind, group in groupby(rows, type):
-        if kind is Run:
-            yield from cast(Iterator[Run], group)
-            continue
-        samples = _sample_rows(cast(Iterator[Row], group), plan)
-        while batch := list(islice(samples, RUN_ROWS)):
-            cells = [[row.cell(i).replace("\n", "?") for i in wanted] for row in batch]
-            yield Run.of(np.array([row.line for row in batch]), cells, range(len(wanted)))
-
-
-def _sample_rows(rows: Iterable[Row], plan: Plan) -> Iterator[Row]:
+def _sample_rows(rows: Iterable[TableRow], plan: Plan) -> Iterator[TableRow]:
     wanted = plan.columns
     least_width = min(plan.first.width, max(wanted) + 1)
     for row in rows:
@@ -139,13 +98,13 @@ def _sample_rows(rows: Iterable[Row], plan: Plan) -> Iterator[Row]:
         if len(row.cells) > plan.width and numbers.looks_numeric(row.cells[plan.width]):
             if plan.width > 1 or len(row.cells) > 2 or not row.cells[1].isdecimal():
                 raise _too_wide(row, plan)
-            yield Row(row.line, [",".join(row.cells)])
+            yield TableRow(row.line, [",".join(row.cells)])
         elif _holds_samples(row, wanted):
             # Where a cell was lost, nothing says which, so the others cannot be placed.
-            yield row if row.width >= least_width else Row(row.line, [])
+            yield row if row.width >= least_width else TableRow(row.line, [])
 
 
-def _holds_samples(row: Row, wanted: list[int]) -> bool:
+def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
     """Whether the row is a sample, even a blank or mistyped one, and not a remark or a header."""
     for column in wanted:
         if numbers.looks_numeric(row.cell(column)):
@@ -156,7 +115,7 @@ def _holds_samples(row: Row, wanted: list[int]) -> bool:
     return all(row.cell(column).lower() in numbers.BLANKS for column in wanted)
 
 
-def _too_wide(row: Row, plan: Plan) -> InvalidInput:
+def _too_wide(row: TableRow, plan: Plan) -> InvalidInput:
     return InvalidInput(
         "ragged_row",
         f"Line {row.line} has {len(row.cells)} cells where {plan.width} were expected: "

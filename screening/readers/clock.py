@@ -80,7 +80,7 @@ def by_stamps(
     if not (steps := np.diff(ticks)).all():
         rows, ticks, spaced = _without_repeats(rows, ticks, samples)
         steps, notes = np.diff(ticks), notes + spaced
-    step = _median(steps)
+    step = float(np.median(steps))
     if not stamps.unit and step == 1 and (steps >= 1).all() and (ticks % 1 == 0).all():
         if rate_hz or not stamps.header or stamps.fastest_hz < 1000:
             why = "numbers its rows 0, 1, 2 where their times should be"
@@ -97,10 +97,6 @@ def by_stamps(
         distinct = np.diff(time_s, prepend=-1.0) > 0
         rows, time_s = rows[distinct], time_s[distinct]
     return Timing(rows, time_s, notes)
-
-
-def _median(values: Floats) -> float:
-    return float(np.partition(values, values.size // 2)[values.size // 2])
 
 
 def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, tuple[Note, ...]]:
@@ -142,7 +138,7 @@ def _without_repeats(
     starts = np.flatnonzero(is_new)
     counts = np.diff(starts, append=ticks.size)
     spacing = np.diff(ticks[starts]) / counts[:-1]
-    usual = _median(spacing)
+    usual = np.median(spacing)
     spacing = np.append(np.where(spacing > 2 * usual, usual, spacing), usual)
     first = ticks[starts]
     if counts[0] > 1:  # The recording began part of the way through the clock's first tick.

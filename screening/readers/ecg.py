@@ -19,7 +19,8 @@ from screening.notes import N_, Note
 from screening.readers import clock, ecg_binary, limits
 from screening.readers.headers import Channel, Layout, heading
 from screening.readers.pulse import TABLES
-from screening.readers.rows import Row, read_rows
+from screening.readers.rows import TableRow
+from screening.readers.sheets import read_rows
 from screening.readers.table import read_table
 from screening.recording import Floats, Recording
 
@@ -93,7 +94,7 @@ def _read_table(data: bytes, rate_hz: float | None) -> Recording:
     return _in_millivolts(replace(recording, warnings=recording.warnings + notes), {"ecg": unit})
 
 
-def _is_watch_setting(row: Row) -> bool:
+def _is_watch_setting(row: TableRow) -> bool:
     if row.cell(0).startswith("#"):
         return False
     return bool(WATCH_MODEL.match(row.cell(1))) or (
@@ -101,7 +102,7 @@ def _is_watch_setting(row: Row) -> bool:
     )
 
 
-def _voltage_unit(row: Row) -> str:
+def _voltage_unit(row: TableRow) -> str:
     """The unit in a setting such as "Unit,µV"."""
     words, unit = heading(row.cell(1))
     return unit if unit in MV_PER and len(words) == 1 else ""

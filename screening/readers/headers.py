@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 #: Each spelling of a unit, as `words` gives it, and the unit's one name.
@@ -39,6 +39,10 @@ class Channel:
     spellings: tuple[str, ...]
     #: Too vague to count as one word among others, like "value".
     whole_spellings: tuple[str, ...] = ()
+
+    @cached_property
+    def plain_spellings(self) -> list[str]:
+        return ["".join(words(spelling)) for spelling in self.spellings]
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,9 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(WORD.findall(plain.casefold()))
 
 
-def heading(text: str) -> Heading:
-    return _heading(text[:MAX_HEADER_CHARS])
-
-
+# Each header is compared with every channel, so its words are found only once.
 @lru_cache(maxsize=1024)
-def _heading(text: str) -> Heading:
+def heading(text: str) -> Heading:
     found = words(text)
     unit = next((UNITS[word] for word in reversed(found) if word in UNITS), "")
     return Heading(tuple(word for word in found if word not in UNITS) or found, unit)
@@ -95,14 +96,8 @@ def matches(channel: Channel, cells: Sequence[str]) -> list[tuple[int, int]]:
     return sorted([(rank, index) for index, rank in enumerate(ranks) if rank is not None])
 
 
-@lru_cache(maxsize=64)
-def _spellings(channel: Channel) -> list[str]:
-    return ["".join(words(spelling)) for spelling in channel.spellings]
-
-
-@lru_cache(maxsize=1024)
 def _rank(channel: Channel, header: str) -> int | None:
-    found, spellings = _heading(header).words, _spellings(channel)
+    found, spellings = heading(header).words, channel.plain_spellings
     whole = "".join(found)
     if whole in spellings:
         return spellings.index(whole)

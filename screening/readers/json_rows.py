@@ -9,7 +9,7 @@ from typing import Any
 
 from screening.errors import InvalidInput, TooLarge
 from screening.readers import limits
-from screening.readers.rows import Row, trimmed
+from screening.readers.rows import TableRow, trimmed
 
 #: Parsed, each costs 30 to 200 bytes. Thirty minutes of three probes at 250 Hz fit.
 MAX_VALUES = 3_000_000
@@ -19,10 +19,10 @@ MAX_SEARCHED = 200
 SPACE = re.compile(r"\s*")
 
 
-def tables(text: str) -> Iterator[Iterator[Row]]:
+def tables(text: str) -> Iterator[Iterator[TableRow]]:
     """Each list of records, of rows or of numbers, and each object of columns, outermost first."""
     document = _parse(text)
-    queue: deque[tuple[str, Any, list[Row]]] = deque([("", document, [])])
+    queue: deque[tuple[str, Any, list[TableRow]]] = deque([("", document, [])])
     for _ in range(MAX_SEARCHED):
         if not queue:
             break
@@ -31,7 +31,9 @@ def tables(text: str) -> Iterator[Iterator[Row]]:
             members = dict(islice(node.items(), limits.MAX_COLUMNS))
             # Plain members, such as a sampling rate, stand above the header as in a CSV file.
             plain = [
-                Row(-1, [k, _cell(v)]) for k, v in members.items() if isinstance(v, int | float)
+                TableRow(-1, [k, _cell(v)])
+                for k, v in members.items()
+                if isinstance(v, int | float)
             ]
             above = (plain + above)[:50]
             if columns := {k: v for k, v in members.items() if _is_column(v)}:
@@ -75,31 +77,31 @@ def _is_nested(value: object) -> bool:
     return isinstance(value, list | dict) and not _is_column(value)
 
 
-def _from_columns(columns: dict[str, list[Any]]) -> Iterator[Row]:
+def _from_columns(columns: dict[str, list[Any]]) -> Iterator[TableRow]:
     """Shorter lists, such as beat times, are something else and are left out."""
     length = max(map(len, columns.values()))
     full = {name: values for name, values in columns.items() if len(values) == length}
-    yield Row(0, list(full))
+    yield TableRow(0, list(full))
     yield from _numbered(zip(*full.values(), strict=True))
 
 
-def _from_list(name: str, items: list[Any]) -> Iterator[Row]:
+def _from_list(name: str, items: list[Any]) -> Iterator[TableRow]:
     if isinstance(items[0], dict):
         records = [item for item in items if isinstance(item, dict)]
         keys = list(dict.fromkeys(chain.from_iterable(records)))
         limits.check_shape(1, len(keys))
         limits.check_shape(len(keys) * len(records) // 10)
-        yield Row(0, keys or [name])
+        yield TableRow(0, keys or [name])
         yield from _numbered(map(record.get, keys) for record in records)
     else:
         rows = (item if isinstance(item, list) else [item] for item in items)
         yield from _numbered(row[: limits.MAX_COLUMNS] for row in rows)
 
 
-def _numbered(rows: Iterator[Any]) -> Iterator[Row]:
+def _numbered(rows: Iterator[Any]) -> Iterator[TableRow]:
     for number, values in enumerate(rows, start=1):
         if cells := trimmed([_cell(value) for value in values]):
-            yield Row(number, cells)
+            yield TableRow(number, cells)
 
 
 def _cell(value: object) -> str:

@@ -3,14 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from screening.readers.text import pieces
 from screening.recording import Floats
 
 #: How people and programs write "no value", in lower case.
@@ -22,8 +20,6 @@ UNREADABLE = math.inf
 DAY_S = 86_400
 #: A time with no zone is read as UTC, whatever this computer's zone is.
 EPOCH = datetime.fromisoformat("1970-01-01")
-#: A column is cut into cells this much at a time, which bounds the memory.
-BATCH_CHARS = 10_000
 #: The minus sign and Arabic marks become ASCII; spaces and apostrophes only group digits.
 PLAIN_MARKS = str.maketrans("−–٫", "--.", " '’٬")
 CLOCK = re.compile(
@@ -60,10 +56,10 @@ def parse(column: str) -> Numbers:
     column = column.translate(PLAIN_MARKS)
     for mark, other in (".,", ",."):
         if mark in column and has_decimal(mark, column):
-            return Numbers(floats(_ungrouped(column, other).replace(",", ".")))
+            return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
     if "," in column and "." in column:
         other = "," if re.search(r",\d{3}\.", column) else "."
-        return Numbers(floats(_ungrouped(column, other).replace(",", ".")))
+        return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
     return Numbers(_smoother_reading(column.replace(",", ".")))
 
 
@@ -77,10 +73,10 @@ def _smoother_reading(column: str) -> Floats:
 
     If every cell has one mark, the two readings differ only in scale, which nothing depends on.
     """
-    decimal = floats(column)
+    decimal = _floats(column)
     if "." not in column:
         return decimal
-    grouped = floats(column.replace(".", ""))
+    grouped = _floats(column.replace(".", ""))
     if np.isinf(grouped).sum() < np.isinf(decimal).sum():
         return grouped
     return grouped if _largest_step(grouped) < _largest_step(decimal) / 2 else decimal
@@ -93,42 +89,23 @@ def _largest_step(values: Floats) -> float:
 
 
 def cells(column: str) -> Iterator[str]:
-    return chain.from_iterable(_batches(column))
+    """One cell at a time, since a list of millions would take too much memory."""
+    return (cell[1] for cell in re.finditer("(.*)\n", column))
 
 
-def _batches(column: str) -> Iterator[list[str]]:
-    return (piece.split("\n") for piece in pieces(column, BATCH_CHARS))
-
-
-def _each(quick: Callable[[str], float], careful: Callable[[str], float], column: str) -> Floats:
-    """Only a batch in which `quick` fails is read with care."""
-    parts = [np.empty(0)]
-    for batch in _batches(column):
-        try:
-            parts.append(np.fromiter(map(quick, batch), np.float64, len(batch)))
-        except ValueError:
-            parts.append(np.fromiter(map(careful, batch), np.float64, len(batch)))
-    return np.concatenate(parts)
-
-
-def floats(column: str) -> Floats:
-    """As `parse`, for a column that is known to have decimal points and no other marks."""
-    # Twice, since in a run of blanks each pass shares a line ending with its neighbour.
-    filled = column.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
-    return _each(float, _float, filled)
+def _floats(column: str) -> Floats:
+    return np.fromiter(map(_float, cells(column)), np.float64)
 
 
 def _float(cell: str) -> float:
-    if cell.strip().lower() in BLANKS:
-        return math.nan
     try:
         return float(cell)
     except ValueError:
-        return UNREADABLE
+        return math.nan if cell.strip().lower() in BLANKS else UNREADABLE
 
 
 def _instants_s(column: str) -> Floats:
-    seconds = _each(_iso_time_s if ISO_TIME.match(column) else _iso_s, _instant_s, column)
+    seconds = np.fromiter(map(_instant_s, cells(column)), np.float64)
     known = np.isfinite(seconds)
     if known.any() and seconds[known].max() < DAY_S:
         # A bare time of day starts again at midnight, and a spreadsheet's mm:ss at the hour.
@@ -142,18 +119,11 @@ def _instant_s(cell: str) -> float:
     cell = cell.strip()
     if cell.lower() in BLANKS:
         return math.nan
+    date = "1970-01-01T" if ISO_TIME.match(cell) else ""
     try:
-        return _iso_s(cell.removesuffix(" UTC"))
+        instant = datetime.fromisoformat(date + cell.removesuffix(" UTC"))
     except ValueError:
         return _time_of_day_s(cell)
-
-
-def _iso_time_s(cell: str) -> float:
-    return _iso_s(f"1970-01-01T{cell}")
-
-
-def _iso_s(cell: str) -> float:
-    instant = datetime.fromisoformat(cell)
     return instant.timestamp() if instant.tzinfo else (instant - EPOCH).total_seconds()
 
 

@@ -12,7 +12,7 @@ from screening.errors import InvalidInput
 from screening.notes import N_, Note
 from screening.readers import numbers
 from screening.readers.headers import DERIVED, TIME, Layout, heading, matches
-from screening.readers.rows import Row
+from screening.readers.rows import TableRow
 from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
@@ -36,8 +36,8 @@ class Plan:
     headers: tuple[str, ...]
     width: int
     #: The first row of samples.
-    first: Row
-    preamble: tuple[Row, ...]
+    first: TableRow
+    preamble: tuple[TableRow, ...]
     notes: tuple[Note, ...] = ()
 
     @property
@@ -48,7 +48,7 @@ class Plan:
         return self.headers[column] if self.headers else ""
 
 
-def find_plan(rows: Iterator[Row], layout: Layout) -> Plan:
+def find_plan(rows: Iterator[TableRow], layout: Layout) -> Plan:
     head = _head(rows)
     candidates = [(row, _named(row, layout)) for row in head if not _is_samples(row)]
     width = len(head[-1].cells) if head else 0
@@ -63,9 +63,9 @@ def find_plan(rows: Iterator[Row], layout: Layout) -> Plan:
     return _named_plan(header, named, head, layout)
 
 
-def _head(rows: Iterator[Row]) -> list[Row]:
+def _head(rows: Iterator[TableRow]) -> list[TableRow]:
     """The rows down to the end of the first run of samples."""
-    head: list[Row] = []
+    head: list[TableRow] = []
     run = cells = 0
     for row in rows:
         head.append(row)
@@ -76,11 +76,11 @@ def _head(rows: Iterator[Row]) -> list[Row]:
     return head
 
 
-def _is_samples(row: Row) -> bool:
+def _is_samples(row: TableRow) -> bool:
     return 2 * sum(map(numbers.looks_numeric, row.cells)) > sum(map(bool, row.cells))
 
 
-def _is_remark(row: Row, named: Mapping[str, list[int]], width: int) -> bool:
+def _is_remark(row: TableRow, named: Mapping[str, list[int]], width: int) -> bool:
     """A title such as "PPG recording", or a setting such as "Red gain, 4", above wider rows."""
     if len(row.cells) == 1 and width > 1:
         # Rows of two may be single numbers with a decimal comma.
@@ -89,7 +89,7 @@ def _is_remark(row: Row, named: Mapping[str, list[int]], width: int) -> bool:
     return has_number and len(named) == 1 and not matches(TIME, row.cells)
 
 
-def _named(row: Row, layout: Layout) -> dict[str, list[int]]:
+def _named(row: TableRow, layout: Layout) -> dict[str, list[int]]:
     """Each channel's best columns: more than one if their headers are equally good."""
     cells = [
         "" if matches(TIME, [cell]) and len(heading(cell).words) > 1 else cell for cell in row.cells
@@ -103,7 +103,9 @@ def _named(row: Row, layout: Layout) -> dict[str, list[int]]:
     return named
 
 
-def _named_plan(header: Row, named: dict[str, list[int]], head: list[Row], layout: Layout) -> Plan:
+def _named_plan(
+    header: TableRow, named: dict[str, list[int]], head: list[TableRow], layout: Layout
+) -> Plan:
     channels = {name: columns[0] for name, columns in named.items()}
     times = [column for _, column in matches(TIME, header.cells) if column not in channels.values()]
     below = [row for row in head if row.line > header.line]
@@ -131,7 +133,7 @@ def _named_plan(header: Row, named: dict[str, list[int]], head: list[Row], layou
     return Plan(channels, tuple(times), headers, len(headers), first, preamble, notes)
 
 
-def _unnamed_plan(head: list[Row], rest: Iterator[Row], layout: Layout) -> Plan:
+def _unnamed_plan(head: list[TableRow], rest: Iterator[TableRow], layout: Layout) -> Plan:
     more = [row for _, row in zip(range(SAMPLE_ROWS), rest, strict=False)]
     start = max((i + 1 for i, row in enumerate(head) if not _is_samples(row)), default=0)
     preamble, samples = head[:start], [row for row in head[start:] + more if _is_samples(row)]
@@ -159,7 +161,7 @@ def _unnamed_plan(head: list[Row], rest: Iterator[Row], layout: Layout) -> Plan:
     return Plan(channels, (0,) * has_time, (), width, samples[0], tuple(preamble), notes)
 
 
-def _runs_one_way(samples: list[Row]) -> bool:
+def _runs_one_way(samples: list[TableRow]) -> bool:
     """Whether the first column is a clock: a signal turns round with every beat."""
     values = numbers.parse("".join(f"{row.cells[0]}\n" for row in samples)).values
     steps = [b - a for a, b in pairwise(values[np.isfinite(values)].tolist()) if a != b]
@@ -167,7 +169,7 @@ def _runs_one_way(samples: list[Row]) -> bool:
     return bool(steps) and not 0.05 < rising / len(steps) < 0.95
 
 
-def _is_split_at_decimal_comma(samples: list[Row]) -> bool:
+def _is_split_at_decimal_comma(samples: list[TableRow]) -> bool:
     """Whether the rows are one column of numbers like 27,648, cut in two as if by a delimiter."""
     if not all(re.fullmatch(r"[-−]?\d+( \d+)?", " ".join(row.cells)) for row in samples):
         return False
@@ -176,7 +178,7 @@ def _is_split_at_decimal_comma(samples: list[Row]) -> bool:
     return fractions.size > 1 and bool(np.abs(np.diff(fractions)).mean() > 0.15)
 
 
-def _no_columns(row: Row | None, layout: Layout) -> InvalidInput:
+def _no_columns(row: TableRow | None, layout: Layout) -> InvalidInput:
     found = f"Line {row.line} has {quoted(', '.join(row.cells), 80)}" if row else "It is blank"
     return InvalidInput(
         "missing_columns",

@@ -2,25 +2,24 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import tee
 
 import numpy as np
 
 from screening.errors import InvalidInput
 from screening.notes import N_, Note
-from screening.readers import clock, limits
-from screening.readers.cells import Cells, read_any, read_plain
+from screening.readers import clock
+from screening.readers.cells import Cells, read_fast, read_tolerant
+from screening.readers.delimited import Delimited
 from screening.readers.headers import Layout, heading, matches
 from screening.readers.plan import Plan, find_plan
-from screening.readers.rows import Delimited, Row, open_table
-from screening.readers.runs import runs_and_rows
+from screening.readers.rows import TableRow
+from screening.readers.sheets import open_table
 from screening.recording import Floats, Recording
 
 #: A column with fewer values than this share of the rows is a probe that was not plugged in.
 MIN_FILLED_SHARE = 0.1
-#: This much of each end of a table shows how long it lasts.
-END_CHARS = 50_000
 STATED_RATE = re.compile(
     r"\b(?:sampl\w+[ _]?(?:rate|freq\w*)|frame[ _]?rate|rate_hz|fps|fs)\b[\s:=,]*"
     r"(?:\(?hz\)?[\s:=,]*)?(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
@@ -36,7 +35,7 @@ class Table:
     #: Each channel's unit from its header or a row of units: "V", "mV", "uV" or "".
     units: Mapping[str, str]
     #: The rows above the header, or above the samples if there is none.
-    preamble: tuple[Row, ...]
+    preamble: tuple[TableRow, ...]
     stamps: clock.Stamps | None
     lines: clock.Indices
     at_least: int = 1
@@ -92,33 +91,11 @@ def read_table(data: bytes, layout: Layout) -> Table:
     if not isinstance(source, Delimited):
         return _first_table(source, layout)
     plan = find_plan(source.rows(), layout)
-    if not (cells := read_plain(source, plan)):
-        _check_length(source, plan, layout)
-        cells = read_any(runs_and_rows(source, plan), plan)
+    cells = read_fast(source, plan) or read_tolerant(source.rows(), plan)
     return _table(cells if source.text.endswith("\n") else _without_cut_row(cells), plan, layout)
 
 
-def _check_length(source: Delimited, plan: Plan, layout: Layout) -> None:
-    """Refuse a large table from its two ends, if its times and its count of rows both say so."""
-    text = source.text
-    if not plan.times or len(text) < 10 * END_CHARS:
-        return
-    ends = text[: text.rfind("\n", 0, END_CHARS)] + text[text.find("\n", len(text) - END_CHARS) :]
-    try:
-        cells = read_any(runs_and_rows(replace(source, text=ends), plan), plan)
-        stamps = _stamps(cells, plan, layout)
-    except InvalidInput:
-        return
-    ticks = stamps.values[np.isfinite(stamps.values)]
-    if stamps.unit and ticks.size > 2:
-        steps_s = np.diff(ticks) * clock.SECONDS_PER[stamps.unit]
-        # The longest step is the part that was not read. A jump of the clock is named later.
-        by_count_s = (steps_s.sum() - steps_s.max()) * len(text) / len(ends)
-        if steps_s.max() / 2 < by_count_s < 2 * steps_s.max():
-            limits.check_duration(steps_s.sum())
-
-
-def _first_table(sheets: Iterator[Iterator[Row]], layout: Layout) -> Table:
+def _first_table(sheets: Iterator[Iterator[TableRow]], layout: Layout) -> Table:
     """The first sheet that names the wanted columns, or failing that the first that could do."""
     refusal, chosen = None, None
     for sheet in sheets:
@@ -135,7 +112,7 @@ def _first_table(sheets: Iterator[Iterator[Row]], layout: Layout) -> Table:
             break
     if not chosen:
         raise refusal or _no_samples()
-    return _table(read_any(*chosen), chosen[1], layout)
+    return _table(read_tolerant(*chosen), chosen[1], layout)
 
 
 def _without_cut_row(cells: Cells) -> Cells:

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 
 from screening.errors import InvalidInput
 
@@ -83,15 +82,6 @@ def _guess_code_page(data: bytes) -> str:
 
     best = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
     return best.encoding if best else "cp1252"
-
-
-def pieces(text: str, chars: int) -> Iterator[str]:
-    """Whole lines, about so many characters at a time, each piece less its last "\\n"."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + chars) + 1 or len(text)
-        yield text[start:end].removesuffix("\n")
-        start = end
 
 
 def quoted(text: str, length: int = 40) -> str:

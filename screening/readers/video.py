@@ -3,7 +3,7 @@
 import os
 from array import array
 from collections.abc import Iterator
-from typing import IO, cast
+from typing import IO
 
 import av
 import numpy as np
@@ -112,11 +112,9 @@ def _frames(container: InputContainer) -> Iterator[av.VideoFrame | None]:
 
 
 def _mean_colour(frame: av.VideoFrame, reformatter: VideoReformatter) -> list[float]:
-    """Red, green and blue. Planar, because whole planes are the quickest to add up."""
+    """Red, green and blue."""
     grid = reformatter.reformat(frame, GRID, GRID, "gbrp", interpolation="POINT", threads=1)
-    planes = (np.frombuffer(cast(bytes, plane), np.uint8) for plane in grid.planes)
-    green, blue, red = (int(plane.reshape(GRID, -1)[:, :GRID].sum()) for plane in planes)
-    return [total / GRID**2 for total in (red, green, blue)]
+    return list(grid.to_ndarray().mean(axis=(0, 1)))
 
 
 def _no_frames() -> InvalidInput:

@@ -21,7 +21,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from screening.errors import InvalidInput, TooLarge
 from screening.readers import limits
-from screening.readers.rows import Row, trimmed
+from screening.readers.rows import TableRow, trimmed
 
 #: About 60,000 people with 25 answers each, or 20 minutes of three probes at 250 Hz.
 MAX_UNPACKED_BYTES = 80 * limits.MEGABYTE
@@ -44,7 +44,7 @@ class Element(NamedTuple):
     text: str
 
 
-def sheets(data: bytes) -> Iterator[Iterator[Row]]:
+def sheets(data: bytes) -> Iterator[Iterator[TableRow]]:
     """Each visible sheet that holds anything, in the order of the tabs."""
     with _refusing_damage():
         book = _Workbook(data)
@@ -101,7 +101,7 @@ class _Workbook:
         self._strings = list(self._shared_strings(parts.get("sharedstrings.xml")))
         self._date_styles = self._find_date_styles(parts.get("styles.xml"))
 
-    def rows(self, path: str) -> Iterator[Row]:
+    def rows(self, path: str) -> Iterator[TableRow]:
         line, column = 0, -1
         cells: list[str] = []
         value = ""
@@ -120,7 +120,7 @@ class _Workbook:
                     line = int(attributes.get("r", line + 1))
                     limits.check_shape(line)
                     if cells := trimmed(cells):
-                        yield Row(line, cells)
+                        yield TableRow(line, cells)
                     cells, column = [], -1
 
     def _text(self, value: str, attributes: dict[str, str]) -> str:

@@ -10,7 +10,7 @@ from uuid import UUID
 from pymedserver.errors import Refusal
 from screening import fields
 from screening.errors import InvalidInput
-from screening.readers.rows import Row
+from screening.readers.rows import TableRow
 from screening.readers.text import quoted
 from users.models import Patient
 from users.roster import dates
@@ -79,10 +79,10 @@ def is_blank(cell: str) -> bool:
     return fields.is_unanswered(cell) or cell.lower() in ("nan", "null", "none")
 
 
-def read_entry(sheet: Sheet, row: Row, order: Order | None, today: date) -> Entry:
+def read_entry(sheet: Sheet, row: TableRow, order: Order | None, today: date) -> Entry:
     """With no `order`, a date that needs one is left out, and is no error of the row's."""
     entry = Entry(row.line)
-    if row.cut:
+    if row.is_cut_off:
         entry.refuse("The file ends in the middle of this row.")
     if row.width > sheet.header.width and len(row.cells) > len(sheet.header.cells):
         entry.refuse("It has more cells than the header. Put quotes round a cell with a comma.")
@@ -116,7 +116,7 @@ def _is_garbled(text: str) -> bool:
         return False
 
 
-def _whole_name(sheet: Sheet, row: Row) -> str:
+def _whole_name(sheet: Sheet, row: TableRow) -> str:
     name, given, middle, family = (
         sheet.cell(row, column) for column in ("name", "given_name", "middle_name", "family_name")
     )
@@ -127,7 +127,7 @@ def _whole_name(sheet: Sheet, row: Row) -> str:
     return " ".join(part for part in parts if part is name or f" {part} " not in f" {name} ")
 
 
-def _read_texts(entry: Entry, sheet: Sheet, row: Row) -> None:
+def _read_texts(entry: Entry, sheet: Sheet, row: TableRow) -> None:
     entry.name = _tidy(_whole_name(sheet, row))
     for column in TEXTS[1:]:
         cell = sheet.cell(row, column)

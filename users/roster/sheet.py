@@ -7,7 +7,8 @@ from itertools import chain, islice
 
 from pymedserver.errors import Problem, Refusal, invalid
 from screening.readers.headers import words
-from screening.readers.rows import ZIP_MAGIC, Row, read_sheets
+from screening.readers.rows import TableRow
+from screening.readers.sheets import ZIP_MAGIC, read_sheets
 from screening.readers.text import quoted, unicode_encoding
 
 MAX_ROWS = 10_000
@@ -50,13 +51,13 @@ KNOWN = {
 
 @dataclass
 class Sheet:
-    header: Row
+    header: TableRow
     #: Each column's place in a row.
     places: dict[str, int]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[TableRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def cell(self, row: Row, column: str) -> str:
+    def cell(self, row: TableRow, column: str) -> str:
         return row.cell(self.places[column]) if column in self.places else ""
 
     @property
@@ -104,7 +105,7 @@ def _check_encoding(encoding: str) -> None:
         raise invalid("encoding", "Name a code page, such as cp1252 or cp1251.") from None
 
 
-def _places(row: Row) -> dict[str, int]:
+def _places(row: TableRow) -> dict[str, int]:
     ranked = sorted(
         (KNOWN[key], place) for place, key in enumerate(map(_key, row.cells)) if key in KNOWN
     )
@@ -123,7 +124,7 @@ def _lacks(sheet: Sheet) -> list[str]:
     return [need for need, columns in needs.items() if sheet.places.keys().isdisjoint(columns)]
 
 
-def _fill(sheet: Sheet, rows: Iterator[Row]) -> None:
+def _fill(sheet: Sheet, rows: Iterator[TableRow]) -> None:
     skipped = []
     for count, row in enumerate(rows):
         if count >= MAX_ROWS:
@@ -140,7 +141,7 @@ def _fill(sheet: Sheet, rows: Iterator[Row]) -> None:
         raise unreadable("The file has a header, but nobody under it.")
 
 
-def _is_person(sheet: Sheet, row: Row) -> bool:
+def _is_person(sheet: Sheet, row: TableRow) -> bool:
     """Whatever might be a person is one, so that it gets an error and is not dropped."""
     if sheet.cell(row, "sex"):
         return row.cells != sheet.header.cells

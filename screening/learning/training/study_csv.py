@@ -11,7 +11,8 @@ from screening.errors import InvalidInput
 from screening.fields import NO, YES, Field, is_unanswered
 from screening.learning.training.study import FEATURE, REFERENCE
 from screening.readers.plan import MAX_PREAMBLE_ROWS
-from screening.readers.rows import Row, read_rows
+from screening.readers.rows import TableRow
+from screening.readers.sheets import read_rows
 from screening.readers.text import quoted
 
 REQUIRED = ("patient", "kind")
@@ -37,16 +38,16 @@ def read_export(data: bytes) -> Iterator[dict[str, Any]]:
                 raise InvalidInput(error.code, f"Line {row.line}: {error.message}") from None
 
 
-def _names(header: Row) -> list[str]:
+def _names(header: TableRow) -> list[str]:
     return ["_".join(cell.casefold().split()) for cell in header.cells]
 
 
-def _is_header(row: Row) -> bool:
+def _is_header(row: TableRow) -> bool:
     return set(REQUIRED) <= set(_names(row))
 
 
-def _typed(names: list[str], row: Row) -> dict[str, Any]:
-    if row.cut or len(row.cells) > len(names):
+def _typed(names: list[str], row: TableRow) -> dict[str, Any]:
+    if row.is_cut_off or len(row.cells) > len(names):
         raise InvalidInput("ragged_row", "its cells do not match the header. Export it again.")
     cells = {k: cell for k, cell in zip(names, row.cells, strict=False) if not is_unanswered(cell)}
     if missing := [name for name in REQUIRED if name not in cells]:

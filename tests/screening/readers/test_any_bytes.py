@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 import screening
 from screening import InvalidInput, kinds, simulate
-from screening.readers import MAX_RECORDING_S, PROBES, PULSE
+from screening.readers import MAX_RECORDING_S, PROBES, PULSE, cells
 from screening.readers.answers import read_people
-from screening.readers.decimals import parse_block
+from screening.readers.delimited import Delimited
+from screening.readers.plan import find_plan
+from screening.readers.pulse import PULSE_LAYOUT
 from tests.screening.readers.files import HEADER, ROWS, TIME_MS, read, table, video, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -92,24 +94,16 @@ def test_any_file_gives_a_recording_or_a_named_error(files, data, inputs):
 @SEEDED
 @given(
     st.lists(
-        st.lists(
-            st.from_regex(r"-?[0-9]{1,9}(\.[0-9]{1,6})?", fullmatch=True) | CELLS,
-            min_size=1,
-            max_size=2,
-        ),
+        st.from_regex(r"-?[0-9]{1,9}(\.[0-9]{1,6})?", fullmatch=True) | CELLS,
         min_size=1,
-        max_size=3,
+        max_size=4,
     )
 )
-def test_the_fast_parser_agrees_with_float_or_declines(rows):
-    text = table(rows, None, ";").rstrip("\n") or "0"
-    if (block := parse_block(text, ";", len(rows[0]))) is not None:
-        expected = [[float(cell) for cell in line.split(";")] for line in text.split("\n")]
-        np.testing.assert_allclose(block, expected, rtol=3e-16)
-
-
-def test_the_fast_parser_takes_plain_decimals():
-    assert parse_block("0,-0.05\n.5,12345.678", ",", 2).tolist() == [[0, -0.05], [0.5, 12345.678]]
+def test_the_fast_path_agrees_with_the_tolerant_one_or_declines(samples):
+    source = Delimited(table([[0, 0.5], *enumerate(samples, 1)], ["time", "ppg"], ";"), ";")
+    plan = find_plan(source.rows(), PULSE_LAYOUT)
+    if fast := cells.read_fast(source, plan):
+        np.testing.assert_array_equal(fast.values, cells.read_tolerant(source.rows(), plan).values)
 
 
 RECORDINGS = {
