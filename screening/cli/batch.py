@@ -16,11 +16,11 @@ from screening.notes import Note
 from screening.result import Result, Status
 from screening.visit import Entry
 
-#: Work is counted in bytes of file, and a job costs as much again as this many.
+#: A job's cost is estimated as its file's size in bytes, plus one of these.
 RECORDING_COST, ROW_COST = 100_000, 10_000
-#: About a third of a second: less is done before other processes have started.
+#: About a third of a second of work. Less than this ends before other processes can start.
 PARALLEL_COST = 5_000_000
-#: Several turns for each process even out slow files.
+#: Each process takes several chunks, so that slow files are shared out.
 CHUNKS_PER_PROCESS = 8
 MAX_CHUNK = 200
 
@@ -46,7 +46,7 @@ class Settings:
         try:
             entry = self._measure(job, progress)
             return Done(entry, self._page(job, entry) if self.pages else "")
-        except Exception as error:  # A fault of ours on one file must not cost the rest.
+        except Exception as error:  # A bug that one file triggers must not stop the others.
             message = f"The analysis failed ({error!r:.200}). Please report this, with the file."
             return Done(self._refused(Status.FAILED, Note.verbatim("internal_error", message)))
 
@@ -84,11 +84,11 @@ class Settings:
 def run_all(
     settings: Settings, jobs: Sequence[Job], report: Callable[[float], None]
 ) -> Generator[Done, None, None]:
-    """Each job's result in turn. `report` hears how many are done, with a video's fraction."""
+    """Each job's result in turn. `report` is told how many are done, with a video's fraction."""
     processes = min(cores(), len(jobs))
     if processes < 2 or sum(map(_cost, jobs)) < PARALLEL_COST:
         for count, job in enumerate(jobs):
-            yield settings.run(job, partial(_report_share, report, count))
+            yield settings.run(job, partial(_report_progress, report, count))
         return
     from concurrent.futures import ProcessPoolExecutor
 
@@ -103,7 +103,7 @@ def run_all(
         pool.shutdown(cancel_futures=True)
 
 
-def _report_share(report: Callable[[float], None], count: int, share: float) -> None:
+def _report_progress(report: Callable[[float], None], count: int, share: float) -> None:
     report(count + share)
 
 

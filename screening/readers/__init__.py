@@ -1,4 +1,4 @@
-"""Files as they really come, to recordings and rows. Every refusal is an InvalidInput."""
+"""Readers that turn files into recordings and rows. Every refusal is an InvalidInput."""
 
 from screening.readers.arrays import from_arrays, write_csv
 from screening.readers.limits import (

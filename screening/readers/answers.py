@@ -38,12 +38,12 @@ PRESSURES = ("systolic_mmhg", "diastolic_mmhg")
 PRESSURE_HEADERS = ("bp", "bpmmhg", "bloodpressure", "bloodpressuremmhg")
 NAME_HEADERS = ("name", "patient", "patientname", "fullname")
 ID_HEADERS = ("id", "patientid", "personid", "participantid", "recordid", "subjectid")
-#: A spreadsheet's last rows, whose figures are nobody's.
+#: The first cell of a row of totals, which is not a person.
 SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average", "grandtotal"})
 #: A hint of how to answer, at the end of a header.
-HINT = re.compile(r"(?:yn|yesno|mf|fm|01|10)$")
-#: One slip in a word of five letters.
-LIKENESS = 0.79
+ANSWER_HINT = re.compile(r"(?:yn|yesno|mf|fm|01|10)$")
+#: Allows one typing error in a word of five letters.
+MIN_SIMILARITY = 0.79
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def _spellings(fields: Sequence[Field]) -> dict[str, list[Field]]:
 
 def _key(header: str, known: Mapping[str, object]) -> str:
     key = "".join(words(header))
-    return bare if (bare := HINT.sub("", key)) in known else key
+    return bare if (bare := ANSWER_HINT.sub("", key)) in known else key
 
 
 def _with_units(
@@ -139,13 +139,15 @@ class _Columns:
         self.ignored = tuple(header.cells[column] for column in others)
         present = [each for found in self._fields.values() for each in found]
         absent = {key: found[0] for key, found in known.items() if found[0] not in present}
-        self._doubts = {column: _doubt(header.cells[column], absent) for column in others}
+        self._column_warnings = {
+            column: _unused_column_warning(header.cells[column], absent) for column in others
+        }
 
     def is_person(self, row: TableRow) -> bool:
         first = row.cells[0]
-        is_remark = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
+        is_sentence = len(row.cells) == 1 < len(self._keys) and " " in first and self._name != 0
         is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
-        return not (is_remark or row.is_comment or is_summary or row.cells in self._top)
+        return not (is_sentence or row.is_comment or is_summary or row.cells in self._top)
 
     def person(self, row: TableRow) -> Person:
         width = len(self._keys)
@@ -156,8 +158,10 @@ class _Columns:
         except InvalidInput as refusal:
             reason = Note.verbatim(refusal.code, refusal.message)
             return Person(row.line, {}, name, reference, refusal=reason)
-        doubts = (note for column, note in self._doubts.items() if note and row.cell(column))
-        return Person(row.line, answers, name, reference, tuple(doubts))
+        warnings = (
+            note for column, note in self._column_warnings.items() if note and row.cell(column)
+        )
+        return Person(row.line, answers, name, reference, tuple(warnings))
 
     def _check_width(self, row: TableRow) -> None:
         if row.is_cut_off:
@@ -175,7 +179,7 @@ class _Columns:
             # Programs write "nan" or "null" for a blank.
             if is_unanswered(cell := row.cell(column)) or cell.lower() in ("nan", "null"):
                 continue
-            for each, text in self._filled(column, fields, cell):
+            for each, text in self._fields_of_cell(column, fields, cell):
                 earlier = answers.setdefault(each.name, text)
                 if earlier != text and each.clean(earlier) != each.clean(text):
                     message = (
@@ -184,7 +188,9 @@ class _Columns:
                     raise InvalidInput("invalid_value", f"{message} Keep one.")
         return answers
 
-    def _filled(self, column: int, fields: list[Field], cell: str) -> list[tuple[Field, str]]:
+    def _fields_of_cell(
+        self, column: int, fields: list[Field], cell: str
+    ) -> list[tuple[Field, str]]:
         header = quoted(self._header.cells[column])
         if self._keys[column] in PRESSURE_HEADERS:
             if len(parts := cell.split("/")) != len(fields):
@@ -210,10 +216,10 @@ def _accepts(each: Field, cell: str) -> bool:
     return True
 
 
-def _doubt(header: str, absent: Mapping[str, Field]) -> Note | None:
+def _unused_column_warning(header: str, absent: Mapping[str, Field]) -> Note | None:
     """A warning if this looks like a field that the table lacks: misspelt, or in another unit."""
     found = words(header)
-    close = difflib.get_close_matches("".join(found), absent, 1, LIKENESS)
+    close = difflib.get_close_matches("".join(found), absent, 1, MIN_SIMILARITY)
     close += [word for word in found if word in absent]
     close += [key for key in absent if len(found[0]) > 5 and found[0] in key]
     if not close:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from screening.errors import InvalidInput
 from screening.readers.cells import MAX_MAGNITUDE
-from screening.readers.clock import DECIMALS, Stamps
+from screening.readers.clock import DECIMALS, Timestamps
 from screening.readers.table import Table
 from screening.recording import Floats, Recording
 
@@ -15,7 +15,7 @@ from screening.recording import Floats, Recording
 def from_arrays(
     *, time_s: ArrayLike | None = None, rate_hz: float | None = None, **channels: ArrayLike
 ) -> Recording:
-    """A recording of named channels, mended as a file's would be: `from_arrays(rate_hz=30, ppg=x)`.
+    """A recording of named channels, cleaned like a file's: `from_arrays(rate_hz=30, ppg=x)`.
 
     NaN is a missing sample. Raises InvalidInput.
     """
@@ -23,13 +23,13 @@ def from_arrays(
         message = "Give time_s or a positive rate_hz, and at least one channel, such as ppg."
         raise InvalidInput("invalid_value", message)
     columns = {name: _column(name, values) for name, values in channels.items()}
-    stamps = None if time_s is None else Stamps(_column("time_s", time_s), "s", "time_s")
+    timestamps = None if time_s is None else Timestamps(_column("time_s", time_s), "s", "time_s")
     sizes = {name: values.size for name, values in columns.items()}
-    sizes |= {"time_s": stamps.values.size} if stamps else {}
+    sizes |= {"time_s": timestamps.values.size} if timestamps else {}
     if len(set(sizes.values())) > 1:
         raise InvalidInput("invalid_value", f"The arrays differ in length: {sizes}.")
     lines = np.arange(1, max(sizes.values()) + 1)
-    return Table(columns, {}, (), stamps, lines).to_recording(rate_hz)
+    return Table(columns, {}, (), timestamps, lines).to_recording(rate_hz)
 
 
 def _column(name: str, values: ArrayLike) -> Floats:

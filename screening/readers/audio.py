@@ -24,17 +24,17 @@ if TYPE_CHECKING:
 RATE_HZ = 2000
 #: Browsers refuse to play sound that is sampled much more slowly.
 PLAYBACK_HZ = 8000
-#: Twenty times what is asked for, and still decoded within a web request.
+#: Twenty times the length that the app records, and short enough to decode in a web request.
 MAX_SOUND_S = 5 * 60
 WHAT = "sound recording"
 #: Containers that state their length. In the others it is a guess from the file's size.
 EXACT_FORMATS = ("mov", "matroska", "flac", "aiff")
 #: Codecs pad the ends by less than this.
-SLACK_S = 0.5
+CODEC_PADDING_S = 0.5
 #: A recorder that cannot go back to fill in a WAV's length writes a figure at least this large.
 UNKNOWN_WAV_BYTES = 0x7FFF0000
 #: Full scale is 1. Floating-point files may pass it, though not by this much.
-LOUDEST = 1e12
+MAX_AMPLITUDE = 1e12
 LAYOUT = Layout((Channel("sound", ("sound", "pcg", "audio")),), needs="`time` and `sound`")
 
 
@@ -46,9 +46,9 @@ def _read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> 
     with media.open_media(file, media.AUDIO_FORMATS, WHAT) as container:
         sound = np.concatenate([np.empty(0), *_decoded(container)])
         stated_s = _stated_s(container) if container_format in EXACT_FORMATS else 0
-    if sound.size < 2 or sound.size / RATE_HZ < stated_s - SLACK_S:
+    if sound.size < 2 or sound.size / RATE_HZ < stated_s - CODEC_PADDING_S:
         raise _damaged("cut off")
-    if not np.abs(sound).max() < LOUDEST:
+    if not np.abs(sound).max() < MAX_AMPLITUDE:
         raise _damaged("damaged")
     return Recording(np.arange(sound.size) / RATE_HZ, {"sound": sound})
 
@@ -95,7 +95,7 @@ def _stated_s(container: "InputContainer") -> float:
 
 
 def _check_wav_length(file: IO[bytes]) -> None:
-    """FFmpeg reads a cut-off WAV to its end without a word."""
+    """FFmpeg reads a cut-off WAV to its end with no error."""
     head, size = file.read(8), file.seek(0, io.SEEK_END)
     # Some writers count the first eight bytes, or the whole 44-byte header, by mistake.
     if head.startswith(b"RIFF") and size + 44 < struct.unpack("<4xI", head)[0] < UNKNOWN_WAV_BYTES:
@@ -107,7 +107,7 @@ def _damaged(how: str) -> InvalidInput:
 
 
 def write_wav(recording: Recording, rate_hz: int = PLAYBACK_HZ) -> bytes:
-    """A 16-bit WAV of the first channel, as loud as it can be, and with no tags."""
+    """A 16-bit WAV of the first channel, scaled to nearly full volume, and with no tags."""
     sound = resample(recording.time_s, next(iter(recording.channels.values())), rate_hz)
     with wave.open(buffer := io.BytesIO(), "wb") as file:
         file.setnchannels(1)

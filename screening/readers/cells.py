@@ -15,7 +15,7 @@ from screening.errors import InvalidInput
 from screening.readers import numbers
 from screening.readers.clock import Indices
 from screening.readers.delimited import Delimited
-from screening.readers.plan import Plan
+from screening.readers.plan import ColumnPlan
 from screening.readers.rows import TableRow
 from screening.readers.text import quoted
 from screening.recording import Floats
@@ -25,18 +25,18 @@ MAX_MAGNITUDE = 1e30
 #: Rows are joined into text this many at a time, because a list of cells takes much more memory.
 BATCH_ROWS = 1000
 #: One word that begins as a number does, or a spreadsheet's error.
-MISTYPED = re.compile(r"[-#\d]\S*$")
+MISTYPED_NUMBER = re.compile(r"[-#\d]\S*$")
 
 
 class Cells(NamedTuple):
-    #: One row for each of `Plan.columns`, with NaN for a blank.
+    #: One row for each of `ColumnPlan.columns`, with NaN for a blank.
     values: Floats
     lines: Indices
     #: For each column, the unit that its cells show, if any.
     units: list[str]
 
 
-def read_fast(source: Delimited, plan: Plan) -> Cells | None:
+def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
     """The columns if every row is whole and every wanted cell is a plain number, else None."""
     delimiter = source.delimiter
     if len(plan.first.cells) > plan.width or plan.first.width <= max(plan.columns):
@@ -66,7 +66,7 @@ def read_fast(source: Delimited, plan: Plan) -> Cells | None:
     return Cells(values, plan.first.line + np.arange(count), [""] * len(plan.columns))
 
 
-def read_tolerant(rows: Iterable[TableRow], plan: Plan) -> Cells:
+def read_tolerant(rows: Iterable[TableRow], plan: ColumnPlan) -> Cells:
     """The columns of any table. Comments, and a last row that is broken, are left out."""
     lines, texts = _columns_as_text(_sample_rows(rows, plan), plan.columns)
     values, units = np.empty((len(texts), lines.size)), []
@@ -89,9 +89,9 @@ def _columns_as_text(rows: Iterator[TableRow], columns: list[int]) -> tuple[Indi
     return np.concatenate(lines), ["".join(part) for part in parts]
 
 
-def _sample_rows(rows: Iterable[TableRow], plan: Plan) -> Iterator[TableRow]:
+def _sample_rows(rows: Iterable[TableRow], plan: ColumnPlan) -> Iterator[TableRow]:
     wanted = plan.columns
-    least_width = min(plan.first.width, max(wanted) + 1)
+    min_width = min(plan.first.width, max(wanted) + 1)
     for row in rows:
         if row.line < plan.first.line or row.is_comment:
             continue
@@ -100,22 +100,24 @@ def _sample_rows(rows: Iterable[TableRow], plan: Plan) -> Iterator[TableRow]:
                 raise _too_wide(row, plan)
             yield TableRow(row.line, [",".join(row.cells)])
         elif _holds_samples(row, wanted):
-            # Where a cell was lost, nothing says which, so the others cannot be placed.
-            yield row if row.width >= least_width else TableRow(row.line, [])
+            # If a cell was lost we cannot tell which, so the whole row counts as missing.
+            yield row if row.width >= min_width else TableRow(row.line, [])
 
 
 def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
-    """Whether the row is a sample, even a blank or mistyped one, and not a remark or a header."""
+    """Whether the row is a sample, even a blank or mistyped one, and not a comment or a header."""
     for column in wanted:
         if numbers.looks_numeric(row.cell(column)):
             return True
     if len(row.cells) == 1:
         cell = row.cells[0]
-        return cell.lower() in numbers.BLANKS or (row.width == 1 and bool(MISTYPED.match(cell)))
+        return cell.lower() in numbers.BLANKS or (
+            row.width == 1 and bool(MISTYPED_NUMBER.match(cell))
+        )
     return all(row.cell(column).lower() in numbers.BLANKS for column in wanted)
 
 
-def _too_wide(row: TableRow, plan: Plan) -> InvalidInput:
+def _too_wide(row: TableRow, plan: ColumnPlan) -> InvalidInput:
     return InvalidInput(
         "ragged_row",
         f"Line {row.line} has {len(row.cells)} cells where {plan.width} were expected: "
@@ -124,12 +126,12 @@ def _too_wide(row: TableRow, plan: Plan) -> InvalidInput:
     )
 
 
-def _without_unreadable(cells: Cells, texts: list[str], plan: Plan) -> Cells:
+def _without_unreadable(cells: Cells, texts: list[str], plan: ColumnPlan) -> Cells:
     """Refuse a cell that is not a number, unless only totals or a cut-off row follow it."""
     bad = np.abs(cells.values) >= MAX_MAGNITUDE
     signals = len(plan.channels)
     if plan.times:
-        # Of several time columns, a date or a label need not be readable: one will do.
+        # One readable time column is enough. The others may hold dates or labels.
         spare = signals + np.flatnonzero(bad[signals:].sum(1) > bad[signals:].sum(1).min())
         cells.values[spare], bad[spare] = np.nan, False
     bad_rows = np.asarray(bad.any(axis=0))

@@ -17,13 +17,13 @@ Indices = NDArray[np.intp]
 SECONDS_PER = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 #: Units are a thousand apart, so only rates at the two ends of this range can be confused.
 SLOWEST_HZ, FASTEST_HZ = 0.9, 12_000.0
-#: No camera is faster, so colours stamped 0, 1, 2 are numbered frames and not milliseconds.
+#: No camera is faster, so a time column of 0, 1, 2 beside colours counts frames, not ms.
 FASTEST_CAMERA_HZ = 500.0
-#: A clock that moves less often was rounded away, as a spreadsheet does to 1.7E+12.
-LEAST_TICKS = 4
+#: A time column with fewer steps has lost its digits, as when a spreadsheet saves 1.7E+12.
+MIN_CLOCK_STEPS = 4
 #: Clocks of cheap boards run a few percent off their nominal rate.
 RATE_TOLERANCE = 0.05
-#: Whole microseconds, so that neither the unit nor the origin leaves a trace in the result.
+#: Times are rounded to microseconds, so the result does not depend on their unit or origin.
 DECIMALS = 6
 
 GIVE_RATE = "give the sampling rate (rate_hz, or --rate on the command line)"
@@ -39,7 +39,7 @@ ASSUMED_MS = Note(
 
 
 @dataclass(frozen=True)
-class Stamps:
+class Timestamps:
     """A time column as it was written. A row with no time is NaN."""
 
     values: Floats
@@ -58,7 +58,7 @@ class Timing(NamedTuple):
 
 
 def by_rate(rows: Indices, rate_hz: float | None, why: str = "has no time column") -> Timing:
-    """Time rows by their place in the table, so that a skipped one leaves a gap."""
+    """Give each row a time from its position, so that a skipped row leaves a gap."""
     if not rate_hz:
         message = f"The table {why}. Add a column `time` in seconds, or {GIVE_RATE}."
         raise InvalidInput("rate_needed", message)
@@ -67,60 +67,62 @@ def by_rate(rows: Indices, rate_hz: float | None, why: str = "has no time column
     return Timing(rows, time_s.round(DECIMALS))
 
 
-def by_stamps(
-    stamps: Stamps, rows: Indices, samples: Floats, lines: Indices, rate_hz: float | None
+def by_timestamps(
+    timestamps: Timestamps, rows: Indices, samples: Floats, lines: Indices, rate_hz: float | None
 ) -> Timing:
-    """Time these rows of `samples` (one channel a row) by their stamps. Stamps beat a rate."""
-    timed = rows[np.isfinite(stamps.values[rows])]
-    moves = np.count_nonzero(np.diff(stamps.values[timed]))
-    if 2 * timed.size < rows.size or moves < max(min(LEAST_TICKS, timed.size // 10), 1):
+    """Give these rows their times from the time column. `rate_hz` is used only if that fails."""
+    timed = rows[np.isfinite(timestamps.values[rows])]
+    moves = np.count_nonzero(np.diff(timestamps.values[timed]))
+    if 2 * timed.size < rows.size or moves < max(min(MIN_CLOCK_STEPS, timed.size // 10), 1):
         return by_rate(rows, rate_hz, "has a time column that is blank or hardly moves")
-    rows, notes = _in_order(stamps.values, timed, lines)
-    ticks = stamps.values[rows] - stamps.values[rows[0]]
+    rows, notes = _in_order(timestamps.values, timed, lines)
+    ticks = timestamps.values[rows] - timestamps.values[rows[0]]
     if not (steps := np.diff(ticks)).all():
         rows, ticks, spaced = _without_repeats(rows, ticks, samples)
         steps, notes = np.diff(ticks), notes + spaced
     step = float(np.median(steps))
-    if not stamps.unit and step == 1 and (steps >= 1).all() and (ticks % 1 == 0).all():
-        if rate_hz or not stamps.header or stamps.fastest_hz < 1000:
+    if not timestamps.unit and step == 1 and (steps >= 1).all() and (ticks % 1 == 0).all():
+        if rate_hz or not timestamps.header or timestamps.fastest_hz < 1000:
             why = "numbers its rows 0, 1, 2 where their times should be"
             limits.check_shape(int(ticks[-1]))
             return Timing(rows, by_rate(ticks.astype(np.intp), rate_hz, why).time_s, notes)
         notes += (ASSUMED_MS,)
-    scale = _seconds_per_tick(stamps, step, float(ticks[-1]), rate_hz)
+    scale = _seconds_per_tick(timestamps, step, float(ticks[-1]), rate_hz)
     if (span_s := ticks[-1] * scale) > limits.MAX_RECORDING_S:
-        limits.check_duration(span_s, hint=_jump(steps, lines[rows]))
+        limits.check_duration(span_s, hint=_clock_jump_hint(steps, lines[rows]))
     time_s = (ticks * scale).round(DECIMALS)
     if rate_hz:
-        notes += disagreement(1 / float(steps[steps <= 3 * step].mean() * scale), rate_hz)
+        notes += rate_warning(1 / float(steps[steps <= 3 * step].mean() * scale), rate_hz)
     if steps.min() * scale < 2 * 10**-DECIMALS:
         distinct = np.diff(time_s, prepend=-1.0) > 0
         rows, time_s = rows[distinct], time_s[distinct]
     return Timing(rows, time_s, notes)
 
 
-def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, tuple[Note, ...]]:
-    """Sort the rows, unless that would shuffle two recordings into one."""
-    steps = np.diff(stamps[rows])
+def _in_order(
+    timestamps: Floats, rows: Indices, lines: Indices
+) -> tuple[Indices, tuple[Note, ...]]:
+    """Sort the rows, unless that would mix two recordings."""
+    steps = np.diff(timestamps[rows])
     backward = np.count_nonzero(steps < 0)
     if not backward:
         return rows, ()
     if backward > (steps > 0).sum():
         rows, steps = rows[::-1], -steps[::-1]
         backward = np.count_nonzero(steps < 0)
-    order = np.argsort(stamps[rows], kind="stable")
-    if backward > rows.size / 10 > np.count_nonzero(np.diff(stamps[rows[order]])) / 5:
+    order = np.argsort(timestamps[rows], kind="stable")
+    if backward > rows.size / 10 > np.count_nonzero(np.diff(timestamps[rows[order]])) / 5:
         raise InvalidInput(
             "unclear_time",
             "The time column goes up and down among a few values, as the gaps between samples do. "
             f"Give the time since the start, or remove the column and {GIVE_RATE}.",
         )
-    # Putting one stray row or block in its place parts at most three pairs of neighbours.
+    # Moving one misplaced row or block separates at most three pairs of neighbouring rows.
     if (np.abs(np.diff(order)) != 1).sum() > 10 * backward:
         row = rows[steps.argmin() + 1]
         raise InvalidInput(
             "time_restarts",
-            f"At line {lines[row]} the time goes back to {stamps[row]:.15g} and runs again. "
+            f"At line {lines[row]} the time goes back to {timestamps[row]:.15g} and runs again. "
             "If the file holds two recordings, save each in a file of its own.",
         )
     return rows[order], (SORTED,)
@@ -129,7 +131,7 @@ def _in_order(stamps: Floats, rows: Indices, lines: Indices) -> tuple[Indices, t
 def _without_repeats(
     rows: Indices, ticks: Floats, samples: Floats
 ) -> tuple[Indices, Floats, tuple[Note, ...]]:
-    """Drop rows that were written twice; space out those stamped by a coarse clock."""
+    """Drop rows that were written twice; space out those that share a time of a coarse clock."""
     is_new = np.diff(ticks, prepend=-1.0) > 0
     repeats = np.flatnonzero(~is_new)
     copies = (samples[:, rows[repeats]] == samples[:, rows[repeats - 1]]).all(axis=0)
@@ -148,35 +150,37 @@ def _without_repeats(
     return rows, first.repeat(counts) + place * spacing.repeat(counts) - first[0], (REPEATED,)
 
 
-def _seconds_per_tick(stamps: Stamps, step: float, span: float, rate_hz: float | None) -> float:
+def _seconds_per_tick(
+    timestamps: Timestamps, step: float, span: float, rate_hz: float | None
+) -> float:
     """The stated unit, or the one that gives a rate at which a body signal is ever sampled."""
-    units = [stamps.unit] if stamps.unit else ["s", "ms", "us", "ns"]
-    fastest_hz = 2 * FASTEST_HZ if stamps.unit else stamps.fastest_hz
+    units = [timestamps.unit] if timestamps.unit else ["s", "ms", "us", "ns"]
+    fastest_hz = 2 * FASTEST_HZ if timestamps.unit else timestamps.fastest_hz
     scales = [SECONDS_PER[unit] for unit in units]
     scales = [scale for scale in scales if 1 / fastest_hz <= step * scale <= 1 / SLOWEST_HZ]
     if not scales:
         raise InvalidInput(
             "unclear_time",
-            f"The time column {quoted(stamps.header)} moves by {step:.4g} {stamps.unit or 'units'} "
-            "a row, which fits no recording. Put its true unit in its header, as in `time (ms)`, "
-            f"or remove it and {GIVE_RATE}.",
+            f"The time column {quoted(timestamps.header)} moves by {step:.4g} "
+            f"{timestamps.unit or 'units'} a row, which fits no recording. Put its true unit in "
+            f"its header, as in `time (ms)`, or remove it and {GIVE_RATE}.",
         )
     slow, fast = scales[0], scales[-1]
     if rate_hz:
         return min(scales, key=lambda scale: abs(np.log(step * scale * rate_hz)))
-    # Either about 1 to 12 Hz or a thousand times that. Under 5 Hz is the less likely, so one
-    # second of the fast reading settles it; otherwise it must last long enough to be a recording.
+    # Two units may fit: one gives 1 to 12 Hz, the other a thousand times that. The fast one is
+    # chosen if the recording then lasts 8 s, or 1 s where the slow one gives under 5 Hz.
     return fast if span * fast >= (1 if step * slow > 1 / 5 else 8) else slow
 
 
-def _jump(steps: Floats, lines: Indices) -> str:
-    """Where to look, if one step of time is most of the recording."""
+def _clock_jump_hint(steps: Floats, lines: Indices) -> str:
+    """The lines to check, if one step of the time column is over half of the recording."""
     jump = int(steps.argmax())
     hint = f"The time jumps between lines {lines[jump]} and {lines[jump + 1]}: check them."
     return hint if steps[jump] > steps.sum() / 2 else ""
 
 
-def disagreement(found_hz: float, rate_hz: float | None) -> tuple[Note, ...]:
+def rate_warning(found_hz: float, rate_hz: float | None) -> tuple[Note, ...]:
     """A warning if the rate that was given is not the file's own."""
     if not rate_hz or abs(found_hz / rate_hz - 1) <= RATE_TOLERANCE:
         return ()

@@ -11,15 +11,15 @@ from screening.errors import InvalidInput
 from screening.readers import limits
 from screening.readers.rows import TableRow, trimmed
 
-#: In order of preference: a comma may be a decimal mark, and the others are seldom accidents.
+#: In order of preference. The comma is last because it may be a decimal mark.
 DELIMITERS = "\t;|,"
 SNIFF_CHARS = 16_384
 SNIFF_LINES = 30
 MAX_LINE_CHARS = 100_000
-#: Room for the longest cell that a spreadsheet allows, line breaks and all.
+#: Enough for the longest cell that a spreadsheet allows, which may span lines.
 MAX_RECORD_CHARS = 40_000
-#: Each costs a search for its end.
-MAX_STRAY_QUOTES = 500
+#: For each, the following lines are searched for the closing quote, which is slow.
+MAX_UNCLOSED_QUOTES = 500
 DECLARED_DELIMITER = re.compile(r'"?sep=([,;:|\t ^~])"?[,;\t]*\n', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r",(?<=\d,)(?=\d)")
@@ -42,7 +42,7 @@ class Delimited:
 
     def rows(self) -> Iterator[TableRow]:
         text, separator = self.text, None if self.delimiter == " " else self.delimiter
-        start, line, width, strays = 0, 1, 0, 0
+        start, line, width, unclosed_quotes = 0, 1, 0, 0
         while start < len(text):
             end = self._end_of_line(start)
             raw, spanned = text[start:end].split(separator), 1
@@ -50,7 +50,7 @@ class Delimited:
                 if record := self._quoted_record(start, end):
                     raw, end = record
                     spanned = text.count("\n", start, end - 1) + 1
-                elif (strays := strays + 1) > MAX_STRAY_QUOTES:
+                elif (unclosed_quotes := unclosed_quotes + 1) > MAX_UNCLOSED_QUOTES:
                     message = f'Line {line} and many before it open a quote (") and never close it.'
                     raise InvalidInput("unclosed_quote", f"{message} Save the file again as CSV.")
             if cells := trimmed(raw):
@@ -70,7 +70,7 @@ class Delimited:
     def _quoted_record(self, start: int, end: int) -> tuple[list[str], int] | None:
         """The cells from here, and where they end. None if a quote is never properly closed.
 
-        Such a quote is then plain text, and spoils one cell and not all the rows after it.
+        Such a quote is read as plain text, so it spoils one cell and not every later row.
         """
         first = self.text[start:end]
 
@@ -91,7 +91,7 @@ class Delimited:
 
 
 def _delimiter(head: str) -> str:
-    """The character that cuts the most lines into the same number of cells."""
+    """The character that splits the most lines into the same number of cells."""
     lines = head.split("\n", SNIFF_LINES)[:SNIFF_LINES]
     sample = "\n".join(lines)
     present = [mark for mark in DELIMITERS if mark in sample]
@@ -106,13 +106,13 @@ def _delimiter(head: str) -> str:
     }
     seen = {mark: sum(mark in line for line in lines) for mark in present}
     best = max(present, key=lambda mark: (agreeing[mark], seen[mark]), default=",")
-    few = agreeing.get(best, 0) <= len(lines) / 2
-    if few and sum(bool(SPACED_NUMBERS.fullmatch(line)) for line in lines) > len(lines) / 2:
+    is_doubtful = agreeing.get(best, 0) <= len(lines) / 2
+    if is_doubtful and sum(bool(SPACED_NUMBERS.fullmatch(line)) for line in lines) > len(lines) / 2:
         return " "
     return best
 
 
 def _without_decimal_commas(line: str) -> str:
-    """A line's commas count for nothing if all lie between digits and it has another delimiter."""
+    """Remove a line's commas if all lie between digits and it also has another delimiter."""
     bare = DECIMAL_COMMA.sub("", line)
     return bare if "," not in bare and any(mark in bare for mark in DELIMITERS) else line

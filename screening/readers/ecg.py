@@ -43,14 +43,14 @@ LAYOUT = Layout(
 WATCH_LAYOUT = Layout((), LAYOUT.needs, unnamed={1: LEADS[:1]})
 WATCH_HEAD_ROWS = 14
 WATCH_MODEL = re.compile(r"Watch\d")
-#: "512 hertz" or "511,562 Hertz": no other setting is hundreds of something, in any language.
+#: "512 hertz" or "511,562 Hertz": no other setting, in any language, is three digits and a unit.
 WATCH_RATE = re.compile(r"(\d{3}(?:[.,]\d+)?)\s*[^\d.,]+")
 
 MV_PER = {"V": 1000.0, "mV": 1.0, "uV": 0.001}
-#: A beat swings 0.1 to 5 mV, so the three units cannot be confused beyond these.
-MOST_MV, LEAST_MV = 25.0, 0.01
-#: A flat line also swings little, but has few levels.
-LEAST_LEVELS = 30
+#: A beat is 0.1 to 5 mV high. Outside these wider limits the unit must be µV or V.
+MAX_BEAT_MV, MIN_BEAT_MV = 25.0, 0.01
+#: A flat line is small too, but has few distinct values.
+MIN_DISTINCT_VALUES = 30
 UNIT_ASSUMED = N_("The ECG has no unit. From its size it was read as {unit}.")
 
 
@@ -64,7 +64,7 @@ def _read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> 
         return _read_table(data, inputs.get(RATE.name))
     timing = clock.by_rate(np.arange(leads.samples[0].size), leads.rate_hz)
     channels = dict(zip(LEADS, leads.samples, strict=False))
-    notes = clock.disagreement(leads.rate_hz, inputs.get(RATE.name))
+    notes = clock.rate_warning(leads.rate_hz, inputs.get(RATE.name))
     units = dict(zip(LEADS, leads.units, strict=False))
     return _in_millivolts(Recording(timing.time_s, channels, notes), units)
 
@@ -89,7 +89,7 @@ def _read_table(data: bytes, rate_hz: float | None) -> Recording:
     rates = (WATCH_RATE.fullmatch(",".join(row.cells[1:])) for row in table.preamble)
     stated_hz = next((float(rate[1].replace(",", ".")) for rate in rates if rate), None)
     recording = table.to_recording(stated_hz or rate_hz)
-    notes = clock.disagreement(stated_hz, rate_hz) if stated_hz else ()
+    notes = clock.rate_warning(stated_hz, rate_hz) if stated_hz else ()
     unit = next(filter(None, map(_voltage_unit, table.preamble)), "uV")
     return _in_millivolts(replace(recording, warnings=recording.warnings + notes), {"ecg": unit})
 
@@ -121,12 +121,14 @@ def _in_millivolts(recording: Recording, units: dict[str, str]) -> Recording:
 
 
 def _unit_by_size(samples: Floats, duration_s: float) -> str:
-    """From the usual swing in two seconds, which holds a beat and little drift."""
+    """The unit, from the median range of two-second parts. Each holds a beat and little drift."""
     parts = np.array_split(samples, min(max(int(duration_s / 2), 1), samples.size))
-    swing = np.median([np.ptp(part) for part in parts])
-    if swing > MOST_MV:
+    amplitude = np.median([np.ptp(part) for part in parts])
+    if amplitude > MAX_BEAT_MV:
         return "uV"
-    return "V" if swing < LEAST_MV and np.unique(samples).size > LEAST_LEVELS else "mV"
+    return (
+        "V" if amplitude < MIN_BEAT_MV and np.unique(samples).size > MIN_DISTINCT_VALUES else "mV"
+    )
 
 
 ECG = Reader(_read, accept=f"{TABLES},.edf,.atc")

@@ -16,7 +16,7 @@ from screening.recording import Floats
 if TYPE_CHECKING:
     from edfio import Edf
 
-MOST_LEADS = 3
+MAX_LEADS = 3
 
 ATC_MAGIC = b"ALIVE"
 ATC_HEADER_BYTES = 12
@@ -28,8 +28,8 @@ ATC_FORMAT = struct.Struct("<BHH")
 ATC_16_BIT = 1
 #: Leads I, II and III. A one-lead device writes only the first.
 ATC_LEADS = (b"ecg ", b"ecg2", b"ecg3")
-#: Real files have under twenty blocks. Bounds the work on a file of empty ones.
-ATC_MOST_BLOCKS = 1000
+#: Real files have under twenty blocks. The limit bounds the work on a file of empty ones.
+ATC_MAX_BLOCKS = 1000
 
 EDF_START = re.compile(rb"0 {7}[^\r\n]*")
 EDF_PART_BYTES = 256
@@ -62,7 +62,7 @@ def read_atc(data: bytes) -> Leads:
 
 def _atc_blocks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     start = ATC_HEADER_BYTES
-    for _ in range(ATC_MOST_BLOCKS):
+    for _ in range(ATC_MAX_BLOCKS):
         if start == len(data):
             return
         if start + ATC_BLOCK.size > len(data):
@@ -80,7 +80,7 @@ def _atc_blocks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 
 
 def is_edf(data: bytes) -> bool:
-    """A table can also begin with a zero and spaces, but soon breaks its line."""
+    """A table can also begin with a zero and spaces, but then soon has a line break."""
     return bool(EDF_START.fullmatch(data[:EDF_PART_BYTES]))
 
 
@@ -100,7 +100,7 @@ def read_edf(data: bytes, lead: Channel) -> Leads:
 
 
 def _check_edf_length(data: bytes) -> None:
-    """edfio mends a short file and reads on, which would hide that part of it is lost."""
+    """edfio accepts a cut-off file, which would hide that part of it is lost."""
     if len(data) < EDF_PART_BYTES:
         raise _cut_off("EDF")
     records, signals = int(data[EDF_RECORDS]), int(data[EDF_SIGNALS])
@@ -128,7 +128,7 @@ def _edf_leads(edf: "Edf", lead: Channel) -> Leads:
         message = "The EDF file has pauses (EDF+D). Export one unbroken part of it."
         raise InvalidInput("unsupported_format", message)
     rate_hz = signals[0].sampling_frequency
-    signals = [signal for signal in signals if signal.sampling_frequency == rate_hz][:MOST_LEADS]
+    signals = [signal for signal in signals if signal.sampling_frequency == rate_hz][:MAX_LEADS]
     if any(s.digital_min >= s.digital_max or s.physical_min == s.physical_max for s in signals):
         raise _damaged("EDF", "a signal has no scale")
     samples = [np.array(signal.data) for signal in signals]

@@ -19,12 +19,12 @@ UNITS = {
     **dict.fromkeys(("uv", "microvolt", "microvolts"), "uV"),
 }
 #: A column with one of these words in its name describes a signal and is not that signal.
-DERIVED = frozenset(
+NOT_A_SIGNAL = frozenset(
     {"rate", "bpm", "hr", "quality", "sqi", "sd", "std", "var", "peak", "peaks", "cm", "id"}
     | {"exposure", "zone", "delta", "interval", "transit", "gain", "status", "flag"}
 )
 MAX_HEADER_CHARS = 80
-CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
@@ -32,12 +32,13 @@ WORD = re.compile(r"[^\W\d_]+|\d+")
 class Channel:
     """A wanted column. Spellings are in lower case with no spaces or accents, best first.
 
-    A header matches if it is a spelling, a unit aside, or failing that if one of its words is.
+    The best match is a header that is a spelling, with or without a unit. The next best is one
+    that has a spelling among its words.
     """
 
     name: str
     spellings: tuple[str, ...]
-    #: Too vague to count as one word among others, like "value".
+    #: Vague words such as "value", which match only if they are the whole header.
     whole_spellings: tuple[str, ...] = ()
 
     @cached_property
@@ -77,7 +78,7 @@ def words(text: str) -> tuple[str, ...]:
     """A header's words, without case, accents or punctuation: "timeStamp (µs)" has three."""
     # Latin-1 and DOS disagree about µ, which then arrives as "æ", or as "Âµ" from UTF-8.
     text = re.sub("Â?µ|μ|æ(?=[sV]\\b)", "u", text[:MAX_HEADER_CHARS])
-    letters = unicodedata.normalize("NFKD", CAMEL_HUMP.sub(" ", text))
+    letters = unicodedata.normalize("NFKD", CAMEL_CASE_BOUNDARY.sub(" ", text))
     plain = "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
     return tuple(WORD.findall(plain.casefold()))
 
@@ -101,9 +102,9 @@ def _rank(channel: Channel, header: str) -> int | None:
     whole = "".join(found)
     if whole in spellings:
         return spellings.index(whole)
-    if DERIVED.isdisjoint(found):
+    if NOT_A_SIGNAL.isdisjoint(found):
         for place, spelling in enumerate(spellings):
-            # One letter says little: "R mean" is red, but "R to R gap" is not.
+            # One letter is weak evidence: "R mean" is red, but "R to R gap" is not.
             if spelling in found and (len(spelling) > 1 or len(found) == 2):
                 return len(spellings) + place
     if whole in channel.whole_spellings:

@@ -11,7 +11,7 @@ from screening.errors import InvalidInput, TooLarge
 from screening.readers import limits
 from screening.readers.rows import TableRow, trimmed
 
-#: Parsed, each costs 30 to 200 bytes. Thirty minutes of three probes at 250 Hz fit.
+#: Each takes 30 to 200 bytes of memory once parsed. Thirty minutes of three probes at 250 Hz fit.
 MAX_VALUES = 3_000_000
 MAX_CONTAINERS = 1_000_000
 #: Apps keep their samples near the top of the document.

@@ -10,11 +10,11 @@ MAX_RECORDING_BYTES = 25 * MEGABYTE
 MAX_RECORDING_S = 30 * 60
 MAX_VIDEO_BYTES = 300 * MEGABYTE
 MAX_VIDEO_S = 3 * 60
-#: Thirty minutes at 2 kHz, with room to spare. Bounds the work on a file of tiny rows.
+#: Thirty minutes at 2 kHz, with room to spare. It limits the work on a file of tiny rows.
 MAX_ROWS = 4_000_000
 MAX_COLUMNS = 1000
 #: A recording stopped by a timer overruns it by a few frames.
-OVERRUN_S = 0.5
+DURATION_TOLERANCE_S = 0.5
 
 
 def check_size(file: IO[bytes], limit_bytes: int = MAX_RECORDING_BYTES) -> None:
@@ -38,7 +38,7 @@ def read_bytes(file: IO[bytes]) -> bytes:
 
 
 def check_duration(duration_s: float, limit_s: float = MAX_RECORDING_S, hint: str = "") -> None:
-    if duration_s > limit_s + OVERRUN_S:
+    if duration_s > limit_s + DURATION_TOLERANCE_S:
         raise TooLarge(
             "too_long",
             f"The recording lasts {duration_s / 60:.4g} minutes and the limit is "

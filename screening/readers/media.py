@@ -1,4 +1,4 @@
-"""Opening sound and video files with PyAV, without letting a file name another.
+"""Opening sound and video files with PyAV, so that no file can make it open another.
 
 FFmpeg picks a format by guessing, and some formats (HLS, DASH, concat, SDP) are lists of other
 files and addresses. So the format is chosen here, from the first bytes, and forced.
@@ -55,7 +55,7 @@ def open_media(file: IO[bytes], formats: Collection[str], what: str) -> Iterator
 
     try:
         with av.open(
-            _Nameless(file),
+            _FileWithoutPath(file),
             mode="r",
             format=name,
             container_options={"protocol_whitelist": "none", "enable_drefs": "0"},
@@ -69,8 +69,8 @@ def open_media(file: IO[bytes], formats: Collection[str], what: str) -> Iterator
         raise InvalidInput("damaged_file", message) from None
 
 
-class _Nameless:
-    """A file with no path for FFmpeg to start from, and on which a wild seek merely fails."""
+class _FileWithoutPath:
+    """Hides the file's path from FFmpeg, and turns a seek outside the file into an error code."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self.read, self.tell, self._seek = file.read, file.tell, file.seek

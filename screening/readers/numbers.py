@@ -37,12 +37,12 @@ class Numbers(NamedTuple):
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether a cell is a number, a date or a time, in any dress."""
+    """Whether a cell is a number, a date or a time, however it is written."""
     return STARTS_AS_NUMBER.fullmatch(cell) is not None
 
 
 def has_decimal(mark: str, text: str) -> bool:
-    """Whether this mark stands anywhere that a separator of thousands could not."""
+    """Whether this mark is used anywhere in a way that only a decimal mark can be."""
     m = re.escape(mark)
     return bool(re.search(rf"{m}(?:(?=\d)(?!\d{{3}}(?![\deE]))|(?<=\d{{4}}.)|(?<=\b0.))", text))
 
@@ -52,26 +52,27 @@ def parse(column: str) -> Numbers:
     if not column.isascii():
         column = unicodedata.normalize("NFKC", column)
     if 2 * column.count(":") > column.count("\n"):
-        return Numbers(_instants_s(column), "s")
+        return Numbers(_times_s(column), "s")
     column = column.translate(PLAIN_MARKS)
     for mark, other in (".,", ",."):
         if mark in column and has_decimal(mark, column):
-            return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
+            return Numbers(_floats(_without_thousands_mark(column, other).replace(",", ".")))
     if "," in column and "." in column:
         other = "," if re.search(r",\d{3}\.", column) else "."
-        return Numbers(_floats(_ungrouped(column, other).replace(",", ".")))
-    return Numbers(_smoother_reading(column.replace(",", ".")))
+        return Numbers(_floats(_without_thousands_mark(column, other).replace(",", ".")))
+    return Numbers(_as_decimals_or_thousands(column.replace(",", ".")))
 
 
-def _ungrouped(column: str, mark: str) -> str:
+def _without_thousands_mark(column: str, mark: str) -> str:
     # Indian grouping has pairs: 1,23,456.
     return re.sub(rf"[{mark}](?<=\d.)(?=(?:\d\d[{mark}]){{0,6}}\d{{3}}(?!\d))", "", column)
 
 
-def _smoother_reading(column: str) -> Floats:
-    """Every mark has three digits after it: is "999, 1.001" a small step or a fall?
+def _as_decimals_or_thousands(column: str) -> Floats:
+    """Read a column in which every mark has three digits after it, such as 1.001.
 
-    If every cell has one mark, the two readings differ only in scale, which nothing depends on.
+    The mark may separate decimals or thousands. The reading with the smaller jumps is chosen.
+    If every cell has one mark, the readings differ only in scale, and no result depends on scale.
     """
     decimal = _floats(column)
     if "." not in column:
@@ -104,8 +105,8 @@ def _float(cell: str) -> float:
         return math.nan if cell.strip().lower() in BLANKS else UNREADABLE
 
 
-def _instants_s(column: str) -> Floats:
-    seconds = np.fromiter(map(_instant_s, cells(column)), np.float64)
+def _times_s(column: str) -> Floats:
+    seconds = np.fromiter(map(_time_s, cells(column)), np.float64)
     known = np.isfinite(seconds)
     if known.any() and seconds[known].max() < DAY_S:
         # A bare time of day starts again at midnight, and a spreadsheet's mm:ss at the hour.
@@ -115,7 +116,7 @@ def _instants_s(column: str) -> Floats:
     return seconds
 
 
-def _instant_s(cell: str) -> float:
+def _time_s(cell: str) -> float:
     cell = cell.strip()
     if cell.lower() in BLANKS:
         return math.nan

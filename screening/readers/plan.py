@@ -11,22 +11,22 @@ import numpy as np
 from screening.errors import InvalidInput
 from screening.notes import N_, Note
 from screening.readers import numbers
-from screening.readers.headers import DERIVED, TIME, Layout, heading, matches
+from screening.readers.headers import NOT_A_SIGNAL, TIME, Layout, heading, matches
 from screening.readers.rows import TableRow
 from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
 MAX_PREAMBLE_ROWS = 200
 MAX_PREAMBLE_CELLS = 10_000
-#: Enough to see two whole beats at 250 Hz, in which no signal only rises, as time does.
-SAMPLE_ROWS = 500
-#: More rows of bare numbers than a title block has.
-SAMPLE_RUN = 5
+#: Two whole beats at 250 Hz. Over this many rows a signal rises and falls, and time only rises.
+INSPECTED_ROWS = 500
+#: So many rows of numbers in a row are samples, and not part of a title.
+MIN_SAMPLE_ROWS = 5
 MAX_TIME_COLUMNS = 4
 
 
 @dataclass(frozen=True)
-class Plan:
+class ColumnPlan:
     """Where things are in a table. Columns count from 0."""
 
     channels: Mapping[str, int]
@@ -48,22 +48,22 @@ class Plan:
         return self.headers[column] if self.headers else ""
 
 
-def find_plan(rows: Iterator[TableRow], layout: Layout) -> Plan:
-    head = _head(rows)
-    candidates = [(row, _named(row, layout)) for row in head if not _is_samples(row)]
+def find_plan(rows: Iterator[TableRow], layout: Layout) -> ColumnPlan:
+    head = _first_rows(rows)
+    candidates = [(row, _channel_columns(row, layout)) for row in head if not _is_samples(row)]
     width = len(head[-1].cells) if head else 0
     scored = [
         ((len(named) + bool(matches(TIME, row.cells)), len(row.cells) == width), row, named)
         for row, named in candidates
-        if len(named) >= layout.at_least and not _is_remark(row, named, width)
+        if len(named) >= layout.at_least and not _is_title_or_setting(row, named, width)
     ]
     if not scored:
-        return _unnamed_plan(head, rows, layout)
+        return _plan_without_header(head, rows, layout)
     _, header, named = max(scored, key=lambda entry: entry[0])
-    return _named_plan(header, named, head, layout)
+    return _plan_from_header(header, named, head, layout)
 
 
-def _head(rows: Iterator[TableRow]) -> list[TableRow]:
+def _first_rows(rows: Iterator[TableRow]) -> list[TableRow]:
     """The rows down to the end of the first run of samples."""
     head: list[TableRow] = []
     run = cells = 0
@@ -71,7 +71,7 @@ def _head(rows: Iterator[TableRow]) -> list[TableRow]:
         head.append(row)
         run = run + 1 if _is_samples(row) else 0
         cells += len(row.cells)
-        if run == SAMPLE_RUN or len(head) > MAX_PREAMBLE_ROWS or cells > MAX_PREAMBLE_CELLS:
+        if run == MIN_SAMPLE_ROWS or len(head) > MAX_PREAMBLE_ROWS or cells > MAX_PREAMBLE_CELLS:
             break
     return head
 
@@ -80,7 +80,7 @@ def _is_samples(row: TableRow) -> bool:
     return 2 * sum(map(numbers.looks_numeric, row.cells)) > sum(map(bool, row.cells))
 
 
-def _is_remark(row: TableRow, named: Mapping[str, list[int]], width: int) -> bool:
+def _is_title_or_setting(row: TableRow, named: Mapping[str, list[int]], width: int) -> bool:
     """A title such as "PPG recording", or a setting such as "Red gain, 4", above wider rows."""
     if len(row.cells) == 1 and width > 1:
         # Rows of two may be single numbers with a decimal comma.
@@ -89,7 +89,7 @@ def _is_remark(row: TableRow, named: Mapping[str, list[int]], width: int) -> boo
     return has_number and len(named) == 1 and not matches(TIME, row.cells)
 
 
-def _named(row: TableRow, layout: Layout) -> dict[str, list[int]]:
+def _channel_columns(row: TableRow, layout: Layout) -> dict[str, list[int]]:
     """Each channel's best columns: more than one if their headers are equally good."""
     cells = [
         "" if matches(TIME, [cell]) and len(heading(cell).words) > 1 else cell for cell in row.cells
@@ -103,9 +103,9 @@ def _named(row: TableRow, layout: Layout) -> dict[str, list[int]]:
     return named
 
 
-def _named_plan(
+def _plan_from_header(
     header: TableRow, named: dict[str, list[int]], head: list[TableRow], layout: Layout
-) -> Plan:
+) -> ColumnPlan:
     channels = {name: columns[0] for name, columns in named.items()}
     times = [column for _, column in matches(TIME, header.cells) if column not in channels.values()]
     below = [row for row in head if row.line > header.line]
@@ -130,22 +130,24 @@ def _named_plan(
     )
     preamble = tuple(row for row in head if row.line < header.line)
     times = times[:MAX_TIME_COLUMNS]
-    return Plan(channels, tuple(times), headers, len(headers), first, preamble, notes)
+    return ColumnPlan(channels, tuple(times), headers, len(headers), first, preamble, notes)
 
 
-def _unnamed_plan(head: list[TableRow], rest: Iterator[TableRow], layout: Layout) -> Plan:
-    more = [row for _, row in zip(range(SAMPLE_ROWS), rest, strict=False)]
+def _plan_without_header(
+    head: list[TableRow], rest: Iterator[TableRow], layout: Layout
+) -> ColumnPlan:
+    more = [row for _, row in zip(range(INSPECTED_ROWS), rest, strict=False)]
     start = max((i + 1 for i, row in enumerate(head) if not _is_samples(row)), default=0)
     preamble, samples = head[:start], [row for row in head[start:] + more if _is_samples(row)]
     if not samples:
         raise _no_columns(head[0] if head else None, layout)
     width = Counter(len(row.cells) for row in samples).most_common(1)[0][0]
-    has_time = width > 1 and _runs_one_way(samples)
+    has_time = width > 1 and _first_column_is_time(samples)
     if not has_time and _is_split_at_decimal_comma(samples):
         width = 1
     above = [cell for cell in preamble[-1].cells if cell] if preamble else []
-    # A list of heart rates is no waveform, though its header may pass for a title.
-    is_derived = len(above) == width == 1 and not DERIVED.isdisjoint(heading(above[0]).words)
+    # A list of heart rates is no waveform, although its header may look like a title.
+    is_derived = len(above) == width == 1 and not NOT_A_SIGNAL.isdisjoint(heading(above[0]).words)
     if len(above) >= width > 1 or (is_derived and not re.search(r"\d", above[0])):
         raise _no_columns(preamble[-1], layout)
     if (names := layout.unnamed.get(width - has_time)) is None:
@@ -158,11 +160,11 @@ def _unnamed_plan(head: list[TableRow], rest: Iterator[TableRow], layout: Layout
     note = Note("columns_assumed", text, {"columns": ["time"] * has_time + list(names)})
     channels = {name: column for column, name in enumerate(names, start=has_time)}
     notes = (note,) if width > 1 or len(above) == 1 else ()
-    return Plan(channels, (0,) * has_time, (), width, samples[0], tuple(preamble), notes)
+    return ColumnPlan(channels, (0,) * has_time, (), width, samples[0], tuple(preamble), notes)
 
 
-def _runs_one_way(samples: list[TableRow]) -> bool:
-    """Whether the first column is a clock: a signal turns round with every beat."""
+def _first_column_is_time(samples: list[TableRow]) -> bool:
+    """Whether the first column is a clock: it runs one way, and a signal rises and falls."""
     values = numbers.parse("".join(f"{row.cells[0]}\n" for row in samples)).values
     steps = [b - a for a, b in pairwise(values[np.isfinite(values)].tolist()) if a != b]
     rising = sum(step > 0 for step in steps)

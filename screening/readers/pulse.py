@@ -46,16 +46,18 @@ def _read_pulse(file: IO[bytes], inputs: Inputs, progress: Progress | None = Non
 
         return video.read(file, progress)
     table = read_table(limits.read_bytes(file), PULSE_LAYOUT)
-    return _one_sensor(table).to_recording(inputs.get(RATE.name))
+    return _camera_or_probe(table).to_recording(inputs.get(RATE.name))
 
 
-def _one_sensor(table: Table) -> Table:
-    """Keep the camera's colours or the `ppg` column: a lone colour beside it is a probe's LED."""
+def _camera_or_probe(table: Table) -> Table:
+    """Keep the camera's colours or the `ppg` column: one colour beside `ppg` is a probe's LED."""
     colours = {name: table.channels[name] for name in COLOURS if name in table.channels}
     if "ppg" in table.channels and len(colours) < len(COLOURS):
         return replace(table, channels={"ppg": table.channels["ppg"]})
-    if table.stamps and len(colours) == len(COLOURS):
-        table = replace(table, stamps=replace(table.stamps, fastest_hz=clock.FASTEST_CAMERA_HZ))
+    if table.timestamps and len(colours) == len(COLOURS):
+        table = replace(
+            table, timestamps=replace(table.timestamps, fastest_hz=clock.FASTEST_CAMERA_HZ)
+        )
     return replace(table, channels=colours)
 
 

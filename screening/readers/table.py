@@ -13,7 +13,7 @@ from screening.readers import clock
 from screening.readers.cells import Cells, read_fast, read_tolerant
 from screening.readers.delimited import Delimited
 from screening.readers.headers import Layout, heading, matches
-from screening.readers.plan import Plan, find_plan
+from screening.readers.plan import ColumnPlan, find_plan
 from screening.readers.rows import TableRow
 from screening.readers.sheets import open_table
 from screening.recording import Floats, Recording
@@ -36,7 +36,7 @@ class Table:
     units: Mapping[str, str]
     #: The rows above the header, or above the samples if there is none.
     preamble: tuple[TableRow, ...]
-    stamps: clock.Stamps | None
+    timestamps: clock.Timestamps | None
     lines: clock.Indices
     at_least: int = 1
     notes: tuple[Note, ...] = ()
@@ -50,39 +50,41 @@ class Table:
         return None
 
     def to_recording(self, rate_hz: float | None = None) -> Recording:
-        """Order, time and mend the samples. The file's own times or rate beat `rate_hz`."""
-        names, samples, notes = self._live_channels()
+        """Sort the samples and fill gaps. `rate_hz` is used if the file has no times or rate."""
+        names, samples, notes = self._filled_channels()
         blank = np.isnan(samples)
         rows = np.flatnonzero(~blank.all(axis=0))
         stated_hz = self.stated_rate_hz
-        if self.stamps is None:
+        if self.timestamps is None:
             timing = clock.by_rate(rows, stated_hz or rate_hz)
             if stated_hz:
-                notes += clock.disagreement(stated_hz, rate_hz)
+                notes += clock.rate_warning(stated_hz, rate_hz)
         else:
-            timing = clock.by_stamps(self.stamps, rows, samples, self.lines, rate_hz or stated_hz)
+            timing = clock.by_timestamps(
+                self.timestamps, rows, samples, self.lines, rate_hz or stated_hz
+            )
         kept = samples.take(timing.rows, axis=1)
         if timing.rows.size < 2:
             raise _no_samples()
         if blanks := int(np.count_nonzero(blank.any(axis=0))):
-            kept = np.array([_bridged(timing.time_s, channel) for channel in kept])
+            kept = np.array([_interpolate_missing(timing.time_s, channel) for channel in kept])
             text = N_("Rows with blank cells: {count}. The gaps were bridged.")
             notes += (Note("missing_samples", text, {"count": blanks}),)
         channels = dict(zip(names, kept, strict=True))
-        # With too few probes left, the analysis is the one to say that a probe was off.
+        # If too few probes are left, keep the blank ones as zeros: the analysis will name them.
         for name in self.channels if len(channels) < self.at_least else ():
             channels.setdefault(name, np.zeros_like(timing.time_s))
         return Recording(timing.time_s, channels, (*self.notes, *timing.notes, *notes))
 
-    def _live_channels(self) -> tuple[list[str], Floats, tuple[Note, ...]]:
+    def _filled_channels(self) -> tuple[list[str], Floats, tuple[Note, ...]]:
         filled = {name: np.count_nonzero(~np.isnan(x)) for name, x in self.channels.items()}
         enough = max(2, MIN_FILLED_SHARE * max(filled.values()))
-        live = [name for name, count in filled.items() if count >= enough]
-        if not live:
+        usable = [name for name, count in filled.items() if count >= enough]
+        if not usable:
             raise _no_samples()
         text = N_("The {channel} column is blank, and was not used.")
-        notes = (Note("blank_column", text, {"channel": n}) for n in filled if n not in live)
-        return live, np.array([self.channels[name] for name in live]), tuple(notes)
+        notes = (Note("blank_column", text, {"channel": n}) for n in filled if n not in usable)
+        return usable, np.array([self.channels[name] for name in usable]), tuple(notes)
 
 
 def read_table(data: bytes, layout: Layout) -> Table:
@@ -92,11 +94,13 @@ def read_table(data: bytes, layout: Layout) -> Table:
         return _first_table(source, layout)
     plan = find_plan(source.rows(), layout)
     cells = read_fast(source, plan) or read_tolerant(source.rows(), plan)
-    return _table(cells if source.text.endswith("\n") else _without_cut_row(cells), plan, layout)
+    return _table(
+        cells if source.text.endswith("\n") else _without_cut_off_row(cells), plan, layout
+    )
 
 
 def _first_table(sheets: Iterator[Iterator[TableRow]], layout: Layout) -> Table:
-    """The first sheet that names the wanted columns, or failing that the first that could do."""
+    """The first sheet that names the wanted columns, or else the first usable one."""
     refusal, chosen = None, None
     for sheet in sheets:
         head, rows = tee(sheet)
@@ -105,7 +109,7 @@ def _first_table(sheets: Iterator[Iterator[TableRow]], layout: Layout) -> Table:
         except InvalidInput as error:
             refusal = refusal or error
             continue
-        del head  # Or `tee` would keep every row for it.
+        del head  # Otherwise `tee` keeps every row in memory.
         if plan.headers or not chosen:
             chosen = rows, plan
         if plan.headers:
@@ -115,8 +119,8 @@ def _first_table(sheets: Iterator[Iterator[TableRow]], layout: Layout) -> Table:
     return _table(read_tolerant(*chosen), chosen[1], layout)
 
 
-def _without_cut_row(cells: Cells) -> Cells:
-    """Drop an unfinished last line if a cell is missing, or leaps as 2059 cut to 20 does."""
+def _without_cut_off_row(cells: Cells) -> Cells:
+    """Drop an unfinished last line if a cell is missing, or jumps (2059 cut to 20)."""
     values = cells.values[~np.isnan(cells.values[:, :-1]).all(axis=1)]
     if values.shape[1] < 3:
         return cells
@@ -126,15 +130,17 @@ def _without_cut_row(cells: Cells) -> Cells:
     return Cells(cells.values[:, :-1], cells.lines[:-1], cells.units)
 
 
-def _table(cells: Cells, plan: Plan, layout: Layout) -> Table:
+def _table(cells: Cells, plan: ColumnPlan, layout: Layout) -> Table:
     channels = dict(zip(plan.channels, cells.values, strict=False))
     units = {name: heading(plan.header(column)).unit for name, column in plan.channels.items()}
-    stamps = _stamps(cells, plan, layout) if plan.times else None
-    return Table(channels, units, plan.preamble, stamps, cells.lines, layout.at_least, plan.notes)
+    timestamps = _timestamps(cells, plan, layout) if plan.times else None
+    return Table(
+        channels, units, plan.preamble, timestamps, cells.lines, layout.at_least, plan.notes
+    )
 
 
-def _stamps(cells: Cells, plan: Plan, layout: Layout) -> clock.Stamps:
-    """The best-named time column, unless another is much finer."""
+def _timestamps(cells: Cells, plan: ColumnPlan, layout: Layout) -> clock.Timestamps:
+    """The best-named time column, unless another has a much finer resolution."""
     signals = len(plan.channels)
     times = cells.values[signals:]
     best = 0
@@ -149,10 +155,10 @@ def _stamps(cells: Cells, plan: Plan, layout: Layout) -> clock.Stamps:
     if values.size > 2 and not cells.values[:, 0].any():
         far = abs(values[1]) > 1000 * abs(values[2] - values[1]) > 0
         values[0] = np.nan if far else 0
-    return clock.Stamps(values, unit if unit in clock.SECONDS_PER else "", header)
+    return clock.Timestamps(values, unit if unit in clock.SECONDS_PER else "", header)
 
 
-def _check_one_clock(times: Floats, plan: Plan, layout: Layout) -> None:
+def _check_one_clock(times: Floats, plan: ColumnPlan, layout: Layout) -> None:
     headers = [plan.header(column) for column in plan.times]
     own = {column for channel in layout.channels for _, column in matches(channel, headers)}
     if not all(np.array_equal(times[min(own)], times[i], equal_nan=True) for i in own):
@@ -163,7 +169,7 @@ def _check_one_clock(times: Floats, plan: Plan, layout: Layout) -> None:
         )
 
 
-def _bridged(time_s: Floats, channel: Floats) -> Floats:
+def _interpolate_missing(time_s: Floats, channel: Floats) -> Floats:
     known = ~np.isnan(channel)
     return np.interp(time_s, time_s[known], channel[known]) if known.any() else time_s * 0
 

@@ -6,21 +6,21 @@ import re
 from screening.errors import InvalidInput
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-#: What Windows and old Macs save in, the world over. Rarer pages only add wrong guesses.
+#: The common code pages of Windows and old Macs. Adding rare ones causes wrong guesses.
 CODE_PAGES = (
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 850)),
     *("cp866", "cp932", "cp949", "cp950", "gb18030", "mac_roman"),
 )
 SAMPLE_BYTES = 4096
 CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
-#: Text has next to no control characters, while compressed data has one byte in ten.
+#: Text has almost no control characters, while compressed data has one byte in ten.
 MAX_CONTROL_SHARE = 0.02
 OTHER_FORMATS = {
     b"%PDF": "a PDF document",
@@ -33,7 +33,7 @@ OTHER_FORMATS = {
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text with "\\n" line endings. A marked or Unicode file ignores `encoding`."""
+    """The text with "\\n" line endings. A Unicode file ignores `encoding`."""
     found = unicode_encoding(data)
     if found in (None, "utf-8"):
         _refuse_binary(data)
@@ -46,7 +46,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 def unicode_encoding(data: bytes) -> str | None:
     """The encoding where it is certain; None for a legacy code page, which can only be guessed."""
-    for mark, encoding in MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:SAMPLE_BYTES]
@@ -54,7 +54,7 @@ def unicode_encoding(data: bytes) -> str | None:
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        # Not final: a cut-off file may end inside a character.
+        # An incremental decoder, because a cut-off file may end inside a character.
         codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
         return None
@@ -75,7 +75,7 @@ def _refuse_binary(data: bytes) -> None:
 def _guess_code_page(data: bytes) -> str:
     lines = data[: 256 * SAMPLE_BYTES].splitlines()
     sample = b"\n".join(line for line in lines if not line.isascii())[: 4 * SAMPLE_BYTES]
-    # A few accents among Latin letters are too little for statistics, and most often Western.
+    # A few accented letters are too few to guess from, and are most often Western European.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     from charset_normalizer import from_bytes

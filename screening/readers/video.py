@@ -14,14 +14,14 @@ from screening.errors import InvalidInput, TooLarge
 from screening.kinds import Progress
 from screening.notes import N_, Note
 from screening.readers import limits, media
-from screening.readers.clock import Stamps
+from screening.readers.clock import Timestamps
 from screening.readers.table import Table
 from screening.recording import Recording
 
 #: Colours are averaged over a grid of this many pixels a side, spread across the frame.
 #: Compression makes neighbours alike, so more pixels cost time and remove little noise.
 GRID = 64
-#: The whole limit in slow motion, at 240 frames a second.
+#: The longest allowed video, filmed in slow motion at 240 frames a second.
 MAX_FRAMES = 241 * limits.MAX_VIDEO_S
 #: Each decoding thread holds frames of its own.
 MAX_THREADS = 4
@@ -67,8 +67,13 @@ def read(file: IO[bytes], progress: Progress | None = None) -> Recording:
     if progress:
         progress(1.0)
     channels = {"red": red, "green": green, "blue": blue}
-    stamps, frame_numbers = Stamps(time_s, "s", "frame times"), np.arange(1, time_s.size + 1)
-    return Table(channels, {}, (), stamps, frame_numbers, notes=(DAMAGED,) * damaged).to_recording()
+    timestamps, frame_numbers = (
+        Timestamps(time_s, "s", "frame times"),
+        np.arange(1, time_s.size + 1),
+    )
+    return Table(
+        channels, {}, (), timestamps, frame_numbers, notes=(DAMAGED,) * damaged
+    ).to_recording()
 
 
 def _stream(container: InputContainer) -> av.VideoStream:

@@ -28,7 +28,7 @@ MAX_UNPACKED_BYTES = 80 * limits.MEGABYTE
 MAX_ELEMENTS = 4_000_000
 MAX_SHEETS = 50
 #: Lists of sheets and styles are kept whole. Excel itself stops at 65,490 styles.
-MAX_LISTED = 100_000
+MAX_KEPT_ELEMENTS = 100_000
 MAX_DEPTH = 32
 MAX_CELL_CHARS = 32_767
 CHUNK_BYTES = 64 * 1024
@@ -46,7 +46,7 @@ class Element(NamedTuple):
 
 def sheets(data: bytes) -> Iterator[Iterator[TableRow]]:
     """Each visible sheet that holds anything, in the order of the tabs."""
-    with _refusing_damage():
+    with _damage_as_invalid_input():
         book = _Workbook(data)
     for path in book.sheet_paths:
         rows = book.rows(path)
@@ -55,7 +55,7 @@ def sheets(data: bytes) -> Iterator[Iterator[TableRow]]:
 
 
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def _damage_as_invalid_input() -> Iterator[None]:
     try:
         yield
     except InvalidInput:
@@ -85,10 +85,10 @@ class _Workbook:
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._bytes_left, self._elements_left = MAX_UNPACKED_BYTES, MAX_ELEMENTS
-        book = self._listed("xl/workbook.xml", "sheet", "workbookPr")
+        book = self._find_elements("xl/workbook.xml", "sheet", "workbookPr")
         targets = {
             link.attributes["Id"]: posixpath.join("/xl", link.attributes["Target"]).lstrip("/")
-            for link in self._listed("xl/_rels/workbook.xml.rels", "Relationship")
+            for link in self._find_elements("xl/_rels/workbook.xml.rels", "Relationship")
         }
         self.sheet_paths = [
             targets[next((v for k, v in tab.attributes.items() if k.endswith(":id")), "")]
@@ -105,7 +105,7 @@ class _Workbook:
         line, column = 0, -1
         cells: list[str] = []
         value = ""
-        with _refusing_damage():
+        with _damage_as_invalid_input():
             for name, parent, attributes, text in self._elements(path):
                 if name == "v" or (name == "t" and parent != "rPh"):
                     value = (value + text)[:MAX_CELL_CHARS]
@@ -113,7 +113,7 @@ class _Workbook:
                     column = _column(attributes.get("r", ""), column + 1)
                     if value:
                         limits.check_shape(line + 1, column + 1)
-                        self._spend(0, column - len(cells))
+                        self._count_against_limits(0, column - len(cells))
                         cells += [""] * (column + 1 - len(cells))
                         cells[column], value = self._text(value, attributes), ""
                 elif name == "row":
@@ -127,8 +127,8 @@ class _Workbook:
         kind = attributes.get("t", "n")
         if kind == "s":
             text = self._strings[int(value)]
-            # One long string can be named by every cell.
-            self._spend(max(len(text) - 100, 0), 0)
+            # Every cell may refer to the same long string, so each use counts as its size.
+            self._count_against_limits(max(len(text) - 100, 0), 0)
             return text
         if kind == "b":
             return "FALSE" if value == "0" else "TRUE"
@@ -155,7 +155,7 @@ class _Workbook:
                 text = ""
 
     def _find_date_styles(self, path: str | None) -> set[str]:
-        listed = self._listed(path, "numFmt", "xf") if path else []
+        listed = self._find_elements(path, "numFmt", "xf") if path else []
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         codes |= dict.fromkeys(map(str, LOCAL_DATE_FORMATS), "yyyy")
         for item in listed:
@@ -165,16 +165,16 @@ class _Workbook:
         styles = [item.attributes.get("numFmtId") for item in listed if item.parent == "cellXfs"]
         return {str(place) for place, number in enumerate(styles) if number in dates}
 
-    def _listed(self, path: str, *names: str) -> list[Element]:
+    def _find_elements(self, path: str, *names: str) -> list[Element]:
         found = []
         for element in self._elements(path):
             if element.name in names:
                 found.append(element)
-            if len(found) > MAX_LISTED:
+            if len(found) > MAX_KEPT_ELEMENTS:
                 _refuse_size()
         return found
 
-    def _spend(self, size_bytes: int, elements: int) -> None:
+    def _count_against_limits(self, size_bytes: int, elements: int) -> None:
         self._bytes_left -= size_bytes
         self._elements_left -= max(elements, 0)
         if self._bytes_left < 0 or self._elements_left < 0:
@@ -191,10 +191,10 @@ class _Workbook:
         # zipfile stops deflate at the stated size, but unpacks other methods without bound.
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             _damaged()
-        self._spend(part.file_size, 0)
+        self._count_against_limits(part.file_size, 0)
         untagged_bytes = 0
         for chunk in self._chunks(path):
-            self._spend(0, chunk.count(b"<") - chunk.count(b"</"))
+            self._count_against_limits(0, chunk.count(b"<") - chunk.count(b"</"))
             untagged_bytes = 0 if b"<" in chunk else untagged_bytes + len(chunk)
             if untagged_bytes > limits.MEGABYTE:
                 _damaged()
@@ -221,7 +221,7 @@ def _parse(chunks: Iterator[bytes]) -> Iterator[Element]:
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = text.append
-    # No workbook has a document type, and entities (bombs, other files) need one.
+    # No real workbook has a DOCTYPE. Refusing it rules out XML entity attacks.
     parser.StartDoctypeDeclHandler = _damaged
     for chunk in chunks:
         parser.Parse(chunk)

@@ -40,7 +40,7 @@ def in_quotes(text, delimiter=";"):
     return "".join('"' + line.replace(delimiter, '","') + '"\n' for line in text.splitlines())
 
 
-DRESSES = {
+VARIANTS = {
     **{name: f"Réglage à l'été\n{CLEAN}".encode(name) for name in ENCODINGS},
     "cyrillic": table(header=["Время", "R", "G", "B"])
     .join(["Запись пульса\n", ""])
@@ -79,9 +79,9 @@ DRESSES = {
 }
 
 
-@pytest.mark.parametrize("dress", DRESSES)
-def test_any_dress_reads_as_the_clean_file(dress):
-    recording = read(DRESSES[dress])
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_any_variant_reads_as_the_clean_file(variant):
+    recording = read(VARIANTS[variant])
     assert_is_the_pulse(recording)
     assert codes(recording) == []
 
