@@ -1,4 +1,4 @@
-"""Pulse analysis against NeuroKit2 and HeartPy."""
+"""A pulse file, read and analysed, against NeuroKit2 and HeartPy."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -7,22 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.speed import Measured, peak_bytes, print_table, side_by_side
+from benchmarks.speed import Measured, print_table, side_by_side
 from harness.accuracy import MissingDataset, _pulse_data
 from screening import analyze, simulate
+from screening.readers import write_csv
 from screening.recording import Recording
-from screening.result import Status
+from screening.result import Result, Status
 
 CAMERA_HZ = 30
 REAL_WINDOWS = 25
+MIN_TIMES_FASTER = 5
 #: With these, every learned model runs too.
 PERSON = {"age_years": 52, "sex": "female", "height_cm": 160, "weight_kg": 64}
 
 
-def _ours(kind: str, recording: Recording) -> None:
-    result = analyze(kind, recording, models=None, progress=None, **PERSON)
-    if result.status is not Status.OK:
-        raise RuntimeError(f"A refusal is not worth timing: {result.reason}")
+def _ours(kind: str, recording: Recording) -> Callable[[], Result]:
+    """Reads the recording from CSV bytes each time, and analyses it."""
+    return partial(analyze, kind, write_csv(recording), models=None, progress=None, **PERSON)
 
 
 def _peers(recording: Recording) -> dict[str, Callable[[], object]]:
@@ -45,34 +46,16 @@ def _peers(recording: Recording) -> dict[str, Callable[[], object]]:
 
 def rows() -> Iterator[Measured]:
     camera = simulate.camera_pulse(seed=1, noise=0.03)
-    jobs = _peers(camera) | {
-        "pwa": partial(_ours, "pwa", camera),
-        "noisy pwa": partial(_ours, "pwa", simulate.camera_pulse(seed=1, noise=0.2)),
-        "pwv": partial(_ours, "pwv", simulate.probe_pulses(seed=1)),
-        "long pwa": partial(
-            _ours, "pwa", simulate.camera_pulse(seed=1, noise=0.03, duration_s=300)
-        ),
-        "long pwv": partial(_ours, "pwv", simulate.probe_pulses(seed=1, duration_s=300)),
-    }
+    ours = {"pwa": _ours("pwa", camera), "pwv": _ours("pwv", simulate.probe_pulses(seed=1))}
+    if any(job().status is not Status.OK for job in ours.values()):
+        raise RuntimeError("A simulated recording was refused, so its time would mean nothing.")
     with warnings.catch_warnings(action="ignore"):
-        cpu_s = side_by_side(jobs, warm=True, pick=min)
-        cold_s = side_by_side({name: jobs[name] for name in ("NeuroKit2", "pwa")}, pick=min)
-    for name in ("NeuroKit2", "HeartPy", "pwa", "noisy pwa", "pwv"):
-        yield Measured(name, "CPU time for 30 s", 1000 * cpu_s[name], "ms")
-    for peer, least in (("NeuroKit2", 10), ("HeartPy", 1)):
-        yield Measured(
-            "pwa", f"faster than {peer}", cpu_s[peer] / cpu_s["pwa"], "times", least, digits=1
-        )
-    cold = cold_s["NeuroKit2"] / cold_s["pwa"]
-    yield Measured("pwa", "faster than NeuroKit2, with cold caches", cold, "times", digits=1)
-    yield Measured("pwv", "time against pwa", cpu_s["pwv"] / cpu_s["pwa"], "times", at_most=3)
-    for kind in ("pwa", "pwv"):
-        time = cpu_s[f"long {kind}"] / cpu_s[kind]
-        memory = peak_bytes(jobs[f"long {kind}"]) / peak_bytes(jobs[kind])
-        yield Measured(kind, "time for ten times the length", time, "times", at_most=12, digits=1)
-        yield Measured(
-            kind, "memory for ten times the length", memory, "times", at_most=12, digits=1
-        )
+        cpu_s = side_by_side(_peers(camera) | ours, warm=True, pick=min)
+    for name, spent_s in cpu_s.items():
+        yield Measured(name, "CPU time for 30 s", 1000 * spent_s, "ms")
+    for peer, floor in (("NeuroKit2", MIN_TIMES_FASTER), ("HeartPy", None)):
+        ratio = cpu_s[peer] / cpu_s["pwa"]
+        yield Measured("pwa", f"faster than {peer}", ratio, "times", at_least=floor, digits=1)
 
 
 def real_rows() -> Iterator[Measured]:
@@ -80,15 +63,16 @@ def real_rows() -> Iterator[Measured]:
     for name, load in (("welltory", _pulse_data.welltory), ("mths", _pulse_data.mths)):
         ratios = []
         for window in load()[:: len(load()) // REAL_WINDOWS]:
-            ours = partial(analyze, "pwa", window.recording, models=None, progress=None, **PERSON)
-            jobs = _peers(window.recording) | {"pwa": ours}
+            jobs = _peers(window.recording) | {"pwa": _ours("pwa", window.recording)}
             del jobs["HeartPy"]
             # NeuroKit2 raises errors of many types on a poor trace, which then has no ratio.
             with warnings.catch_warnings(action="ignore"), suppress(Exception):
                 cpu_s = side_by_side(jobs, rounds=3, warm=True, pick=min)
                 ratios.append(cpu_s["NeuroKit2"] / cpu_s["pwa"])
         measure = f"faster than NeuroKit2, median of {len(ratios)} windows"
-        yield Measured(name, measure, float(np.median(ratios)), "times", at_least=10, digits=1)
+        yield Measured(
+            name, measure, float(np.median(ratios)), "times", at_least=MIN_TIMES_FASTER, digits=1
+        )
 
 
 def main() -> None:

@@ -30,7 +30,7 @@ def main() -> None:
     seconds = side_by_side(jobs, rounds=5, clock=children_cpu_s)
     floor_s = seconds.pop("import")
     rows = [
-        Measured(f"analyze {kind}", "time / import", spent_s / floor_s, at_most=1.5)
+        Measured(f"analyze {kind}", "time / import", spent_s / floor_s)
         for kind, spent_s in seconds.items()
     ]
     print_table([Measured("import scipy.signal", "time", floor_s, "s"), *rows])

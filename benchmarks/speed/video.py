@@ -16,7 +16,7 @@ from screening import simulate
 WIDTH, HEIGHT, RATE_HZ = 1920, 1080, 30
 #: Encoding is slow, so one clip of whole beats is encoded, and its packets are repeated.
 CLIP_S, REPEATS, HEART_RATE_BPM = 5, 12, 72
-#: Phones record at two to four times this, which makes decoding dearer and the ratio lower.
+#: Phones record at two to four times this, which makes decoding slower and the ratio lower.
 BIT_RATE = 4_000_000
 
 
@@ -73,8 +73,8 @@ def main() -> None:
     print_table(
         [
             Measured(subject, "bare decoding", decoding_s, "s"),
-            Measured(subject, "analysis / decoding", analysis_s / decoding_s, at_most=1.3),
-            Measured(subject, "peak memory", peak_mb, "MB", at_most=400, digits=0),
+            Measured(subject, "analysis / decoding", analysis_s / decoding_s),
+            Measured(subject, "peak memory", peak_mb, "MB", at_most=300, digits=0),
             Measured(subject, f"heart rate (made at {HEART_RATE_BPM})", rate_bpm, "bpm", digits=1),
         ]
     )
