@@ -160,6 +160,8 @@ export interface Item {
   sent_ms?: number;
   kind?: string;
   file?: { name: string; size: number; freed?: boolean };
+  /** The phone's own analysis of a recording. It is never sent. */
+  result?: Result;
   /** A measurement that is in an analysis, or was left out of one on purpose. */
   settled?: boolean;
 }

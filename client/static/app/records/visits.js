@@ -7,7 +7,7 @@ import { changed, inOrder, isUnsent, queued } from "../sync/outbox.js";
 import { phoneModel } from "./device.js";
 import { ageAt, itemsAbout } from "./patients.js";
 
-/** @import { Entry, Inputs } from "../rules/types.js" */
+/** @import { Entry, Inputs, Result } from "../rules/types.js" */
 /** @import { Store } from "../store/store.js" */
 /** @import { Change, Item, Measurement, PatientView } from "../types.js" */
 /**
@@ -136,9 +136,10 @@ export function assessHere(view, chosen) {
  * only an analysis opens a referral and tells the clinicians.
  * @param {PatientView} view
  * @param {string} kind
- * @param {{ data: Inputs, file?: File, device?: object }} taken
+ * @param {{ data: Inputs, file?: File, device?: object, result?: Result }} taken `result` is the
+ * phone's own analysis, which counts until the server's arrives.
  */
-export async function keepMeasurement(view, kind, { data, file, device }) {
+export async function keepMeasurement(view, kind, { data, file, device, result }) {
   const { store, study, patient } = view;
   const id = crypto.randomUUID();
   const about = { study: study.id, patient: patient.id };
@@ -161,6 +162,7 @@ export async function keepMeasurement(view, kind, { data, file, device }) {
         kind,
         body: { metadata, data },
         file: stored,
+        result,
         settled: refers,
       },
       ...(refers ? [analysisOf(about, [id])] : []),

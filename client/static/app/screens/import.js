@@ -11,10 +11,18 @@ import { icon } from "../ui/icons.js";
 /** @import { Child, Kind, PatientView } from "../types.js" */
 /** @typedef {{ checked(): Inputs | null }} Answers */
 
+/**
+ * Leave a measurement's screen for the visit's next step.
+ * @type {(view: PatientView) => Promise<void>}
+ */
+export async function goOn(view) {
+  if (!view.signal.aborted) go(`patient/${view.patient.id}`);
+}
+
 /** @type {(view: PatientView, kind: Kind, taken: Parameters<typeof keepMeasurement>[2]) => Promise<void>} */
 export async function finish(view, kind, taken) {
   await keepMeasurement(view, kind.name, taken);
-  if (!view.signal.aborted) go(`patient/${view.patient.id}`);
+  await goOn(view);
 }
 
 /**
