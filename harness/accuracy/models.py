@@ -18,10 +18,13 @@ from screening import analyze
 from screening.learning import recipes
 from screening.learning.datasets import metabolic, pulse
 from screening.learning.datasets.examples import Dataset
-from screening.learning.recipe import Recipe
+from screening.learning.recipe import PERSON, Candidate, Recipe
 from screening.learning.training.trainer import train
 
-QUANTITIES = ("systolic", "diastolic", "haemoglobin", "glucose")
+#: The most mean absolute error of each estimate, in its own unit.
+MOST_ERROR = {"systolic": 13.4, "diastolic": 8.2, "haemoglobin": 0.84, "glucose": 0.77}
+#: The recipes in which the pulse tells something by itself. In the blood tests it does not.
+SEEN_IN_THE_PULSE = ("hypertension", "systolic", "diastolic")
 #: The variant of the metabolic recipe, by its place, and the AUC that it must reach.
 METABOLIC_FLOORS = {0: 0.89, 2: 0.84}
 #: Enough people to place a mean probability within about two points.
@@ -31,8 +34,13 @@ THROUGH_THE_PRODUCT = 2000
 def rows() -> Iterator[Measured]:
     yield from metabolic_rows()
     yield from hypertension_rows()
-    for name in QUANTITIES:
+    yield from _other_device_rows()
+    for name in MOST_ERROR:
         yield from quantity_rows(name)
+    for name in SEEN_IN_THE_PULSE:
+        measure = "gain of the pulse alone over a guess, lower limit"
+        unit = recipes.get(name).unit
+        yield Measured(name.capitalize(), measure, pulse_alone_gain(name), unit, at_least=0)
 
 
 def metabolic_rows() -> Iterator[Measured]:
@@ -81,24 +89,43 @@ def hypertension_rows() -> Iterator[Measured]:
     yield Measured("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
 
 
+def other_device_figures() -> dict[str, Any]:
+    """The hypertension model with its test on a device that it was not fitted on."""
+    recipe, data = _pulse("hypertension")
+    return _figures(recipe, data)
+
+
+def _other_device_rows() -> Iterator[Measured]:
+    (other,) = other_device_figures()["external"]
+    yield Measured(f"Hypertension, {other['name']}", "AUC", other["model"]["value"], digits=3)
+
+
 def quantity_rows(name: str) -> Iterator[Measured]:
+    """The limit is on the ridge model itself, since training falls back on the baseline."""
     recipe, data = _pulse(name)
-    overall, subject = _figures(recipe, data)["overall"], name.capitalize()
-    yield Measured(subject, "mean absolute error", overall["model"]["value"], recipe.unit)
-    yield Measured(subject, "the baseline's", overall["baseline"]["value"], recipe.unit)
-    # Not worse: the interval of the gain reaches zero or more.
-    yield Measured(
-        subject, "upper limit of the gain", overall["gain"]["high"], recipe.unit, at_least=0
-    )
-    coverage_pct = 100 * overall["details"]["coverage"]
+    found, subject, unit = _figures(recipe, data), name.capitalize(), recipe.unit
+    (ridge,) = (each for each in found["candidates"] if each["name"] == "Ridge regression")
+    error, most = ridge["model"]["value"], MOST_ERROR[name]
+    yield Measured(subject, "mean absolute error with the pulse", error, unit, at_most=most)
+    yield Measured(subject, "the baseline's", ridge["baseline"]["value"], unit)
+    coverage_pct = 100 * found["overall"]["details"]["coverage"]
     yield Measured(subject, "90% intervals cover", coverage_pct, "%", 87, 93, digits=1)
+
+
+def pulse_alone_gain(name: str, *, shuffled: bool = False) -> float:
+    """How much the pulse, with no age, sex or size, beats a guess: the 95% lower limit."""
+    recipe, data = _pulse(name)
+    features = tuple(f for f in recipe.variants[0].features if f not in PERSON)
+    alone = replace(recipe, candidates=(Candidate("Pulse alone", features=features),))
+    _, scored = _figures(alone, _shuffled(data) if shuffled else data)["candidates"]
+    return float(scored["gain_over_chance"]["low"])
 
 
 def _pulse(name: str) -> tuple[Recipe, Dataset]:
     for needed in ("ppg-bp", "hb-ppg", "cali-bp"):
         dataset(needed)
     recipe = recipes.get(name)
-    return recipe, replace(pulse.load(recipe, DATASETS), leave_out="", external={})
+    return recipe, replace(pulse.load(recipe, DATASETS), leave_out="")
 
 
 def _shuffled(data: Dataset) -> Dataset:

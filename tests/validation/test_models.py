@@ -2,6 +2,7 @@ import pytest
 
 from harness.accuracy import models
 from harness.support import dataset
+from screening.learning.model import built_in
 
 
 def missed(rows):
@@ -25,6 +26,22 @@ def test_hypertension(pulses):
     assert missed(models.hypertension_rows()) == []
 
 
-@pytest.mark.parametrize("name", models.QUANTITIES)
-def test_an_estimate_is_no_worse_than_the_baseline_and_its_interval_holds(pulses, name):
+def test_failing_on_another_device_keeps_hypertension_at_research(pulses):
+    found = models.other_device_figures()
+    (other,) = found["external"]
+    assert found["overall"]["gain_over_chance"]["low"] > 0.2
+    assert other["model"]["low"] < 0.5 < other["model"]["high"]
+    assert found["grade"] == "research"
+    assert other["name"] in found["why"]
+    assert {part.grade for part in built_in("hypertension").parts} == {"research"}
+
+
+@pytest.mark.parametrize("name", models.MOST_ERROR)
+def test_an_estimate_keeps_its_error_and_its_interval_holds(pulses, name):
     assert missed(models.quantity_rows(name)) == []
+
+
+@pytest.mark.parametrize("name", models.SEEN_IN_THE_PULSE)
+def test_the_pulse_alone_beats_a_guess_unless_people_are_shuffled(pulses, name):
+    assert models.pulse_alone_gain(name) > 0
+    assert models.pulse_alone_gain(name, shuffled=True) < 0
