@@ -19,10 +19,10 @@ from screening.signal.resample import sampling_rate_hz
 LEAST_S = 8.0
 #: Below this a QRS complex can fall between samples.
 LEAST_RATE_HZ = 95.0
-#: A heartbeat must be followed for this long, and through this share of the recording.
+#: Beats must be readable for this long, and in this share of the recording.
 LEAST_READABLE_S = 6.0
 LEAST_READABLE_SHARE = 0.5
-#: A full minute of clear beats stands on its own, in a recording of which this share is clear.
+#: With a full minute of readable beats, this smaller share of the recording is enough.
 AMPLE_S, AMPLE_SHARE = 60.0, 0.25
 #: Under these shares, of the time readable and of the intervals normal, the result says so.
 MOSTLY_READABLE = MOSTLY_NORMAL = 0.8
@@ -33,34 +33,34 @@ STRIP_S = 10
 
 def analyse(recording: Recording) -> Result:
     """Rate, variability and the features for the rhythm model, or a retake with its cause."""
-    if reason := _unfit(recording):
-        return _unread(recording, reason)
+    if reason := _too_short_or_slow(recording):
+        return _retake_before_cleaning(recording, reason)
     lead = best_lead(recording.time_s, list(recording.channels.values()))
-    return _measured(lead) if _followed(lead) else _result(lead, {}, advice.cause(lead))
+    return _measured(lead) if _is_readable(lead) else _result(lead, {}, advice.cause(lead))
 
 
 def whole_traces(recording: Recording) -> dict[str, Any]:
     """As a result's `detail["traces"]`, which keeps one strip, but from start to end."""
-    if _unfit(recording):
+    if _too_short_or_slow(recording):
         return _traces(_as_recorded(recording, recording.duration_s), np.empty(0))
     lead = best_lead(recording.time_s, list(recording.channels.values()))
-    return _traces(lead.trace.mv, lead.beats_s if _followed(lead) else np.empty(0))
+    return _traces(lead.trace.mv, lead.beats_s if _is_readable(lead) else np.empty(0))
 
 
-def _unfit(recording: Recording) -> Note | None:
+def _too_short_or_slow(recording: Recording) -> Note | None:
     if recording.duration_s < LEAST_S:
         return advice.too_short(recording.duration_s)
     rate_hz = sampling_rate_hz(recording.time_s)
     return advice.too_slow(rate_hz) if rate_hz < LEAST_RATE_HZ else None
 
 
-def _followed(lead: Lead) -> bool:
+def _is_readable(lead: Lead) -> bool:
     least_share = AMPLE_SHARE if lead.readable_s >= AMPLE_S else LEAST_READABLE_SHARE
     return lead.readable_s >= LEAST_READABLE_S and lead.readable_share >= least_share
 
 
 def _measured(lead: Lead) -> Result:
-    intervals_ms, beats_s, usual = lead.intervals_ms, lead.peaks.time_s, lead.judgement.usual
+    intervals_ms, beats_s, usual = lead.intervals_ms, lead.peaks.time_s, lead.beat_quality.usual
     normal_ms = variability.normal_intervals(intervals_ms, usual)
     normal_share = np.isfinite(normal_ms).sum() / np.isfinite(intervals_ms).sum()
     varied = variability.time_domain(normal_ms) if normal_share >= LEAST_NORMAL_SHARE else {}
@@ -94,7 +94,7 @@ def _result(lead: Lead, measured: Mapping[str, Value], reason: Note | None = Non
     return Result("ecg", status, VERSION, reason, values, evidence=evidence, detail=detail)
 
 
-def _unread(recording: Recording, reason: Note) -> Result:
+def _retake_before_cleaning(recording: Recording, reason: Note) -> Result:
     """A retake whose strip shows the first seconds as they came, since none could be cleaned."""
     mv = _as_recorded(recording, STRIP_S)
     detail = {"traces": _traces(mv, np.empty(0))} if mv.size else {}

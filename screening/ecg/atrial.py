@@ -15,7 +15,7 @@ SMOOTHING_SAMPLES = 5
 TREND_TERMS = 3
 #: Beyond this many beats the figures no longer change, and every pair is compared.
 MOST_BEATS = 200
-#: P waves under this share of the QRS complex are noise; it keeps the logarithm level.
+#: P waves under this share of the QRS complex are noise; adding it keeps the logarithm stable.
 NOISE_SHARE = 0.01
 
 

@@ -32,7 +32,7 @@ class Trace:
     mv: Floats
     bridged: NDArray[np.bool_]
     #: What was taken out above the band, hum aside.
-    fast_mv: Floats
+    above_band_mv: Floats
     #: Root mean square of the mains hum that was taken out.
     hum_mv: float
 

@@ -10,23 +10,23 @@ from screening.ecg.peaks import Peaks, find_peaks
 from screening.recording import Floats
 
 #: Leads come in order of preference, so one this good ends the search.
-GOOD_ENOUGH = 0.9
+GOOD_LEAD_SHARE = 0.9
 
 
 @dataclass(frozen=True)
 class Lead:
     trace: Trace
     peaks: Peaks
-    judgement: quality.Judgement
+    beat_quality: quality.BeatQuality
 
     @property
     def beats_s(self) -> Floats:
-        return self.peaks.time_s[self.judgement.likely]
+        return self.peaks.time_s[self.beat_quality.likely]
 
     @property
     def intervals_ms(self) -> Floats:
         """Every interval between beats, with NaN where it cannot be trusted."""
-        return np.where(self.judgement.readable, 1000 * np.diff(self.peaks.time_s), np.nan)
+        return np.where(self.beat_quality.readable, 1000 * np.diff(self.peaks.time_s), np.nan)
 
     @property
     def readable_s(self) -> float:
@@ -41,7 +41,7 @@ def best_lead(time_s: Floats, channels: list[Floats]) -> Lead:
     """The channel in which the heartbeat can be followed for longest."""
     best = _read(time_s, channels[0])
     for mv in channels[1:]:
-        if best.readable_share >= GOOD_ENOUGH:
+        if best.readable_share >= GOOD_LEAD_SHARE:
             break
         best = max(best, _read(time_s, mv), key=lambda lead: lead.readable_s)
     return best

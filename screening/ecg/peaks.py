@@ -26,18 +26,18 @@ REFRACTORY_S = 0.2
 #: Shares of the local beat height that make a beat, and a beat where one is overdue.
 THRESHOLD = 0.38
 SEARCH_BACK_THRESHOLD = 0.16
-#: A bump under this share of a beat close before or after it is that beat's T or P wave.
+#: A peak under this share of a beat close before or after it is that beat's T or P wave.
 WAVE_SHARE = 0.55
 T_WAVE_S = 0.36
 P_WAVE_S = 0.3
 #: An interval this many times its neighbours may hide a weak beat.
-OVERDUE = 1.5
+LONG_INTERVAL_RATIO = 1.5
 #: P and T waves have next to no energy here, and a narrow QRS has much.
 SHARP_BAND_HZ = (15.0, 35.0)
-#: A bump this many times the quiet level around it is not noise.
+#: A peak this many times the quiet level around it is not noise.
 CLEAR_CONTRAST = 6.0
 #: Two intervals that together are under this many usual ones may be one, split by noise.
-INTRUDED = 1.25
+SPLIT_INTERVAL_RATIO = 1.25
 
 
 @dataclass(frozen=True)
@@ -47,28 +47,28 @@ class Peaks:
     time_s: Floats
     #: Height of each beat's QRS energy over the quiet level around it.
     contrast: Floats
-    #: For each interval, the highest bump left out of it, as a share of its weaker beat.
-    rival: Floats
+    #: For each interval, the highest peak left out of it, as a share of its weaker beat.
+    highest_rejected: Floats
 
 
 def find_peaks(mv: Floats) -> Peaks:
     """The beats of a cleaned trace. Noise gives peaks too: `quality` tells them apart."""
     qrs = band(mv, *QRS_BAND_HZ)
     energy = _envelope(qrs)
-    bumps = signal.find_peaks(energy, distance=round(REFRACTORY_S * RATE_HZ))[0]
-    times_s, heights = bumps / RATE_HZ, energy[bumps]
-    beat_level, quiet_level = _levels(energy, bumps)
+    candidates = signal.find_peaks(energy, distance=round(REFRACTORY_S * RATE_HZ))[0]
+    times_s, heights = candidates / RATE_HZ, energy[candidates]
+    beat_level, quiet_level = _levels(energy, candidates)
     shares, contrast = heights / beat_level, heights / quiet_level
     tall = shares > THRESHOLD
-    # Normal beats can be dwarfed by frequent ectopic ones, but they are sharper.
-    sharpness = _envelope(band(mv, *SHARP_BAND_HZ))[bumps] / heights
+    # Normal beats can be much smaller than frequent ectopic ones, but they are sharper.
+    sharpness = _envelope(band(mv, *SHARP_BAND_HZ))[candidates] / heights
     sharp = sharpness > (np.median(sharpness[tall]) if tall.any() else np.inf)
-    dwarfed = sharp & (shares > SEARCH_BACK_THRESHOLD) & (contrast > CLEAR_CONTRAST)
-    chosen = _without_waves(np.flatnonzero(tall | dwarfed), times_s, heights)
-    chosen = _without_intruders(chosen, times_s, heights, contrast)
+    small_but_sharp = sharp & (shares > SEARCH_BACK_THRESHOLD) & (contrast > CLEAR_CONTRAST)
+    chosen = _without_waves(np.flatnonzero(tall | small_but_sharp), times_s, heights)
+    chosen = _without_noise_peaks(chosen, times_s, heights, contrast)
     chosen = _search_back(chosen, times_s, shares)
-    index, time_s = _apexes(qrs, bumps[chosen])
-    return Peaks(index, time_s, contrast[chosen], _rivals(chosen, times_s, heights))
+    index, time_s = _apexes(qrs, candidates[chosen])
+    return Peaks(index, time_s, contrast[chosen], _highest_rejected(chosen, times_s, heights))
 
 
 def _envelope(qrs: Floats) -> Floats:
@@ -99,31 +99,31 @@ def _without_waves(chosen: Indices, times_s: Floats, heights: Floats) -> Indices
     return chosen[~wave]
 
 
-def _without_intruders(
+def _without_noise_peaks(
     chosen: Indices, times_s: Floats, heights: Floats, contrast: Floats
 ) -> Indices:
-    """Drop bumps in noise that split one usual interval between two taller beats."""
+    """Drop candidates in noise that split one usual interval between two taller beats."""
     while chosen.size > 2:
         time_s, height = times_s[chosen], heights[chosen]
         usual_s = ndimage.median_filter(np.diff(time_s), size=31)[1:]
-        intruder = (
+        noise = (
             (contrast[chosen][1:-1] < CLEAR_CONTRAST)
             & (height[1:-1] < np.minimum(height[:-2], height[2:]))
-            & (time_s[2:] - time_s[:-2] < INTRUDED * usual_s)
+            & (time_s[2:] - time_s[:-2] < SPLIT_INTERVAL_RATIO * usual_s)
         )
-        if not intruder.any():
+        if not noise.any():
             break
-        chosen = np.delete(chosen, np.flatnonzero(intruder) + 1)
+        chosen = np.delete(chosen, np.flatnonzero(noise) + 1)
     return chosen
 
 
 def _search_back(chosen: Indices, times_s: Floats, shares: Floats) -> Indices:
-    """Add the highest weak bump of each overdue interval, until none is left."""
+    """Add the highest weak peak of each overdue interval, until none is left."""
     while chosen.size > 2:
         intervals_s = np.diff(times_s[chosen])
         usual_s = ndimage.median_filter(intervals_s, size=9)
         found = []
-        for late in np.flatnonzero(intervals_s > OVERDUE * usual_s):
+        for late in np.flatnonzero(intervals_s > LONG_INTERVAL_RATIO * usual_s):
             first, last = chosen[late : late + 2]
             inside = np.arange(first + 1, last)
             inside = inside[
@@ -150,13 +150,13 @@ def _apexes(qrs: Floats, centres: Indices) -> tuple[Indices, Floats]:
     return index, refine_maxima(sign * qrs, index) / RATE_HZ
 
 
-def _rivals(chosen: Indices, times_s: Floats, heights: Floats) -> Floats:
-    rival = np.zeros(max(chosen.size - 1, 0))
-    if rival.size:
+def _highest_rejected(chosen: Indices, times_s: Floats, heights: Floats) -> Floats:
+    highest_rejected = np.zeros(max(chosen.size - 1, 0))
+    if highest_rejected.size:
         others = np.setdiff1d(np.arange(chosen[0], chosen[-1]), chosen)
         interval = np.searchsorted(chosen, others) - 1
         first, last = chosen[interval], chosen[interval + 1]
         t_wave = times_s[others] - times_s[first] < T_WAVE_S
         scale = np.where(t_wave, heights[first], np.minimum(heights[first], heights[last]))
-        np.maximum.at(rival, interval, heights[others] / scale)
-    return rival
+        np.maximum.at(highest_rejected, interval, heights[others] / scale)
+    return highest_rejected

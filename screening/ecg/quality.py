@@ -21,13 +21,13 @@ SHAPE_BAND_HZ = (3.0, 30.0)
 SHAPE_S = (-0.12, 0.16)
 #: A beat is real if two of this many on either side share its shape, as ectopic beats also do.
 NEIGHBOURS = 20
-ALIKE = 0.9
+SAME_SHAPE_CORRELATION = 0.9
 #: Tremor and hum repeat as well, but never fall quiet between their peaks.
 LEAST_CONTRAST = 4.0
 #: A peak of no known shape is still listed as a beat from this contrast.
 LIKELY_CONTRAST = 3.0
-#: A bump over half as tall as a beat might be one, so its interval is in doubt.
-MOST_RIVAL = 0.5
+#: A peak over half as tall as a beat might be one, so its interval is in doubt.
+MOST_REJECTED_SHARE = 0.5
 #: Longer than this is more often lost contact than a pause.
 LONGEST_INTERVAL_S = 3.0
 #: About half a small square of ECG paper. Under it, a converter's own steps could pass for beats.
@@ -36,18 +36,18 @@ LEAST_QRS_MV = 0.06
 LEAST_SHARPNESS = 0.4
 #: A beat's size above 40 Hz over its size in the QRS band. Real beats stay under 0.25, with a
 #: pacemaker's spike too. A bare spike has over 1.5, and a jump has 0.26.
-MOST_FAST, MOST_FAST_IN_JUMP = 0.9, 0.2
+MOST_ABOVE_BAND, MOST_ABOVE_BAND_IN_JUMP = 0.9, 0.2
 QRS_S, ST_S = (-0.04, 0.04), (0.1, 0.18)
 #: A jump covers this much more of its swing in 16 ms one way than the other. A QRS comes back.
 JUMP_SHARE, EDGE_SAMPLES = 0.5, 4
 #: Correlation with the commonest shape from which a beat is conducted normally.
-USUAL_SHAPE = 0.85
+USUAL_SHAPE_CORRELATION = 0.85
 #: Enough beats to find the commonest shape by comparing every pair.
 SAMPLE_BEATS = 400
 
 
 @dataclass(frozen=True)
-class Judgement:
+class BeatQuality:
     #: For each interval: both beats are real, and none can be hiding between them.
     readable: Flags
     #: For each beat: it is real and has the commonest shape.
@@ -56,26 +56,30 @@ class Judgement:
     likely: Flags
 
 
-def judge(trace: Trace, peaks: Peaks) -> Judgement:
+def judge(trace: Trace, peaks: Peaks) -> BeatQuality:
     if peaks.index.size < 3:
         unsure = np.zeros(peaks.index.size, dtype=bool)
-        return Judgement(unsure[1:], unsure, unsure)
+        return BeatQuality(unsure[1:], unsure, unsure)
     shaped = band(trace.mv, *SHAPE_BAND_HZ)
     beats = around(shaped, peaks.index, *SHAPE_S)
     swing_mv = np.ptp(beats, axis=1)
     present = (swing_mv > LEAST_QRS_MV) & ~trace.bridged[peaks.index]
     shapes = unit_rows(beats)
-    alike = _second_best_match(shapes) > ALIKE
+    alike = _second_best_match(shapes) > SAME_SHAPE_CORRELATION
     real = present & alike & (peaks.contrast > LEAST_CONTRAST)
-    real &= _from_a_heart(trace, peaks, shaped)
+    real &= _has_qrs_shape(trace, peaks, shaped)
     unbroken = np.diff(np.cumsum(trace.bridged)[peaks.index]) == 0
-    plain = (peaks.rival < MOST_RIVAL) & (np.diff(peaks.time_s) < LONGEST_INTERVAL_S)
+    plain = (peaks.highest_rejected < MOST_REJECTED_SHARE) & (
+        np.diff(peaks.time_s) < LONGEST_INTERVAL_S
+    )
     likely = present & (peaks.contrast > LIKELY_CONTRAST)
-    usual = real & (shapes @ _commonest(shapes[real]) > USUAL_SHAPE) if real.any() else real
-    return Judgement(real[:-1] & real[1:] & unbroken & plain, usual, likely)
+    usual = (
+        real & (shapes @ _commonest(shapes[real]) > USUAL_SHAPE_CORRELATION) if real.any() else real
+    )
+    return BeatQuality(real[:-1] & real[1:] & unbroken & plain, usual, likely)
 
 
-def _from_a_heart(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
+def _has_qrs_shape(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
     """A loose electrode or a switching hum repeats its shape too, and at random, like fibrillation.
 
     Such edges are faster than any QRS complex, and a pulse wave is slower.
@@ -83,14 +87,14 @@ def _from_a_heart(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
     whole = around(trace.mv, peaks.index, *SHAPE_S)
     swing_mv = np.median(np.ptp(whole, axis=1))
     at_beats, after_beats = (
-        np.median(np.square(around(trace.fast_mv, peaks.index, *span_s)).mean(axis=1))
+        np.median(np.square(around(trace.above_band_mv, peaks.index, *span_s)).mean(axis=1))
         for span_s in (QRS_S, ST_S)
     )
-    fast_mv = np.sqrt(max(at_beats - after_beats, 0))
+    above_band_mv = np.sqrt(max(at_beats - after_beats, 0))
     qrs_mv = np.median(around(shaped, peaks.index, *QRS_S).std(axis=1))
     edges = whole[:, EDGE_SAMPLES:] - whole[:, :-EDGE_SAMPLES]
     one_way = np.median(np.abs(edges.max(axis=1) + edges.min(axis=1))) > JUMP_SHARE * swing_mv
-    too_fast = fast_mv > (MOST_FAST_IN_JUMP if one_way else MOST_FAST) * qrs_mv
+    too_fast = above_band_mv > (MOST_ABOVE_BAND_IN_JUMP if one_way else MOST_ABOVE_BAND) * qrs_mv
     sharp_mv = np.median(np.ptp(around(shaped, peaks.index, *SHAPE_S), axis=1))
     return bool(not too_fast and sharp_mv > LEAST_SHARPNESS * swing_mv)
 
@@ -98,8 +102,8 @@ def _from_a_heart(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
 def _commonest(shapes: Floats) -> Floats:
     """The mean of the largest family of like shapes."""
     sample = shapes[:: 1 + len(shapes) // SAMPLE_BEATS]
-    kin = sample @ sample.T > ALIKE
-    return unit_rows(sample[kin[kin.sum(axis=1).argmax()]].sum(axis=0))
+    similar = sample @ sample.T > SAME_SHAPE_CORRELATION
+    return unit_rows(sample[similar[similar.sum(axis=1).argmax()]].sum(axis=0))
 
 
 def _second_best_match(shapes: Floats) -> Floats:

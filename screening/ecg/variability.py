@@ -9,8 +9,8 @@ from scipy import interpolate, ndimage, signal
 
 from screening.recording import Floats
 
-#: An interval is early or late beyond this many times the usual departure from its neighbours.
-DEPARTURES = 6.0
+#: An interval is early or late if it differs from its neighbours by this many median deviations.
+MOST_MEDIAN_DEVIATIONS = 6.0
 #: That limit is held within these shares: breathing can reach the first, and rarely the second.
 LIMIT_SHARES = (0.12, 0.25)
 #: Successive differences needed: about ten seconds of beats.
@@ -31,7 +31,7 @@ def normal_intervals(intervals_ms: Floats, usual: NDArray[np.bool_]) -> Floats:
     if known.size:
         nearby_ms = ndimage.median_filter(normal[known], size=11, mode="mirror")
         departure = normal[known] / nearby_ms - 1
-        limit = np.clip(DEPARTURES * np.median(np.abs(departure)), *LIMIT_SHARES)
+        limit = np.clip(MOST_MEDIAN_DEVIATIONS * np.median(np.abs(departure)), *LIMIT_SHARES)
         after_early = known[departure < -limit] + 1
         normal[known[np.abs(departure) > limit]] = np.nan
         normal[after_early[after_early < normal.size]] = np.nan

@@ -34,7 +34,7 @@ def build(recipe: Recipe, folder: Path, progress: Progress | None = None) -> dic
     if isinstance(source, Dataset):
         return train(recipe, source, progress=progress)
     model = Model(recipe.name, (source.part,))
-    return model.to_json() | {"card": card.whole(model, source)}
+    return model.to_json() | {"card": card.whole_card(model, source)}
 
 
 def save(model: dict[str, Any], folder: Path) -> None:

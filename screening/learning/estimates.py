@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 #: A required input beyond the training range by this share of the range gets no value.
 FAR_OUTSIDE = 0.5
-#: A model that saw nobody so young gives nothing for a child, however near the age.
+#: A child younger than everyone in the training data gets no value.
 ADULT_YEARS = 18
 DECIMALS = {"probability": 4, "quantity": 1}
 
@@ -181,7 +181,7 @@ def _out_of_range(part: Part, row: list[float]) -> tuple[list[str], list[str]]:
 
 def _note(code: str, recipe: Recipe, kind: str, names: Iterable[str] = ()) -> Note:
     label = labels(kind)
-    # Features of a recording have no words of their own, so its title stands for them.
+    # A recording's features have no labels, so the message names the kind of recording.
     inputs = [label[name] for name in names if name in label] or [label[kind]]
     value = label.get(recipe.value, recipe.title)
     return Note(code, SENTENCES[code], {"value": value, "inputs": inputs})

@@ -18,7 +18,7 @@ from screening.result import Grade
 Json = Mapping[str, Any]
 
 FORMAT = 1
-#: Cards lie apart from parameters, so that an analysis never reads them.
+#: Cards are stored apart from parameters, so that an analysis never reads them.
 BUILT_IN = Path(__file__).parent / "builtin"
 CARDS = BUILT_IN / "cards"
 

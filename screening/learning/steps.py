@@ -58,7 +58,7 @@ def _forest(x: Floats, roots: Floats, column: Floats, number: Floats, right: Flo
     """
     node, rows = np.tile(roots.astype(int), (len(x), 1)), np.arange(len(x))[:, None]
     columns = column.astype(int)
-    # Always moving on makes a loop impossible, whatever the arrays hold.
+    # Every step goes to a later node, so a damaged model cannot cause an endless loop.
     rights = np.maximum(right.astype(int), np.arange(right.size) + 1)
     while (inner := (asked := columns[node]) >= 0).any():
         node = np.where(inner & (x[rows, asked] > number[node]), rights[node], node + inner)

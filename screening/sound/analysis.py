@@ -18,13 +18,13 @@ LEAST_S = 4.8
 #: Slower sampling loses the two sounds themselves.
 LEAST_RATE_HZ = 400
 #: Five seconds of noise reach 0.15 by chance.
-LEAST_LIKENESS = 0.2
+LEAST_CORRELATION = 0.2
 #: A heart falls quiet between its sounds. The loudest twentieth of a steady hum is no louder
 #: than its quietest fifth, and that of real heart sounds is over twice as loud.
-LEAST_SWING = 1.5
+LEAST_LOUDNESS_RATIO = 1.5
 #: A recording is too loud when this share of it stands at its two limits.
 CLIPPED_SHARE = 0.1
-#: Long frames and a steep window part the finest bands, at 4 Hz a bin.
+#: Long frames and a steep window separate the finest bands, at 4 Hz a bin.
 FINE_FRAME_S, FINE_WINDOW, FINE_EVERY = 0.256, "blackmanharris", 5
 #: The plot keeps the lowest and the highest sample of each hundredth of a second.
 PLOT_S, PLOT_HZ = 15, 200
@@ -71,7 +71,7 @@ def analyse(recording: Recording) -> Result:
     if not np.ptp(raw):
         return _retake(SILENT, detail)
     cycle = find_cycle(sound)
-    if cycle.likeness < LEAST_LIKENESS or cycle.swing < LEAST_SWING:
+    if cycle.correlation < LEAST_CORRELATION or cycle.loudness_ratio < LEAST_LOUDNESS_RATIO:
         return _retake(NO_HEARTBEAT, detail)
     if _is_clipped(raw):
         return _retake(TOO_LOUD, detail)
@@ -94,12 +94,12 @@ def _is_clipped(raw: Floats) -> bool:
 def _features(whole: Floats, sound: Floats, cycle: Cycle) -> dict[str, float]:
     fine = band_powers(whole, FINE_EDGES_HZ, FINE_FRAME_S, FINE_WINDOW, FINE_EVERY)
     slopes = np.diff(np.log(np.median(fine, axis=1)))
-    values = [*slopes, *cycle.band_likeness, *phase_contrasts(sound, cycle.rate_bpm)]
+    values = [*slopes, *cycle.band_correlations, *phase_contrasts(sound, cycle.rate_bpm)]
     return {name: round(float(value), 4) for name, value in zip(FEATURES, values, strict=True)}
 
 
 def _measured(cycle: Cycle, features: dict[str, float], detail: dict[str, Any]) -> Result:
-    values: dict[str, Value] = {"quality": round(cycle.likeness, 2)}
+    values: dict[str, Value] = {"quality": round(cycle.correlation, 2)}
     evidence = {"quality": Grade.ESTABLISHED}
     if cycle.rate_bpm:
         # The method is a published one, but no public set here gives a reference rate.

@@ -12,7 +12,7 @@ RATE_HZ = 2000
 FRAME_HZ = 100
 #: 120 dB down, under the floor of any recorder. It keeps logarithms finite.
 FLOOR_SHARE = 1e-12
-#: Under this lie handling and the chest's own movement.
+#: Lower frequencies come from handling and from the chest's own movement.
 RUMBLE_HZ = 20
 
 

@@ -10,7 +10,7 @@ from scipy import ndimage, signal
 from screening.recording import Floats
 from screening.sound import CONTRASTS, PHASE_EDGES_HZ
 from screening.sound.bands import FRAME_HZ, band_powers
-from screening.sound.cycle import SWELL_S
+from screening.sound.cycle import SLOW_CHANGE_S
 
 FRAME_S = 0.032
 #: From the first sound to the second, at any resting rate.
@@ -26,11 +26,11 @@ def phase_contrasts(sound: Floats, rate_bpm: float | None) -> Floats:
     powers = band_powers(sound, PHASE_EDGES_HZ, FRAME_S)
     loudness = np.sqrt(powers[:2].sum(axis=0))
     loudness = ndimage.gaussian_filter1d(np.minimum(loudness, np.quantile(loudness, 0.98)), 1.5)
-    loudness /= ndimage.uniform_filter1d(loudness, _frames(SWELL_S))
-    echo = signal.correlate(loudness - loudness.mean(), loudness - loudness.mean())
-    echo = echo[loudness.size - 1 :]
-    cycle = _frames(60 / rate_bpm) if rate_bpm else _best_lag(echo, *RESTING_CYCLE_S)
-    systole = _best_lag(echo, SYSTOLE_S[0], min(SYSTOLE_S[1], cycle / FRAME_HZ / 2))
+    loudness /= ndimage.uniform_filter1d(loudness, _frames(SLOW_CHANGE_S))
+    autocorrelation = signal.correlate(loudness - loudness.mean(), loudness - loudness.mean())
+    autocorrelation = autocorrelation[loudness.size - 1 :]
+    cycle = _frames(60 / rate_bpm) if rate_bpm else _best_lag(autocorrelation, *RESTING_CYCLE_S)
+    systole = _best_lag(autocorrelation, SYSTOLE_S[0], min(SYSTOLE_S[1], cycle / FRAME_HZ / 2))
     # A first sound is one that has another a systole after it.
     paired = loudness[:-systole] * loudness[systole:]
     firsts = signal.find_peaks(paired, distance=LEAST_CYCLE_SHARE * cycle)[0]
@@ -59,8 +59,10 @@ def _spans(systole: int) -> dict[str, tuple[int, int]]:
     }
 
 
-def _best_lag(echo: Floats, shortest_s: float, longest_s: float) -> int:
-    return _frames(shortest_s) + int(echo[_frames(shortest_s) : _frames(longest_s) + 1].argmax())
+def _best_lag(autocorrelation: Floats, shortest_s: float, longest_s: float) -> int:
+    return _frames(shortest_s) + int(
+        autocorrelation[_frames(shortest_s) : _frames(longest_s) + 1].argmax()
+    )
 
 
 def _frames(seconds: float) -> int:

@@ -11,7 +11,7 @@ HIGH_SYSTOLIC_MMHG, HIGH_DIASTOLIC_MMHG = 140, 90
 ISO_LIMITS = (5.0, 8.0, "ISO 81060-2")
 #: How many features the selection keeps: about one for every ten people in the public set.
 SELECTED = 15
-#: A beat's features are all present or all absent, so one stands for them.
+#: A beat's features are all present or all absent, so only one needs to be required.
 REQUIRES = ("age_years", "sex", "beat_length_s")
 CUFF = ("systolic_mmhg", "diastolic_mmhg")
 #: The usual marks of a stiff artery: few enough to fit on few people.

@@ -44,7 +44,7 @@ class Evaluation:
     external: Mapping[str, HeldOut]
 
 
-def whole(
+def whole_card(
     model: Model,
     source: Dataset | Published,
     sections: Sequence[dict[str, Any]] = (),
@@ -78,12 +78,12 @@ def section(
     procedure, groups = evaluation.procedure, subgroups(evaluation.examples)
     overall = procedure.compare("Everyone")
     assert overall, "readiness asks for more people than a comparison does"
-    external = _found(held.compare(name) for name, held in evaluation.external.items())
+    external = _without_none(held.compare(name) for name, held in evaluation.external.items())
     left_out = []
     if held := evaluation.left_out:
         sources = {k: rows for k, rows in groups.items() if k.startswith(f"{dataset.leave_out}: ")}
         each = [held.rows(rows).compare(name) for name, rows in sources.items()]
-        left_out = _found([held.compare("All, each left out in turn"), *each])
+        left_out = _without_none([held.compare("All, each left out in turn"), *each])
     grade, why = _grade(evaluation.chosen, overall, left_out, external, dataset.needs_external)
     return grade, {
         "name": variant.name,
@@ -101,7 +101,9 @@ def section(
         ],
         "subgroups": [
             asdict(found)
-            for found in _found(procedure.rows(rows).compare(name) for name, rows in groups.items())
+            for found in _without_none(
+                procedure.rows(rows).compare(name) for name, rows in groups.items()
+            )
         ],
         "left_out": list(map(asdict, left_out)),
         "external": list(map(asdict, external)),
@@ -132,7 +134,7 @@ def _grade(
     return Grade.SUPPORTED, "It beats the baseline on people that it was not fitted on."
 
 
-def _found(comparisons: Iterable[Comparison | None]) -> list[Comparison]:
+def _without_none(comparisons: Iterable[Comparison | None]) -> list[Comparison]:
     return [comparison for comparison in comparisons if comparison]
 
 

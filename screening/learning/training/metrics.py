@@ -70,14 +70,14 @@ class HeldOut:
             return None
         classify = self.recipe.gives == "probability"
         score, sign = (_auc, 1) if classify else (_mean_absolute_error, -1)
-        rivals = self.predicted, self.baseline, np.full(y.size, np.median(y))
+        predictions = self.predicted, self.baseline, np.full(y.size, np.median(y))
         person, random = self.table.person_numbers(), np.random.default_rng(0)
-        scores = [[score(rival, y, np.ones((1, y.size))) for rival in rivals]]
+        scores = [[score(each, y, np.ones((1, y.size))) for each in predictions]]
         for _ in range(RESAMPLES // CHUNK):
             drawn = random.integers(people, size=(CHUNK, people))
             counts = np.array([np.bincount(draw, minlength=people) for draw in drawn], dtype=float)
             weights = counts[:, person]
-            scores.append([score(rival, y, weights) for rival in rivals])
+            scores.append([score(each, y, weights) for each in predictions])
         model, baseline, chance = np.hstack(scores)
         gains = sign * (model - baseline), sign * (model - chance)
         details = self._classification() if classify else self._errors()

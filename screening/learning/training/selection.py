@@ -24,7 +24,7 @@ INNER_FOLDS = 3
 COVERAGE = 0.9
 #: A candidate is as good as the best within one standard error, or this share of the loss.
 NEGLIGIBLE_LOSS = 0.005
-#: Keeps calibration from turning a model that learned nothing upside down.
+#: Calibration must not reverse the order of the scores of a model that learned nothing.
 LEAST_SLOPE = 1e-3
 
 
@@ -47,7 +47,7 @@ class Learner:
     candidates: tuple[Candidate, ...]
     seed: int
     #: Called after each fit, for progress.
-    tick: Callable[[], None]
+    after_fit: Callable[[], None]
 
     def tune(self, table: Table) -> list[Tuned]:
         """Each candidate at its best penalty, by cross-validation within these rows."""
@@ -79,15 +79,17 @@ class Learner:
         x = table.columns(names)
         if names and np.ptp(table.y) > 0:
             fitted = pipelines.fit(self.recipe, candidate, names, x, table.y, penalties, self.seed)
-            routes = [tuple(to_steps(pipeline)) for pipeline in fitted]
+            step_lists = [tuple(to_steps(pipeline)) for pipeline in fitted]
         else:
-            routes = [self._constant(table.y)] * len(penalties)
+            step_lists = [self._constant(table.y)] * len(penalties)
         low, high = (
             tuple(np.nan_to_num(extreme.reduce(x, axis=0)).tolist())
             for extreme in (np.fmin, np.fmax)
         )
-        self.tick()
-        return [Part("", Grade.RESEARCH, names, (), low, high, route) for route in routes]
+        self.after_fit()
+        return [
+            Part("", Grade.RESEARCH, names, (), low, high, own_steps) for own_steps in step_lists
+        ]
 
     def _constant(self, y: Floats) -> tuple[steps.Step, ...]:
         """With nothing to learn from, the mean; for a probability, calibration finds it."""
@@ -125,7 +127,7 @@ def _calibrated(candidate: Candidate, penalty: float, score: Floats, y: Floats) 
 
 
 def _conformal(candidate: Candidate, penalty: float, score: Floats, y: Floats) -> Tuned:
-    """The interval that would have covered 90% of held-out truths, allowing for one more."""
+    """A conformal interval: wide enough for 90% of the held-out errors and one new error."""
     errors = np.abs(score - y)
     rank = min(math.ceil(COVERAGE * (errors.size + 1)), errors.size)
     return Tuned(candidate, penalty, errors, half_width=float(np.sort(errors)[rank - 1]))

@@ -48,7 +48,7 @@ def examples(recipe: Recipe, rows: Iterable[Facts]) -> list[Example]:
             plain = {name: value for name, value in row.items() if not name.startswith(FEATURE)}
             groups = {"Phone": str(row["device_model"])} if row.get("device_model") else {}
             found.append(Example(str(row["patient"]), facts(plain, features), target, groups))
-    # In an order of their own, so that the server and an export give the very same model.
+    # Sort by content, so that the server and an export give exactly the same model.
     names = [name for variant in recipe.variants for name in variant.features]
     return sorted(found, key=lambda e: [*(e.facts.get(n, -math.inf) for n in names), e.target])
 

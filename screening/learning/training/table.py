@@ -43,12 +43,12 @@ class Table:
         return np.argsort(np.argsort(first))[index]
 
     def folds(self, count: int, seed: int) -> Iterator[Mask]:
-        """The rows that each fold holds out: whole people, with a like mix of targets in each."""
+        """The rows that each fold holds out: whole people, with a similar mix of targets."""
         person = self.person_numbers()
         mean_target = np.bincount(person, self.y) / np.bincount(person)
         shuffled = np.random.default_rng(seed).permutation(mean_target.size)
-        dealt = shuffled[np.argsort(mean_target[shuffled], kind="stable")]
-        fold = np.argsort(dealt) % count
+        by_target = shuffled[np.argsort(mean_target[shuffled], kind="stable")]
+        fold = np.argsort(by_target) % count
         return (fold[person] == number for number in range(count))
 
 

@@ -37,17 +37,17 @@ def train(
     examples = {variant: readiness.usable(variant, known) for variant in recipe.variants}
     states = {variant: readiness.of_variant(recipe, own) for variant, own in examples.items()}
     trainable = [variant for variant in recipe.variants if states[variant].ready]
-    tick = _ticker(len(trainable) * _fits(recipe, dataset), progress)
+    after_fit = _progress_counter(len(trainable) * _fit_count(recipe, dataset), progress)
     # One thread gives the same numbers on any number of cores, and leaves the rest to analyses.
     with threadpool_limits(1), config_context(skip_parameter_validation=True):
-        trained = [_train(recipe, v, examples[v], dataset, seed, tick) for v in trainable]
+        trained = [_train(recipe, v, examples[v], dataset, seed, after_fit) for v in trainable]
     trained.sort(key=lambda pair: pair[0].grade is Grade.RESEARCH)
     model = Model(recipe.name, tuple(part for part, _ in trained))
     skipped = {variant.name: state.message for variant, state in states.items() if not state.ready}
     if progress:
         progress(1.0)
     sections = [section for _, section in trained]
-    return model.to_json() | {"card": card.whole(model, dataset, sections, skipped)}
+    return model.to_json() | {"card": card.whole_card(model, dataset, sections, skipped)}
 
 
 def _train(
@@ -56,12 +56,12 @@ def _train(
     examples: Sequence[Example],
     dataset: Dataset,
     seed: int,
-    tick: Callable[[], None],
+    after_fit: Callable[[], None],
 ) -> tuple[Part, dict[str, Any]]:
     present = set().union(*(example.facts for example in examples))
     wanted = variant.features + recipe.baseline + (HEIGHT_COLUMNS if recipe.impute_height else ())
     table = Table.of(examples, [name for name in dict.fromkeys(wanted) if name in present])
-    learner = Learner(recipe, _candidates(recipe, variant, present), seed, tick)
+    learner = Learner(recipe, _candidates(recipe, variant, present), seed, after_fit)
 
     procedure, each = _cross_validate(learner, table, table.folds(OUTER_FOLDS, seed))
     tuned = learner.tune(table)
@@ -108,7 +108,8 @@ def _cross_validate(
         for place, part in enumerate([*parts, parts[choose(tuned, fitting)]]):
             predicted[place, held] = part.predict(testing.columns(part.features))
             half_width[place, held] = part.half_width
-    # A baseline with no inputs differs between folds only by their mix, which is no ranking.
+    # A baseline with no inputs predicts each fold's mean. Give everyone the same value, or the
+    # small differences between folds would count in its AUC.
     baseline = predicted[0]
     if not learner.candidates[0].features:
         baseline[:] = baseline.mean()
@@ -133,13 +134,13 @@ def _test(recipe: Recipe, part: Part, baseline: Part, table: Table) -> HeldOut:
     return HeldOut(recipe, table, ours, np.full(ours.size, part.half_width), theirs)
 
 
-def _fits(recipe: Recipe, dataset: Dataset) -> int:
+def _fit_count(recipe: Recipe, dataset: Dataset) -> int:
     """How many times one variant's training fits a candidate."""
     left_out = {e.groups[dataset.leave_out] for e in dataset.examples} if dataset.leave_out else ()
     rounds = (OUTER_FOLDS + len(left_out)) * (INNER_FOLDS + 1) + INNER_FOLDS
     return rounds * (len(recipe.candidates) + 1) + 2
 
 
-def _ticker(total: int, progress: Progress | None) -> Callable[[], None]:
+def _progress_counter(total: int, progress: Progress | None) -> Callable[[], None]:
     done = count(1)
     return lambda: progress(next(done) / (total + 1)) if progress else None
