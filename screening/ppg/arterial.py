@@ -4,9 +4,7 @@ import numpy as np
 
 from screening.ppg.pulse import Pulse
 from screening.ppg.trace import RATE_HZ
-from screening.signal.filters import steps
 from screening.signal.likeness import windows
-from screening.signal.resample import median
 
 #: Most pulses make less than this share of their rise in `_INSTANT_S`. A step makes nearly all.
 _GRADUAL, _INSTANT_S = 0.72, 0.04
@@ -25,12 +23,12 @@ def is_arterial(pulse: Pulse) -> bool:
     lead = span // 4
     rises = pulse.beats[:-1][pulse.trusted].round().astype(np.intp)
     rows = pulse.sign * windows(pulse.trace.samples, rises, lead, span)
-    rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
+    rows -= rows.mean(axis=1, keepdims=True)
     instant = int(_INSTANT_S * RATE_HZ)
-    jump = median((rows[:, instant:] - rows[:, :-instant]).max(axis=1))
+    jump = np.median((rows[:, instant:] - rows[:, :-instant]).max(axis=1))
     rows.sort(axis=0)
     middle = rows[len(rows) // 4 : len(rows) - len(rows) // 4]
-    typical = middle.sum(axis=0) / len(middle)
+    typical = middle.mean(axis=0)
     peak = lead + int(typical[lead : 3 * lead].argmax())
     height = typical[peak] - typical[: peak + 1].min()
     fall = typical[peak] - typical[peak:].min()
@@ -45,7 +43,7 @@ def is_arterial(pulse: Pulse) -> bool:
 def _spills(pulse: Pulse) -> bool:
     """Whether the recorded samples catch the beats part of the way up."""
     trace = pulse.trace
-    changes = pulse.sign * steps(trace.scaled)
+    changes = pulse.sign * np.diff(trace.scaled)
     near = trace.time_s.searchsorted(trace.seconds(pulse.beats[pulse.trusted_beats]))
     reach = int(pulse.usual_interval / RATE_HZ * trace.source_hz / 3) + 1
     largest = near - reach + windows(changes, near, reach, reach).argmax(axis=1)

@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from screening.ppg.trace import RATE_HZ
 from screening.recording import Floats
-from screening.signal.filters import Indices, local_maxima, steps
+from screening.signal.filters import Indices, local_maxima
 from screening.signal.likeness import windows
-from screening.signal.resample import median
 
 #: Wide enough for a beat's rise, while leaving out most of a camera's noise.
 FINDING_HZ = 5
@@ -44,14 +43,14 @@ def find_beats(slope: Floats) -> Indices:
     if np.count_nonzero(is_beat) < 5:
         return rises[is_beat]
     beats, others = _without_echoes(rises[is_beat], slope), rises[~is_beat]
-    if is_regular(steps(beats), share=1):
+    if is_regular(np.diff(beats), share=1):
         return beats
     mended = _with_missed(_without_extras(beats, slope), others, slope)
-    return mended if is_regular(steps(mended)) else beats
+    return mended if is_regular(np.diff(mended)) else beats
 
 
 def is_regular(intervals: Floats | Indices, share: float = _REGULAR_SHARE) -> bool:
-    ordinary = abs(intervals / median(intervals) - 1) < ORDINARY_SHARE
+    ordinary = abs(intervals / np.median(intervals) - 1) < ORDINARY_SHARE
     return bool(np.count_nonzero(ordinary) >= share * intervals.size)
 
 
@@ -87,14 +86,14 @@ def _unshadowed(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
 
 def _without_echoes(beats: Indices, slope: Floats) -> Indices:
     """Drop diastolic waves too strong to be shadowed: they follow nearly every beat, and soon."""
-    lags, steepness = steps(beats), slope[beats]
+    lags, steepness = np.diff(beats), slope[beats]
     share = steepness[1:-1] / steepness[:-2]
     echoes = share < np.where(lags[:-1] < _ECHO_LAG * lags[1:], _ECHO_SHARE, _LATE_ECHO_SHARE)
     if not echoes.any():
         return beats
-    lag, sources = int(median(lags[:-1][echoes])), np.delete(beats, echoes.nonzero()[0] + 1)
+    lag, sources = int(np.median(lags[:-1][echoes])), np.delete(beats, echoes.nonzero()[0] + 1)
     rebounds = np.sort(slope.take(sources + lag, mode="clip") / slope[sources])
-    if lag > _LATEST_ECHO * median(steps(sources)) or rebounds[sources.size // 3] < _REBOUND:
+    if lag > _LATEST_ECHO * np.median(np.diff(sources)) or rebounds[sources.size // 3] < _REBOUND:
         return beats
     # An early beat after every normal one looks the same, but comes later for so quick a rise.
     around = windows(slope, sources, RATE_HZ // 5, RATE_HZ // 5)
@@ -104,23 +103,21 @@ def _without_echoes(beats: Indices, slope: Floats) -> Indices:
 
 def _without_extras(beats: Indices, slope: Floats) -> Indices:
     """Drop a weak rise that splits one ordinary interval. An early beat delays the next instead."""
-    usual = median(steps(beats))
+    usual = np.median(np.diff(beats))
     steepness = slope[beats]
     splits = beats[2:] - beats[:-2] < (1 + ORDINARY_SHARE) * usual
     weakest = steepness[1:-1] < _EXTRA_SHARE * np.minimum(steepness[2:], steepness[:-2])
     extras = (splits & weakest).nonzero()[0] + 1
-    return np.delete(beats, extras) if extras.size else beats
+    return np.delete(beats, extras)
 
 
 def _with_missed(beats: Indices, others: Indices, slope: Floats) -> Indices:
     """Take back a shadowed rise that has an ordinary interval on both sides."""
-    usual = median(steps(beats))
+    usual = np.median(np.diff(beats))
     following = beats.searchsorted(others)
     before = others - beats.take(following - 1, mode="clip")
     after = beats.take(following, mode="clip") - others
     fits = np.maximum(abs(before - usual), abs(after - usual)) < ORDINARY_SHARE * usual
-    if not fits.any():
-        return beats
     steepest_first = np.argsort(-slope[others[fits]])
     _, one_each = np.unique(following[fits][steepest_first], return_index=True)
     return np.sort(np.concatenate([beats, others[fits][steepest_first][one_each]]))

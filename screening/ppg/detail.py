@@ -10,7 +10,6 @@ from screening.ppg.quality import JUDGING_HZ
 from screening.ppg.shape import POINTS, Shape
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
-from screening.signal.resample import median
 
 #: A page has no room for more of a trace than this.
 _SHOWN_S = 40
@@ -31,7 +30,7 @@ def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> d
     first = max(min(int(beats[0]) - RATE_HZ, trace.samples.size - shown), 0) if beats.size else 0
     wave = trace.band(JUDGING_HZ)[first : first + shown]
     scale = (pulse.sign if pulse else 1) / (
-        _PEAK_TO_MEDIAN * median(abs(wave[::_SCALE_EVERY])) + 1e-12
+        _PEAK_TO_MEDIAN * np.median(abs(wave[::_SCALE_EVERY])) + 1e-12
     )
     return {
         "start_s": round(trace.start_s + first / RATE_HZ, 3),

@@ -6,7 +6,6 @@ from screening.notes import Note
 from screening.ppg import retake
 from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
-from screening.signal.resample import median
 
 #: Within this share of the range from an extreme, a sample is on the sensor's limit, or near it.
 _RAIL, _NEAR = 1e-4, 0.02
@@ -48,7 +47,7 @@ def why_no_pulse(recording: Recording, trace: Trace) -> Note:
     if is_clipped(samples):
         return retake.CLIPPED
     size = envelope(trace.band(SHAPE_HZ))
-    if size.max() > _BURST * median(size):
+    if size.max() > _BURST * np.median(size):
         return retake.MOVEMENT
     return retake.too_short(trace.duration_s) if trace.duration_s < _BRIEF_S else retake.NO_PULSE
 
@@ -59,8 +58,8 @@ def _colour_fault(recording: Recording) -> Note | None:
     full_scale = 1 if brightest <= 1 else max(brightest, 255)
     red = colours["red"] / full_scale
     blue = colours.get("blue", 0 * red) / full_scale
-    level = median(red)
-    if level < max(_DARK, _REDNESS * median(blue)):
+    level = np.median(red)
+    if level < max(_DARK, _REDNESS * np.median(blue)):
         return retake.NO_FINGER
     if level > _SATURATED:
         return retake.CLIPPED

@@ -4,15 +4,12 @@ All come from the canonical beat, so none depends on a device's gain. Times are 
 the foot. Heights are in units of the beat's standard deviation, so the peak's is not constant.
 """
 
-import math
-
 import numpy as np
 
 from screening.ppg.beats import FINDING_HZ, find_beats
 from screening.ppg.shape import POINTS, Shape, average_shape, troughs_before
 from screening.ppg.trace import SHAPE_HZ, traces
 from screening.recording import Floats, Recording
-from screening.signal.filters import derivative
 
 _LANDMARKS = ("steepest_rise", "peak", "notch", "inflection", "diastolic_peak")
 _TURNS = ("slope_max1", "slope_min1", "slope_max2", "slope_min2", "a_wave", "b_wave", "e_wave")
@@ -44,8 +41,7 @@ CRAUSE = (
 
 def shape_features(shape: Shape) -> dict[str, float]:
     """Every feature of a canonical beat, by name."""
-    centred = shape.beat - shape.beat.sum() / POINTS
-    beat = shape.beat / (math.sqrt(centred @ centred / POINTS) or 1)
+    beat = shape.beat / (shape.beat.std() or 1)
     step_s = shape.duration_s / (POINTS - 1)
     features = _turning_points(beat, step_s, shape.landmarks)
     features |= _widths_and_areas(shape, step_s) | _harmonics(beat, shape.duration_s)
@@ -78,8 +74,8 @@ def clip_features(samples: Floats, rate_hz: float) -> dict[str, float]:
 
 def _turning_points(beat: Floats, step_s: float, landmarks: dict[str, int]) -> dict[str, float]:
     """The height and time of each landmark of the beat and of its two derivatives."""
-    slope = derivative(beat) / step_s
-    bend = derivative(slope) / step_s
+    slope = np.gradient(beat) / step_s
+    bend = np.gradient(slope) / step_s
     rise, peak, inflection = (landmarks[name] for name in ("steepest_rise", "peak", "inflection"))
     first_fall = _extreme(-slope, peak, inflection)
     points = {name: (beat, index) for name, index in landmarks.items()} | {

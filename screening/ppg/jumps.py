@@ -3,7 +3,6 @@
 import numpy as np
 
 from screening.ppg.trace import Trace
-from screening.signal.filters import steps
 
 #: Even a slow pulse spends this share of its time rising, so this much of the changes is not odd.
 _RISING_SHARE = 0.06
@@ -13,7 +12,7 @@ _JUMP = 3
 
 def without_jumps(trace: Trace) -> Trace | None:
     """The trace with each jump replaced by the changes about it. None if it has no jump."""
-    changes = steps(trace.scaled)
+    changes = np.diff(trace.scaled)
     sizes = abs(changes)
     jumps = sizes > _JUMP * np.quantile(sizes, 1 - _RISING_SHARE)
     if not jumps.any():

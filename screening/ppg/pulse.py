@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from screening.ppg.beats import is_regular
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
-from screening.signal.filters import Indices, steps
-from screening.signal.resample import median
+from screening.signal.filters import Indices
 
 Mask = NDArray[np.bool_]
 
@@ -38,17 +37,17 @@ class Pulse:
     @cached_property
     def intervals_ms(self) -> Floats:
         """Every interval, with NaN for those that are not trusted."""
-        return np.where(self.trusted, steps(self.beats) * (1000 / RATE_HZ), np.nan)
+        return np.where(self.trusted, np.diff(self.beats) * (1000 / RATE_HZ), np.nan)
 
     @cached_property
     def trusted_intervals(self) -> Floats:
         """In samples."""
-        return steps(self.beats)[self.trusted]
+        return np.diff(self.beats)[self.trusted]
 
     @cached_property
     def usual_interval(self) -> float:
         """In samples."""
-        return median(self.trusted_intervals)
+        return float(np.median(self.trusted_intervals))
 
     @cached_property
     def regular(self) -> bool:
@@ -90,7 +89,7 @@ class Pulse:
             excess = intervals / self.usual_interval - 1
             sure = (np.minimum(self.likeness[1:], self.likeness[:-1]) >= _SURE)[self.trusted]
             intervals = intervals[abs(excess) < np.where(sure, _MISSED_SHARE, _ODD_SHARE)]
-        return 60 * RATE_HZ * intervals.size / float(intervals.sum())
+        return 60 * RATE_HZ / float(intervals.mean())
 
     @property
     def recorded(self) -> Floats:

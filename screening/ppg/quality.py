@@ -17,9 +17,8 @@ from screening.ppg.pulse import Mask, Pulse, runs
 from screening.ppg.retake import SHORTEST_S
 from screening.ppg.trace import RATE_HZ, Trace, levelled
 from screening.recording import Floats
-from screening.signal.filters import Indices, derivative, refine_maxima, running_mean, steps
-from screening.signal.likeness import likeness, windows
-from screening.signal.resample import median
+from screening.signal.filters import Indices, refine_maxima, running_mean
+from screening.signal.likeness import template_correlations, windows
 
 SLOWEST_BPM, FASTEST_BPM = 28, 230
 #: Wide enough that noise, and not only the beat, shows in the likeness.
@@ -115,7 +114,7 @@ def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
     beats = find_beats(slope)
     if beats.size <= _FEWEST_INTERVALS:
         return None
-    detailed = guide.sign * derivative(trace.band(_SHARP.judging_hz))
+    detailed = guide.sign * np.gradient(trace.band(_SHARP.judging_hz))
     like = _likeness(detailed, beats, guide.trusted_intervals)
     trusted = _long_runs(_sound(trace, beats, detailed, like))
     pulse = Pulse(trace, guide.sign, refine_maxima(slope, beats), like, trusted)
@@ -125,8 +124,8 @@ def same_pulse(trace: Trace, guide: Pulse) -> Pulse | None:
     theirs = np.interp(
         pulse.beats[1:][trusted], guide.beats[1:][guide.trusted], guide.trusted_intervals
     )
-    variation = median(abs(theirs - guide.usual_interval))
-    return pulse if median(abs(ours - theirs)) < _IN_STEP * variation else None
+    variation = np.median(abs(theirs - guide.usual_interval))
+    return pulse if np.median(abs(ours - theirs)) < _IN_STEP * variation else None
 
 
 def _merit(pulse: Pulse) -> float:
@@ -168,7 +167,7 @@ def _blurred(trace: Trace, sign: int) -> Pulse | None:
     ):
         return None
     # Blurring flatters likeness, on which the quality, variability and score depend.
-    sharp = sign * derivative(trace.band(_SHARP.judging_hz))
+    sharp = sign * np.gradient(trace.band(_SHARP.judging_hz))
     return replace(pulse, likeness=_likeness(sharp, beats, pulse.trusted_intervals))
 
 
@@ -195,10 +194,10 @@ def _marked(
     """The beats with their trusted intervals marked, and how lopsided each of those is."""
     if beats.size <= _FEWEST_INTERVALS:
         return None, np.empty(0)
-    intervals = steps(beats)
-    harmonics_hz = look.harmonics * RATE_HZ / median(intervals)
+    intervals = np.diff(beats)
+    harmonics_hz = look.harmonics * RATE_HZ / np.median(intervals)
     wave = sign * trace.band(min(max(harmonics_hz, look.judging_hz), _TOP_HZ))
-    detailed = derivative(wave)
+    detailed = np.gradient(wave)
     lopsided = _lopsidedness(_skews(detailed, beats), _skews(wave, beats))
     local = running_mean(np.minimum(lopsided, 1), _LOCAL_BEATS)
     if local.max() < _LOPSIDED:
@@ -212,13 +211,13 @@ def _marked(
 def _likeness(slope: Floats, beats: Indices, intervals: Floats | Indices) -> Floats:
     # The shorter intervals set the window, so that an early beat does not spoil the one before.
     span = min(np.sort(intervals)[intervals.size // 4], RATE_HZ)
-    return likeness(windows(slope, beats, int(_BEFORE * span), int(_AFTER * span)))
+    return template_correlations(windows(slope, beats, int(_BEFORE * span), int(_AFTER * span)))
 
 
 def _skews(signal: Floats, beats: Indices) -> Floats:
     """The skewness of the signal between each beat and the next."""
     squares = signal * signal
-    lengths = steps(beats)
+    lengths = np.diff(beats)
     mean, second, third = (
         np.add.reduceat(power, beats)[:-1] / lengths
         for power in (signal, squares, squares * signal)
@@ -231,8 +230,8 @@ def _sound(trace: Trace, beats: Indices, slope: Floats, like: Floats) -> Mask:
     """Intervals that a heart could make, between like beats, with no knock and no pause."""
     size = np.log(np.maximum(slope[beats], 1e-30))
     sound = (like >= _LIKE) & (size - running_mean(size, _LOCAL_BEATS) < np.log(_KNOCK))
-    unbroken = steps(trace.gaps.searchsorted(beats)) == 0
-    possible = steps(beats) <= _LONGEST_INTERVAL_S * RATE_HZ
+    unbroken = np.diff(trace.gaps.searchsorted(beats)) == 0
+    possible = np.diff(beats) <= _LONGEST_INTERVAL_S * RATE_HZ
     return np.asarray(sound[1:] & sound[:-1] & unbroken & possible)
 
 

@@ -5,7 +5,6 @@ point, and both area ratios are multiplied by 600, which reproduces its group me
 """
 
 from dataclasses import dataclass
-from functools import cache
 from statistics import fmean
 
 import numpy as np
@@ -14,7 +13,6 @@ from screening.ppg.pulse import Pulse
 from screening.ppg.trace import RATE_HZ, SHAPE_HZ
 from screening.recording import Floats
 from screening.signal.filters import Indices, local_maxima, read_at
-from screening.signal.resample import median
 
 POINTS = 300
 _RATIO_SCALE = 600
@@ -94,10 +92,11 @@ def average_shape(wave: Floats, starts: Indices, ends: Indices) -> Shape | None:
     starts, lengths = starts[usual], lengths[usual]
     beats = read_at(wave, starts[:, None] + lengths[:, None] * _COARSE_PHASE)
     beats = _unit_height(beats - (beats[:, -1:] - beats[:, :1]) * _COARSE_PHASE)
-    offsets = beats - beats.sum(axis=0) / len(beats)
-    distance = np.sqrt(np.vecdot(offsets, offsets))
-    typical = distance <= _OUTLYING * median(distance)
-    beat = _unit_height(beats[typical].sum(axis=0) @ _refinement())
+    distance = np.linalg.norm(beats - beats.mean(axis=0), axis=1)
+    typical = distance <= _OUTLYING * np.median(distance)
+    beat = _unit_height(
+        read_at(beats[typical].mean(axis=0), np.linspace(0, beats.shape[1] - 1, POINTS))
+    )
     found = contours(beat[None])
     return Shape(
         beat,
@@ -113,18 +112,11 @@ def _unit_height(beats: Floats) -> Floats:
     return np.asarray(raised / (raised.max(axis=-1, keepdims=True) + 1e-300))
 
 
-@cache
-def _refinement() -> Floats:
-    """The matrix that draws a curve of `POINTS` points through those of a single beat."""
-    places = np.linspace(0, _COARSE_PHASE.size - 1, POINTS)
-    return np.array([read_at(impulse, places) for impulse in np.eye(_COARSE_PHASE.size)])
-
-
 def contours(beats: Floats) -> Contours:
     """Measure beats of unit height, one a row. Parameters are scaled to `POINTS` points."""
     index, stride = np.arange(beats.shape[1] - 1), (POINTS - 1) / (beats.shape[1] - 1)
     last = int(_LAST_UNDULATION * index.size)
-    slopes = beats[:, 1:] - beats[:, :-1]
+    slopes = np.diff(beats)
     peak = beats[:, 2 : last - 2].argmax(axis=1) + 2
     rising = index < peak[:, None]
     rises = slopes * rising
@@ -133,7 +125,7 @@ def contours(beats: Floats) -> Contours:
     # The integral of f'' over a stretch is the change in f' along it.
     climb = slopes - np.minimum.accumulate(np.where(rising, 1, slopes), axis=1)
     drop = slopes - np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
-    bends = slopes[:, 1 : last + 2] - slopes[:, : last + 1]
+    bends = np.diff(slopes[:, : last + 2])
     crests = (bends[:, :-1] > 0) & (bends[:, 1:] <= 0) & (climb[:, 1 : last + 1] > 0)
     undulation = np.where(crests, (climb + drop)[:, 1 : last + 1], 0)
     size = undulation.max(axis=1)

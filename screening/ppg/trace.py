@@ -8,8 +8,8 @@ import numpy as np
 
 from screening.ppg import retake
 from screening.recording import Floats, Recording
-from screening.signal.filters import Spectrum, derivative, running_mean, steps
-from screening.signal.resample import median, resample, sampling_rate_hz, standardise
+from screening.signal.filters import Spectrum, running_mean
+from screening.signal.resample import resample, sampling_rate_hz, standardise
 
 #: Ten times the top of a pulse's band. Beats are timed between samples.
 RATE_HZ = 100
@@ -48,9 +48,9 @@ class Trace:
     @cached_property
     def roughness(self) -> float:
         """The size of second differences against first: 1.7 for white noise, less for a wave."""
-        first = steps(self.scaled)
-        size = median(abs(first))
-        return median(abs(steps(first))) / size if size else math.inf
+        first = np.diff(self.scaled)
+        size = np.median(abs(first))
+        return float(np.median(abs(np.diff(first))) / size) if size else math.inf
 
     @cached_property
     def samples(self) -> Floats:
@@ -68,7 +68,7 @@ class Trace:
     @cached_property
     def gaps(self) -> Floats:
         """The middle of each pause in the recording, as an index into `samples`."""
-        paused = (steps(self.time_s) > GAP_S).nonzero()[0]
+        paused = (np.diff(self.time_s) > GAP_S).nonzero()[0]
         return ((self.time_s[paused] + self.time_s[paused + 1]) / 2 - self.start_s) * RATE_HZ
 
     @property
@@ -87,7 +87,7 @@ class Trace:
 
     def levelled_slope(self, high_hz: float) -> Floats:
         if high_hz not in self._slopes:
-            self._slopes[high_hz] = levelled(derivative(self.band(high_hz)))
+            self._slopes[high_hz] = levelled(np.gradient(self.band(high_hz)))
         return self._slopes[high_hz]
 
     def seconds(self, indices: Floats) -> Floats:

@@ -3,8 +3,6 @@
 import numpy as np
 
 from screening.ppg.pulse import Pulse
-from screening.signal.filters import steps
-from screening.signal.resample import median
 
 #: Noise that makes a beat less like the others than this also moves it by several ms.
 _WELL_TIMED = 0.9
@@ -20,18 +18,17 @@ _SLOWEST_HZ = 20
 def variability(pulse: Pulse) -> dict[str, float]:
     """RMSSD and SDNN of the normal intervals, in ms, or nothing. No difference spans a break."""
     intervals_ms = pulse.intervals_ms
-    normal = abs(intervals_ms / median(intervals_ms[pulse.trusted]) - 1) < _NORMAL_SHARE
+    normal = abs(intervals_ms / np.median(intervals_ms[pulse.trusted]) - 1) < _NORMAL_SHARE
     well_timed = pulse.likeness >= _WELL_TIMED
     kept = normal & well_timed[1:] & well_timed[:-1]
-    differences_ms = steps(intervals_ms)[kept[1:] & kept[:-1]]
+    differences_ms = np.diff(intervals_ms)[kept[1:] & kept[:-1]]
     if (
         pulse.trace.source_hz < _SLOWEST_HZ
         or normal.sum() < _LEAST_NORMAL * pulse.trusted.sum()
         or differences_ms.size < max(_FEWEST_DIFFERENCES, pulse.trusted.sum() / 2)
     ):
         return {}
-    offsets_ms = intervals_ms[kept] - intervals_ms[kept].mean()
     return {
-        "rmssd_ms": float(np.sqrt(differences_ms @ differences_ms / differences_ms.size)),
-        "sdnn_ms": float(np.sqrt(offsets_ms @ offsets_ms / (offsets_ms.size - 1))),
+        "rmssd_ms": float(np.sqrt(np.mean(differences_ms**2))),
+        "sdnn_ms": float(intervals_ms[kept].std(ddof=1)),
     }

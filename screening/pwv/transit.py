@@ -10,7 +10,6 @@ from screening.ppg.trace import RATE_HZ, SHAPE_HZ
 from screening.recording import Floats
 from screening.signal.filters import read_at, refine_maxima
 from screening.signal.likeness import windows
-from screening.signal.resample import median
 
 #: How far the steepest rise may move between the detector's band and this one.
 _RISE_SEARCH_S = 0.05
@@ -84,7 +83,7 @@ def transit_time(proximal: Floats, distal: Floats) -> TransitTime | None:
         option
         for delays_ms in around_ms
         if (possible := delays_ms[abs(delays_ms) < _LONGEST_MS]).size
-        and (option := _paired(proximal, around_ms, median(possible)))
+        and (option := _paired(proximal, around_ms, float(np.median(possible))))
     ]
     most = max((option.beats for option in options), default=0)
     options = [option for option in options if option.beats > most / 2]
@@ -101,23 +100,23 @@ def _paired(proximal: Floats, around_ms: Floats, expected_ms: float) -> TransitT
     before_ms, after_ms = around_ms
     nearer = abs(before_ms - expected_ms) < abs(after_ms - expected_ms)
     delays_ms = np.where(nearer, before_ms, after_ms)
-    kept = abs(delays_ms - expected_ms) < median(np.diff(proximal)) * 1000 / RATE_HZ / 3
+    kept = abs(delays_ms - expected_ms) < np.median(np.diff(proximal)) * 1000 / RATE_HZ / 3
     times_s, delays_ms = proximal[kept] / RATE_HZ, delays_ms[kept]
     if times_s.size < _FEWEST_PAIRS:
         return None
     half = times_s.size // 2
     # Each beat against the one half a recording later: a slope that outliers cannot tilt.
-    rate = median((delays_ms[half:] - delays_ms[:-half]) / (times_s[half:] - times_s[:-half]))
+    rate = np.median((delays_ms[half:] - delays_ms[:-half]) / (times_s[half:] - times_s[:-half]))
     residuals_ms = delays_ms - rate * times_s
-    residuals_ms = abs(residuals_ms - median(residuals_ms))
-    scatter_ms = _MAD_TO_SD * median(residuals_ms)
+    residuals_ms = abs(residuals_ms - np.median(residuals_ms))
+    scatter_ms = _MAD_TO_SD * np.median(residuals_ms)
     delays_ms = delays_ms[residuals_ms <= _OUTLYING_SDS * scatter_ms + 1]
     span_s = float(times_s[-1] - times_s[0])
     return TransitTime(
         float(delays_ms.mean()),
         float(delays_ms.std(ddof=1)),
         delays_ms.size,
-        rate * span_s,
-        scatter_ms,
+        float(rate * span_s),
+        float(scatter_ms),
         span_s,
     )

@@ -1,36 +1,27 @@
 """From samples at any times to samples on an even grid."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from screening.recording import Floats
 from screening.signal.filters import cubic_at
 
-#: Samples closer than this share of the usual step arrived together; a spline would whip there.
-_BURST_SHARE = 0.4
-_SWEEPS = 6
+#: Samples closer than this share of the usual step are merged, or a spline would overshoot there.
+BURST_SHARE = 0.4
+SPLINE_ITERATIONS = 6
 
 
 def standardise(samples: Floats) -> Floats:
     """The samples on -1 to 1 about their median, whatever their unit. Flat gives zeros."""
     scaled = samples / (np.abs(samples).max() or 1.0)
-    centred = scaled - median(scaled)
+    centred = scaled - np.median(scaled)
     return np.asarray(centred / (np.abs(centred).max() or 1.0))
-
-
-def median(values: NDArray[np.floating] | NDArray[np.integer]) -> float:
-    """As `np.median` of a flat array that is not empty, at a tenth of its overhead."""
-    ordered = values.copy()
-    ordered.sort()
-    return float(ordered.item((ordered.size - 1) // 2) + ordered.item(ordered.size // 2)) / 2
 
 
 def sampling_rate_hz(time_s: Floats) -> float:
     """Samples a second, leaving out the longest steps so that a pause does not count."""
-    steps_s = time_s[1:] - time_s[:-1]
-    steps_s.sort()
+    steps_s = np.sort(np.diff(time_s))
     usual_s = steps_s[: steps_s.size - steps_s.size // 50]
-    return 1 / max(float(usual_s.sum()) / usual_s.size, 1e-9)
+    return 1 / max(float(usual_s.mean()), 1e-9)
 
 
 def resample(time_s: Floats, samples: Floats, rate_hz: float) -> Floats:
@@ -43,14 +34,14 @@ def resample(time_s: Floats, samples: Floats, rate_hz: float) -> Floats:
     grid_s = np.arange(int(elapsed_s[-1] * rate_hz + 1e-6) + 1) / rate_hz
     source_hz = sampling_rate_hz(time_s)
     if source_hz < 0.95 * rate_hz:
-        return _spline(*_merged(elapsed_s, samples, _BURST_SHARE / source_hz), grid_s)
+        return _spline(*_merged(elapsed_s, samples, BURST_SHARE / source_hz), grid_s)
     edges_s = np.clip(np.append(grid_s, grid_s[-1] + 1 / rate_hz) - 0.5 / rate_hz, 0, elapsed_s[-1])
     return _averages(elapsed_s, samples, edges_s)
 
 
 def _merged(time_s: Floats, samples: Floats, burst_s: float) -> tuple[Floats, Floats]:
     """Samples that arrived together, as one at their mean time."""
-    apart = time_s[1:] - time_s[:-1] >= burst_s
+    apart = np.diff(time_s) >= burst_s
     if apart.all():
         return time_s, samples
     firsts = np.flatnonzero(np.append(True, apart))
@@ -59,7 +50,7 @@ def _merged(time_s: Floats, samples: Floats, burst_s: float) -> tuple[Floats, Fl
 
 
 def _spline(time_s: Floats, samples: Floats, grid_s: Floats) -> Floats:
-    steps_s, rises = time_s[1:] - time_s[:-1], samples[1:] - samples[:-1]
+    steps_s, rises = np.diff(time_s), np.diff(samples)
     slopes = _spline_slopes(steps_s, rises / steps_s)
     places = np.interp(grid_s, time_s, np.arange(time_s.size, dtype=float))
     curve = cubic_at(samples, slopes[:-1] * steps_s, slopes[1:] * steps_s, places)
@@ -69,15 +60,15 @@ def _spline(time_s: Floats, samples: Floats, grid_s: Floats) -> Floats:
 
 
 def _spline_slopes(steps_s: Floats, chords: Floats) -> Floats:
-    """A cubic spline's slope at each sample, by sweeps that each at least halve the error.
+    """A cubic spline's slope at each sample, by iterations that each at least halve the error.
 
-    SciPy's spline gives the same curve, but costs a seventh of an analysis and a slow import.
+    SciPy's spline gives the same curve, but the phone runs this one and must agree.
     """
     before = steps_s[1:] / (steps_s[1:] + steps_s[:-1])
     guess = before * chords[:-1] + (1 - before) * chords[1:]
     slopes = np.concatenate([chords[:1], guess, chords[-1:]])
     target, from_before, from_after = 1.5 * guess, before / 2, (1 - before) / 2
-    for _ in range(_SWEEPS):
+    for _ in range(SPLINE_ITERATIONS):
         slopes[1:-1] = target - from_before * slopes[:-2] - from_after * slopes[2:]
     return slopes
 

@@ -4,8 +4,8 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
 
 from screening.signal.filters import Spectrum, local_maxima, read_at, refine_maxima, running_mean
-from screening.signal.likeness import likeness
-from screening.signal.resample import median, resample, sampling_rate_hz, standardise
+from screening.signal.likeness import template_correlations
+from screening.signal.resample import resample, sampling_rate_hz, standardise
 
 
 def uneven_times(rate_hz, duration_s=10):
@@ -27,7 +27,7 @@ def test_fast_samples_are_averaged_without_delay_or_folding():
     assert ours[1:-1] == pytest.approx(np.sin(9 * np.arange(ours.size) / 100)[1:-1], abs=0.04)
 
 
-def test_frames_that_arrive_together_do_not_whip_the_curve():
+def test_frames_that_arrive_together_do_not_make_the_curve_overshoot():
     time_s = np.arange(300) / 30
     samples = np.sin(7 * time_s)
     time_s[100] = time_s[101] - 1e-4
@@ -60,8 +60,7 @@ def test_running_mean_holds_its_first_and_last_full_window():
     assert running_mean(np.arange(3.0), 9).tolist() == [1, 1, 1]
 
 
-def test_median_and_standardise():
-    assert (median(np.array([9.0, 1, 4])), median(np.array([9, 1, 4, 2]))) == (4, 3)
+def test_standardise_takes_any_scale():
     assert standardise(np.array([-1.7e308, 0, 1.7e308])).tolist() == [-1, 0, 1]
     assert not standardise(np.full(4, 3.0)).any()
 
@@ -69,6 +68,6 @@ def test_median_and_standardise():
 def test_a_few_like_beats_among_much_noise_set_the_template():
     beats = np.random.default_rng(0).standard_normal((60, 50))
     beats[40:50] = 0.05 * beats[40:50] + np.sin(np.arange(50) / 6)
-    like = likeness(beats)
+    like = template_correlations(beats)
     assert like[40:50].min() > 0.99
     assert like[:40].max() < 0.5
