@@ -8,7 +8,7 @@ from screening.notes import N_, Note
 from screening.ppg import detail, faults, retake
 from screening.ppg.features import shape_features
 from screening.ppg.pulse import Pulse
-from screening.ppg.quality import best_pulse
+from screening.ppg.search import best_pulse
 from screening.ppg.shape import Shape, pulse_shape
 from screening.ppg.trace import Trace, check_sampling, traces
 from screening.ppg.variability import variability
@@ -18,9 +18,9 @@ from screening.result import Grade, Result, Status
 #: Fewer frames a second cannot follow a fast pulse.
 SLOWEST_HZ = 10
 #: A shape needs more frames a second than a rate does, and a few clean beats to average.
-_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_LIKENESS = 20, 4, 0.9
-#: Below this likeness, noise moves the beats enough to pass for variability or an uneven rhythm.
-_TIMING_LIKENESS = 0.94
+_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_CORRELATION = 20, 4, 0.9
+#: Below this correlation, noise moves the beats enough to pass for variability or irregularity.
+TIMING_CORRELATION = 0.94
 #: Checked against a reference. The other values rest on a published cohort.
 _ESTABLISHED = {"heart_rate_bpm", "rmssd_ms", "sdnn_ms"}
 _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
@@ -67,14 +67,14 @@ def _measured(pulse: Pulse, blank: Result) -> Result:
     clipped = faults.is_clipped(pulse.recorded)
     shape = None if clipped else _trusted_shape(pulse)
     counted = pulse.recount or pulse
-    well_timed = pulse.mean_likeness >= _TIMING_LIKENESS
+    well_timed = pulse.mean_correlation >= TIMING_CORRELATION
     spread = variability(pulse) if well_timed else {}
     features = {"heart_rate_bpm": pulse.heart_rate_bpm}
     values = features | spread | {"quality": pulse.quality}
     warnings = detail.part_used(counted) + (() if spread else (NO_VARIABILITY,))
-    evenness = rhythm.features(pulse.intervals_ms) if well_timed else {}
-    features |= evenness
-    warnings += () if evenness else (NO_RHYTHM,)
+    irregularity = rhythm.features(pulse.intervals_ms) if well_timed else {}
+    features |= irregularity
+    warnings += () if irregularity else (NO_RHYTHM,)
     shown = {
         "traces": {pulse.trace.name: detail.plotted(pulse.trace, pulse)},
         "intervals_ms": detail.intervals(pulse),
@@ -97,7 +97,7 @@ def _measured(pulse: Pulse, blank: Result) -> Result:
 
 
 def _trusted_shape(pulse: Pulse) -> Shape | None:
-    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_likeness < _SHAPE_LIKENESS:
+    if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_correlation < _SHAPE_CORRELATION:
         return None
     shape = pulse_shape(pulse)
     return shape if shape and shape.beat_count >= _SHAPE_BEATS else None

@@ -8,97 +8,110 @@ from screening.recording import Floats
 from screening.signal.filters import Indices, local_maxima
 from screening.signal.likeness import windows
 
-#: Wide enough for a beat's rise, while leaving out most of a camera's noise.
-FINDING_HZ = 5
 #: A rise gentler than this share of the slope's local RMS is never a beat.
-_FAINTEST = 0.3
-#: A rise is no beat if one this many times steeper lies within (seconds before, seconds after).
-#: In turn: the heart's refractory time, a beat's own diastolic wave, and ripple.
-_SHADOWS = ((1.0, 0.2, 0.2), (1.7, 0.5, 0.3), (3.3, 1.2, 1.2))
-#: No more rises than this fit between a rise and the beat that shadows it.
-_NEIGHBOURS = 4
+LEAST_STEEPNESS = 0.3
+#: A rise is masked, and is no beat, if one this many times steeper lies within (seconds before,
+#: seconds after). The rows are for the heart's refractory time, the diastolic wave, and ripple.
+MASKING = ((1.0, 0.2, 0.2), (1.7, 0.5, 0.3), (3.3, 1.2, 1.2))
+#: Each rise is compared with this many rises on each side.
+MASKING_NEIGHBOURS = 4
+#: Fewer beats show no pattern from which to correct them.
+FEWEST_BEATS = 5
 #: Intervals within this share of the median are ordinary; breathing moves them less.
 ORDINARY_SHARE = 0.2
 #: A rhythm is regular if this share of its intervals is ordinary.
-_REGULAR_SHARE = 0.75
-#: A rise that is nearly as steep as the beats on both sides is a beat, wherever it falls.
-_EXTRA_SHARE = 0.85
-#: An echo is less steep than this share of its beat, and follows it within this share of the
-#: wait for the next. Most beats then rebound at that lag by this share of their own rise.
-_ECHO_SHARE, _ECHO_LAG, _REBOUND = 0.92, 0.9, 0.15
-#: A later echo, up to this share of the way to the next beat, must be far less steep.
-_LATEST_ECHO, _LATE_ECHO_SHARE = 0.6, 0.5
-#: The diastolic wave comes within this time, or this many widths of a slow beat's rise.
-_ECHO_S, _ECHO_RISES = 0.48, 4.5
-#: Enough beats to learn where the diastolic wave falls, without work that grows as their square.
-_SAMPLED_BEATS = 64
+REGULAR_SHARE = 0.75
+#: A rise with this share of the steepness of both its neighbours is a beat, wherever it falls.
+EXTRA_STEEPNESS = 0.85
+#: A diastolic wave has under this share of its beat's steepness, and the time since that beat is
+#: under this share of the time to the next. If it comes later, it must be far less steep.
+DIASTOLIC_STEEPNESS, DIASTOLIC_LAG, LATE_DIASTOLIC_STEEPNESS = 0.92, 0.9, 0.5
+#: Most beats must then rise again at that lag, by this share of their own steepness.
+SECOND_RISE_STEEPNESS = 0.15
+#: A diastolic wave comes within this share of the interval. It also comes within this time or,
+#: in a slow beat, this many widths of the beat's rise.
+LATEST_DIASTOLIC_SHARE, LATEST_DIASTOLIC_S, LATEST_DIASTOLIC_WIDTHS = 0.6, 0.48, 4.5
+#: The diastolic wave's place is learned from this many beats at most, which bounds the work.
+SAMPLED_BEATS = 64
 #: An early beat comes no sooner than this, and with at least this share of the last one's rise.
-_EARLIEST_S, _EARLY_SHARE = 0.25, 0.25
+EARLIEST_S, EARLY_STEEPNESS = 0.25, 0.25
 
 
 def find_beats(slope: Floats) -> Indices:
-    """The steepest rise of each beat, in a levelled slope with systole pointing up."""
+    """The steepest rise of each beat, in a normalised slope with systole pointing up."""
     rises = _rises(slope)
-    is_beat = _unshadowed(rises / RATE_HZ, slope[rises])
-    if np.count_nonzero(is_beat) < 5:
+    is_beat = _unmasked(rises / RATE_HZ, slope[rises])
+    if np.count_nonzero(is_beat) < FEWEST_BEATS:
         return rises[is_beat]
-    beats, others = _without_echoes(rises[is_beat], slope), rises[~is_beat]
+    beats, others = _without_diastolic_waves(rises[is_beat], slope), rises[~is_beat]
     if is_regular(np.diff(beats), share=1):
         return beats
-    mended = _with_missed(_without_extras(beats, slope), others, slope)
-    return mended if is_regular(np.diff(mended)) else beats
+    corrected = _with_missed(_without_extras(beats, slope), others, slope)
+    return corrected if is_regular(np.diff(corrected)) else beats
 
 
-def is_regular(intervals: Floats | Indices, share: float = _REGULAR_SHARE) -> bool:
+def is_regular(intervals: Floats | Indices, share: float = REGULAR_SHARE) -> bool:
     ordinary = abs(intervals / np.median(intervals) - 1) < ORDINARY_SHARE
     return bool(np.count_nonzero(ordinary) >= share * intervals.size)
 
 
 def with_early_beats(beats: Indices, slope: Floats) -> Indices:
-    """Take back a weak rise where other beats have no diastolic wave: it is an early beat."""
+    """Add a weak rise where other beats have no diastolic wave: it is an early beat."""
     others = _rises(slope)
     following = beats.searchsorted(others)
     lag = others - beats.take(following - 1, mode="clip")
     lead = beats.take(following, mode="clip") - others
-    clear = (np.minimum(lag, lead) > _EARLIEST_S * RATE_HZ) & (lag < RATE_HZ)
+    clear = (np.minimum(lag, lead) > EARLIEST_S * RATE_HZ) & (lag < RATE_HZ)
     others, lag, previous = others[clear], lag[clear], beats[following[clear] - 1]
-    some = beats[:: beats.size // _SAMPLED_BEATS + 1, None]
+    some = beats[:: beats.size // SAMPLED_BEATS + 1, None]
     at_lag = np.sort(slope.take(some + lag, mode="clip") / slope[some], axis=0)
     surplus = slope[others] / slope[previous] - np.maximum(at_lag[some.size // 3], 0)
-    return np.sort(np.concatenate([beats, others[surplus > _EARLY_SHARE]]))
+    return np.sort(np.concatenate([beats, others[surplus > EARLY_STEEPNESS]]))
 
 
 def _rises(slope: Floats) -> Indices:
     rises = local_maxima(slope)
-    return rises[slope[rises] > _FAINTEST]
+    return rises[slope[rises] > LEAST_STEEPNESS]
 
 
-def _unshadowed(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
-    offsets = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)[:, None]
+def _unmasked(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
+    offsets = np.arange(-MASKING_NEIGHBOURS, MASKING_NEIGHBOURS + 1)[:, None]
     others = np.arange(times_s.size) + offsets
     lead_s = times_s - times_s.take(others, mode="clip")
     ratio = steepness.take(others, mode="clip") / steepness
-    shadowed = np.zeros(others.shape, dtype=bool)
-    for steeper, before_s, after_s in _SHADOWS:
-        shadowed |= (ratio > steeper) & (lead_s < before_s) & (lead_s > -after_s)
-    return np.asarray(~shadowed.any(axis=0))
+    masked = np.zeros(others.shape, dtype=bool)
+    for steeper, before_s, after_s in MASKING:
+        masked |= (ratio > steeper) & (lead_s < before_s) & (lead_s > -after_s)
+    return np.asarray(~masked.any(axis=0))
 
 
-def _without_echoes(beats: Indices, slope: Floats) -> Indices:
-    """Drop diastolic waves too strong to be shadowed: they follow nearly every beat, and soon."""
+def _without_diastolic_waves(beats: Indices, slope: Floats) -> Indices:
+    """Drop diastolic waves too strong to be masked: they follow nearly every beat, and soon."""
     lags, steepness = np.diff(beats), slope[beats]
     share = steepness[1:-1] / steepness[:-2]
-    echoes = share < np.where(lags[:-1] < _ECHO_LAG * lags[1:], _ECHO_SHARE, _LATE_ECHO_SHARE)
-    if not echoes.any():
+    diastolic = share < np.where(
+        lags[:-1] < DIASTOLIC_LAG * lags[1:], DIASTOLIC_STEEPNESS, LATE_DIASTOLIC_STEEPNESS
+    )
+    if not diastolic.any():
         return beats
-    lag, sources = int(np.median(lags[:-1][echoes])), np.delete(beats, echoes.nonzero()[0] + 1)
-    rebounds = np.sort(slope.take(sources + lag, mode="clip") / slope[sources])
-    if lag > _LATEST_ECHO * np.median(np.diff(sources)) or rebounds[sources.size // 3] < _REBOUND:
+    lag, systolic = (
+        int(np.median(lags[:-1][diastolic])),
+        np.delete(beats, diastolic.nonzero()[0] + 1),
+    )
+    second_rises = np.sort(slope.take(systolic + lag, mode="clip") / slope[systolic])
+    if (
+        lag > LATEST_DIASTOLIC_SHARE * np.median(np.diff(systolic))
+        or second_rises[systolic.size // 3] < SECOND_RISE_STEEPNESS
+    ):
         return beats
     # An early beat after every normal one looks the same, but comes later for so quick a rise.
-    around = windows(slope, sources, RATE_HZ // 5, RATE_HZ // 5)
-    rise_width = np.count_nonzero(around > slope[sources, None] / 2) / sources.size
-    return sources if lag < max(_ECHO_S * RATE_HZ, _ECHO_RISES * rise_width) else beats
+    around = windows(slope, systolic, RATE_HZ // 5, RATE_HZ // 5)
+    rise_width = np.count_nonzero(around > slope[systolic, None] / 2) / systolic.size
+    return (
+        systolic
+        if lag < max(LATEST_DIASTOLIC_S * RATE_HZ, LATEST_DIASTOLIC_WIDTHS * rise_width)
+        else beats
+    )
 
 
 def _without_extras(beats: Indices, slope: Floats) -> Indices:
@@ -106,13 +119,13 @@ def _without_extras(beats: Indices, slope: Floats) -> Indices:
     usual = np.median(np.diff(beats))
     steepness = slope[beats]
     splits = beats[2:] - beats[:-2] < (1 + ORDINARY_SHARE) * usual
-    weakest = steepness[1:-1] < _EXTRA_SHARE * np.minimum(steepness[2:], steepness[:-2])
+    weakest = steepness[1:-1] < EXTRA_STEEPNESS * np.minimum(steepness[2:], steepness[:-2])
     extras = (splits & weakest).nonzero()[0] + 1
     return np.delete(beats, extras)
 
 
 def _with_missed(beats: Indices, others: Indices, slope: Floats) -> Indices:
-    """Take back a shadowed rise that has an ordinary interval on both sides."""
+    """Restore a masked rise that has an ordinary interval on both sides."""
     usual = np.median(np.diff(beats))
     following = beats.searchsorted(others)
     before = others - beats.take(following - 1, mode="clip")

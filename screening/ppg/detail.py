@@ -6,20 +6,20 @@ import numpy as np
 
 from screening.notes import N_, Note
 from screening.ppg.pulse import Pulse
-from screening.ppg.quality import JUDGING_HZ
+from screening.ppg.quality import WIDE
 from screening.ppg.shape import POINTS, Shape
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
 
 #: A page has no room for more of a trace than this.
 _SHOWN_S = 40
-_EVERY = 3
-#: The usual beat reaches about 1, and a knock is cut off here so that it cannot dwarf the beats.
+_PLOTTED_EVERY = 3
+#: The usual beat reaches about 1, and an artefact is cut off here so that the beats stay visible.
 _LIMIT = 2
 _PEAK_TO_MEDIAN, _SCALE_EVERY = 2.2, 11
 _EVEN_POINTS = np.linspace(0, POINTS - 1, 100).round().astype(int)
 #: Below this share of the recording, the result says how much was used.
-_MOST = 0.8
+_WARNING_COVERAGE = 0.8
 
 
 def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> dict[str, Any]:
@@ -28,14 +28,14 @@ def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> d
         beats = pulse.beats[pulse.trusted_beats] if pulse else np.empty(0)
     shown = _SHOWN_S * RATE_HZ
     first = max(min(int(beats[0]) - RATE_HZ, trace.samples.size - shown), 0) if beats.size else 0
-    wave = trace.band(JUDGING_HZ)[first : first + shown]
+    wave = trace.band(WIDE.judging_hz)[first : first + shown]
     scale = (pulse.sign if pulse else 1) / (
         _PEAK_TO_MEDIAN * np.median(abs(wave[::_SCALE_EVERY])) + 1e-12
     )
     return {
         "start_s": round(trace.start_s + first / RATE_HZ, 3),
-        "rate_hz": RATE_HZ / _EVERY,
-        "samples": np.clip(scale * wave[::_EVERY], -_LIMIT, _LIMIT).round(2).tolist(),
+        "rate_hz": RATE_HZ / _PLOTTED_EVERY,
+        "samples": np.clip(scale * wave[::_PLOTTED_EVERY], -_LIMIT, _LIMIT).round(2).tolist(),
         "beats_s": trace.seconds(beats[beats < first + shown]).round(3).tolist(),
     }
 
@@ -67,7 +67,7 @@ def canonical_beat(shape: Shape) -> dict[str, Any]:
 
 def part_used(pulse: Pulse) -> tuple[Note, ...]:
     """A warning, if much of the recording was left out."""
-    if pulse.coverage >= _MOST:
+    if pulse.coverage >= _WARNING_COVERAGE:
         return ()
     template = N_("Only {used} of the {total} seconds were clear. The result comes from that part.")
     seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.duration_s)}

@@ -8,21 +8,21 @@ from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
 
 #: Within this share of the range from an extreme, a sample is on the sensor's limit, or near it.
-_RAIL, _NEAR = 1e-4, 0.02
+AT_LIMIT_SHARE, NEAR_LIMIT_SHARE = 1e-4, 0.02
 #: An unclipped wave only touches its extremes. One that rests there this long is cut off.
-_CLIPPED_SHARE = 0.1
+CLIPPED_SHARE = 0.1
 #: Light through a fingertip is at least this many times as red as it is blue.
-_REDNESS = 1.5
+RED_TO_BLUE = 1.5
 #: Red above this share of full scale has no room left for a pulse.
-_SATURATED = 0.995
+SATURATED_SHARE = 0.995
 #: Below this share of full scale, the lens is not lit through a finger.
-_DARK = 0.04
+DARK_SHARE = 0.04
 #: A pulse changes the brightness by less than this share; a sliding finger, by more.
-_SLIDING = 0.03
-#: A burst this many times the usual size is a knock.
-_BURST = 3
-#: In less time a slow or faint pulse has too few beats to prove itself.
-_BRIEF_S = 12
+SLIDING_SHARE = 0.03
+#: A burst this many times the usual size is a movement.
+MOVEMENT_RATIO = 3
+#: In less time a slow or faint pulse has too few beats to pass the quality rule.
+BRIEF_S = 12
 
 
 def is_clipped(samples: Floats) -> bool:
@@ -32,9 +32,9 @@ def is_clipped(samples: Floats) -> bool:
 def is_floored(samples: Floats) -> bool:
     """Whether a wave runs into its lowest value and rests there, rather than settling on it."""
     low, high = float(samples.min()), float(samples.max())
-    levels = ((1 - share) * low + share * high for share in (_RAIL, _NEAR))
+    levels = ((1 - share) * low + share * high for share in (AT_LIMIT_SHARE, NEAR_LIMIT_SHARE))
     resting, near = (int(np.count_nonzero(samples <= level)) for level in levels)
-    return bool(high > low and resting > max(_CLIPPED_SHARE * samples.size, 3 * (near - resting)))
+    return bool(high > low and resting > max(CLIPPED_SHARE * samples.size, 3 * (near - resting)))
 
 
 def why_no_pulse(recording: Recording, trace: Trace) -> Note:
@@ -47,9 +47,9 @@ def why_no_pulse(recording: Recording, trace: Trace) -> Note:
     if is_clipped(samples):
         return retake.CLIPPED
     size = envelope(trace.band(SHAPE_HZ))
-    if size.max() > _BURST * np.median(size):
+    if size.max() > MOVEMENT_RATIO * np.median(size):
         return retake.MOVEMENT
-    return retake.too_short(trace.duration_s) if trace.duration_s < _BRIEF_S else retake.NO_PULSE
+    return retake.too_short(trace.duration_s) if trace.duration_s < BRIEF_S else retake.NO_PULSE
 
 
 def _colour_fault(recording: Recording) -> Note | None:
@@ -59,8 +59,8 @@ def _colour_fault(recording: Recording) -> Note | None:
     red = colours["red"] / full_scale
     blue = colours.get("blue", 0 * red) / full_scale
     level = np.median(red)
-    if level < max(_DARK, _REDNESS * np.median(blue)):
+    if level < max(DARK_SHARE, RED_TO_BLUE * np.median(blue)):
         return retake.NO_FINGER
-    if level > _SATURATED:
+    if level > SATURATED_SHARE:
         return retake.CLIPPED
-    return retake.MOVEMENT if red.std() > _SLIDING * level else None
+    return retake.MOVEMENT if red.std() > SLIDING_SHARE * level else None

@@ -6,7 +6,8 @@ the foot. Heights are in units of the beat's standard deviation, so the peak's i
 
 import numpy as np
 
-from screening.ppg.beats import FINDING_HZ, find_beats
+from screening.ppg.beats import find_beats
+from screening.ppg.quality import WIDE
 from screening.ppg.shape import POINTS, Shape, average_shape, troughs_before
 from screening.ppg.trace import SHAPE_HZ, traces
 from screening.recording import Floats, Recording
@@ -63,7 +64,7 @@ def clip_features(samples: Floats, rate_hz: float) -> dict[str, float]:
     """
     clip = Recording(np.arange(len(samples)) / rate_hz, {"ppg": np.asarray(samples, dtype=float)})
     for trace in traces(clip, ["ppg"]):
-        rises = find_beats(trace.levelled_slope(FINDING_HZ))
+        rises = find_beats(trace.normalised_slope(WIDE.finding_hz))
         wave = trace.spectrum.band(0, SHAPE_HZ)
         feet = troughs_before(wave, rises)
         if shape := average_shape(wave, feet[:-1], feet[1:]):

@@ -4,19 +4,20 @@ import numpy as np
 
 from screening.ppg.trace import Trace
 
-#: Even a slow pulse spends this share of its time rising, so this much of the changes is not odd.
-_RISING_SHARE = 0.06
-#: A change between two samples this many times that size is no pulse's.
-_JUMP = 3
+#: Even a slow pulse spends this share of its time rising, so the largest changes are its own
+#: up to this share.
+RISING_SHARE = 0.06
+#: A change between two samples this many times larger than those is a jump.
+JUMP_RATIO = 3
 
 
 def without_jumps(trace: Trace) -> Trace | None:
     """The trace with each jump replaced by the changes about it. None if it has no jump."""
     changes = np.diff(trace.scaled)
     sizes = abs(changes)
-    jumps = sizes > _JUMP * np.quantile(sizes, 1 - _RISING_SHARE)
+    jumps = sizes > JUMP_RATIO * np.quantile(sizes, 1 - RISING_SHARE)
     if not jumps.any():
         return None
     places = np.arange(changes.size)
-    mended = np.interp(places, places[~jumps], changes[~jumps])
-    return Trace(trace.name, trace.time_s, trace.recorded, np.append(0, mended.cumsum()))
+    smooth = np.interp(places, places[~jumps], changes[~jumps])
+    return Trace(trace.name, trace.time_s, trace.recorded, np.append(0, smooth.cumsum()))

@@ -13,9 +13,9 @@ from screening.signal.filters import Indices
 
 Mask = NDArray[np.bool_]
 
-#: An interval this share off the median comes from a misplaced beat, unless the likeness of its
-#: beats makes them sure. Then only one that is long enough to hide a beat is left out.
-_ODD_SHARE, _SURE, _MISSED_SHARE = 0.25, 0.95, 0.6
+#: The rate leaves out an interval this share off the median, since a beat was misplaced. If both
+#: its beats have `CERTAIN_CORRELATION`, it is left out only when long enough to hide a missed beat.
+MISPLACED_SHARE, CERTAIN_CORRELATION, MISSED_SHARE = 0.25, 0.95, 0.6
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Pulse:
     #: Each beat's steepest rise, as a fractional index into the trace.
     beats: Floats
     #: Each beat's correlation with the typical one.
-    likeness: Floats
-    #: Which intervals lie between two sound beats, with no gap or artefact.
+    correlations: Floats
+    #: Which intervals lie between two good beats, with no gap or artefact.
     trusted: Mask
     #: The same pulse followed through noisier stretches too: good for its rate, not its timing.
     recount: "Pulse | None" = None
@@ -66,18 +66,18 @@ class Pulse:
 
     @cached_property
     def coverage(self) -> float:
-        """The trusted share of the time, less what must lie outside a first and a last beat."""
+        """The trusted share of the time, not counting one interval for the two ends."""
         edges_s = self.usual_interval / RATE_HZ
         return min(self.trusted_s / (self.trace.duration_s - edges_s), 1.0)
 
     @cached_property
-    def mean_likeness(self) -> float:
-        return float(self.likeness[self.trusted_beats].mean())
+    def mean_correlation(self) -> float:
+        return float(self.correlations[self.trusted_beats].mean())
 
     @property
     def quality(self) -> float:
-        """From 0 to 1: the trusted share of the time, times the trusted beats' likeness."""
-        return self.coverage * max(self.mean_likeness, 0)
+        """From 0 to 1: the trusted share of the time, times the beats' mean correlation."""
+        return self.coverage * max(self.mean_correlation, 0)
 
     @cached_property
     def heart_rate_bpm(self) -> float:
@@ -87,8 +87,9 @@ class Pulse:
         intervals = self.trusted_intervals
         if self.regular:
             excess = intervals / self.usual_interval - 1
-            sure = (np.minimum(self.likeness[1:], self.likeness[:-1]) >= _SURE)[self.trusted]
-            intervals = intervals[abs(excess) < np.where(sure, _MISSED_SHARE, _ODD_SHARE)]
+            correlations = np.minimum(self.correlations[1:], self.correlations[:-1])[self.trusted]
+            limits = np.where(correlations >= CERTAIN_CORRELATION, MISSED_SHARE, MISPLACED_SHARE)
+            intervals = intervals[abs(excess) < limits]
         return 60 * RATE_HZ / float(intervals.mean())
 
     @property

@@ -21,9 +21,9 @@ _LAST_UNDULATION = 0.75
 #: Beats further than this share from the median length have another shape, once stretched.
 _USUAL_LENGTH = 0.2
 #: A beat this many times further from the average than the median beat is left out of it.
-_OUTLYING = 2.0
+_OUTLIER_DISTANCE = 2.0
 #: Slopes at the inflection, as shares of the mean falling slope, that count as level.
-_LEVEL = 0.25
+_LEVEL_SLOPE = 0.25
 #: A smaller S-D parameter is no undulation that an eye would see.
 _VISIBLE_SD = 0.05
 
@@ -93,7 +93,7 @@ def average_shape(wave: Floats, starts: Indices, ends: Indices) -> Shape | None:
     beats = read_at(wave, starts[:, None] + lengths[:, None] * _COARSE_PHASE)
     beats = _unit_height(beats - (beats[:, -1:] - beats[:, :1]) * _COARSE_PHASE)
     distance = np.linalg.norm(beats - beats.mean(axis=0), axis=1)
-    typical = distance <= _OUTLYING * np.median(distance)
+    typical = distance <= _OUTLIER_DISTANCE * np.median(distance)
     beat = _unit_height(
         read_at(beats[typical].mean(axis=0), np.linspace(0, beats.shape[1] - 1, POINTS))
     )
@@ -175,4 +175,4 @@ def _dawber_class(beat: Floats, found: Contours) -> int:
         return 4
     inflection = found.inflection[0]
     climb = (beat[inflection + 1] - beat[inflection]) * (POINTS - found.peak[0])
-    return 1 if climb > _LEVEL else 2 if climb > -_LEVEL else 3
+    return 1 if climb > _LEVEL_SLOPE else 2 if climb > -_LEVEL_SLOPE else 3

@@ -17,33 +17,33 @@ RATE_HZ = 100
 LOW_HZ = 0.5
 #: The band that keeps a beat's shape.
 SHAPE_HZ = 10
-#: Holds a whole beat at the slowest rate, and keeps a spike's shadow short.
-_LEVELLING_S = 2.5
+#: Holds a whole beat at the slowest rate, and a spike affects only the beats near it.
+ENVELOPE_S = 2.5
 #: A pause this long could hide a beat's whole rise.
 GAP_S = 0.25
 #: Bounds the work when a clock has jumped. Readers refuse recordings half as long.
 LONGEST_S = 3600
 #: A clock that runs a little slow still counts as its nominal rate.
-_RATE_TOLERANCE = 0.97
+RATE_TOLERANCE = 0.97
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One channel at `RATE_HZ`, on about -1 to 1, either way up. Worked out only as it is read."""
+    """One channel at `RATE_HZ`, on about -1 to 1, either way up. Each part is computed once."""
 
     name: str
     #: As recorded, in seconds from the recording's start.
     time_s: Floats
     recorded: Floats
-    #: Analysed in place of `recorded`, if that had to be mended.
-    mended: Floats | None = None
+    #: Analysed in place of `recorded`, if jumps had to be taken out of that.
+    repaired: Floats | None = None
     _bands: dict[float, Floats] = field(default_factory=dict, repr=False)
     _slopes: dict[float, Floats] = field(default_factory=dict, repr=False)
 
     @cached_property
     def scaled(self) -> Floats:
         """The recorded samples on -1 to 1."""
-        return standardise(self.recorded if self.mended is None else self.mended)
+        return standardise(self.recorded if self.repaired is None else self.repaired)
 
     @cached_property
     def roughness(self) -> float:
@@ -85,9 +85,9 @@ class Trace:
             self._bands[high_hz] = self.spectrum.band(LOW_HZ, high_hz)
         return self._bands[high_hz]
 
-    def levelled_slope(self, high_hz: float) -> Floats:
+    def normalised_slope(self, high_hz: float) -> Floats:
         if high_hz not in self._slopes:
-            self._slopes[high_hz] = levelled(np.gradient(self.band(high_hz)))
+            self._slopes[high_hz] = normalised(np.gradient(self.band(high_hz)))
         return self._slopes[high_hz]
 
     def seconds(self, indices: Floats) -> Floats:
@@ -96,11 +96,11 @@ class Trace:
 
 def envelope(signal: Floats) -> Floats:
     """The local RMS, which is never quite zero."""
-    power = running_mean(signal * signal, int(_LEVELLING_S * RATE_HZ))
+    power = running_mean(signal * signal, int(ENVELOPE_S * RATE_HZ))
     return np.asarray(np.sqrt(np.maximum(power, 1e-10 * power.max() + 1e-24)))
 
 
-def levelled(signal: Floats) -> Floats:
+def normalised(signal: Floats) -> Floats:
     """The signal with an RMS of 1 everywhere, so that weak and strong beats count alike."""
     return signal / envelope(signal)
 
@@ -125,7 +125,7 @@ def check_sampling(recording: Recording, slowest_hz: int) -> None:
     duration_s = float(recording.time_s[-1] - recording.time_s[0]) + 1 / rate_hz
     if duration_s < retake.SHORTEST_S - 1e-3:
         raise retake.Retake(retake.too_short(duration_s))
-    if rate_hz < _RATE_TOLERANCE * slowest_hz:
+    if rate_hz < RATE_TOLERANCE * slowest_hz:
         raise retake.Retake(retake.sampling_too_slow(rate_hz, slowest_hz))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from screening.ppg.pulse import Pulse
 
 #: Noise that makes a beat less like the others than this also moves it by several ms.
-_WELL_TIMED = 0.9
+_WELL_TIMED_CORRELATION = 0.9
 #: Intervals further than this share from the median come from early or missed beats.
 _NORMAL_SHARE = 0.3
 #: Below this share of normal intervals, variability describes an arrhythmia instead.
@@ -19,7 +19,7 @@ def variability(pulse: Pulse) -> dict[str, float]:
     """RMSSD and SDNN of the normal intervals, in ms, or nothing. No difference spans a break."""
     intervals_ms = pulse.intervals_ms
     normal = abs(intervals_ms / np.median(intervals_ms[pulse.trusted]) - 1) < _NORMAL_SHARE
-    well_timed = pulse.likeness >= _WELL_TIMED
+    well_timed = pulse.correlations >= _WELL_TIMED_CORRELATION
     kept = normal & well_timed[1:] & well_timed[:-1]
     differences_ms = np.diff(intervals_ms)[kept[1:] & kept[:-1]]
     if (

@@ -8,10 +8,11 @@ from screening.notes import Note
 from screening.ppg import detail
 from screening.ppg.faults import is_clipped, is_floored
 from screening.ppg.pulse import Pulse
-from screening.ppg.quality import best_pulse, same_pulse
 from screening.ppg.retake import Retake
+from screening.ppg.search import best_pulse
 from screening.ppg.trace import Trace, check_sampling, traces
 from screening.pwv import notes, paths
+from screening.pwv.matching import matching_pulse
 from screening.pwv.transit import TransitTime, feet, transit_time
 from screening.recording import Floats, Recording
 from screening.result import Grade, Result, Status
@@ -23,7 +24,7 @@ SLOWEST_HZ = 100
 _WIDEST_SCATTER_MS = 30
 #: Two probes on one spot differ by less than this.
 _SHORTEST_MS = 3
-#: A drift is the clocks' if it is this large, this fast, and this many standard errors.
+#: A drift is blamed on the clocks if it is this large, this fast, and this many standard errors.
 _DRIFT_MS, _DRIFT_MS_PER_S, _DRIFT_ERRORS = 10, 0.15, 3.0
 #: Far beyond the published groups, whose medians run from 8 to 14 m/s.
 _SLOWEST_M_S, _FASTEST_M_S = 2, 40
@@ -69,7 +70,9 @@ def _pulses(channels: list[Trace]) -> dict[str, Pulse]:
     guide = max(filter(None, found), key=lambda pulse: pulse.quality, default=None)
     if guide is None:
         return {}
-    found = [own or same_pulse(trace, guide) for trace, own in zip(channels, found, strict=True)]
+    found = [
+        own or matching_pulse(trace, guide) for trace, own in zip(channels, found, strict=True)
+    ]
     # A flattened top leaves the foot where it was; a flattened trough makes it late.
     return {
         pulse.trace.name: pulse

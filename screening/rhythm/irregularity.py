@@ -65,7 +65,7 @@ def features(intervals_ms: ArrayLike) -> dict[str, float]:
         _turn_share(logs),
         _order(logs),
     )
-    return dict(zip(FEATURES, map(float, values), strict=True))
+    return dict(zip(FEATURES, np.array(values).tolist(), strict=True))
 
 
 def _beyond_breathing(logs: Floats, *, otherwise: float) -> float:

@@ -142,7 +142,7 @@ def test_no_pulse_never_gives_a_rate(maker):
         assert (result.status, result.values, result.features) == (Status.RETAKE, {}, {})
 
 
-def test_what_is_left_of_mended_spikes_is_no_pulse():
+def test_what_is_left_of_removed_spikes_is_no_pulse():
     for recording in _no_pulse.traces(_no_pulse.spikes, range(60_224, 60_310, 85)):
         assert analyse(recording).status is Status.RETAKE
 
