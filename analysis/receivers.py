@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from analysis.services import predictions, results, retakes
+from analysis.services import results, retakes, visits
 from measurements.models import Measurement
 from measurements.signals import measurement_stored, measurement_voided
 from users.models import Patient
@@ -13,12 +13,12 @@ from users.signals import person_corrected
 
 @receiver(measurement_stored)
 def queue_first_result(measurement: Measurement, **_: Any) -> None:
-    results.queue(measurement, number=1)
+    results.add_pending(measurement, number=1)
 
 
 @receiver(measurement_voided)
 def leave_outcomes(measurement: Measurement, **_: Any) -> None:
-    predictions.reassess(measurement.predictions.all())
+    visits.reassess(measurement.visits.all())
     retakes.refresh(measurement.patient_id, measurement.kind)
 
 

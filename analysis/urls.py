@@ -1,6 +1,6 @@
-from django.urls import include, path
+from django.urls import path
 
-from analysis.api import care, predictions, records, results, sync
+from analysis.api import diagnoses, playback, results, training, trends, visits
 from analysis.api.instant import instant_view
 from screening import kinds
 
@@ -9,17 +9,16 @@ urlpatterns = [
     path("diagnostics/view_measurements/", results.Measurements.as_view()),
     path("diagnostics/view_results/", results.Results.as_view()),
     path("diagnostics/reanalyse/", results.Reanalyse.as_view()),
-    path("diagnostics/run_analysis/", predictions.RunAnalysis.as_view()),
-    path("diagnostics/view_analyses/", predictions.Screenings.as_view()),
-    path("diagnostics/add_analysis/", care.AddDiagnosis.as_view()),
-    path("diagnostics/view_clinician_analyses/", care.Diagnoses.as_view()),
-    path("diagnostics/referrals/", care.Referrals.as_view()),
-    path("diagnostics/referrals/<uuid:id>/close/", care.CloseReferral.as_view()),
-    path("users/patients/<uuid:id>/merge/", records.Merge.as_view()),
-    path("users/patients/<uuid:id>/erase/", records.Erase.as_view()),
-    path("sync/pull/", sync.PullChanges.as_view()),
-    path("sync/definitions/", sync.Definitions.as_view()),
-    path("", include("analysis.overview_urls")),
-    path("", include("analysis.training.urls")),
-    path("", include("analysis.exports.urls")),
+    path("diagnostics/run_analysis/", visits.RunAnalysis.as_view()),
+    path("diagnostics/view_analyses/", visits.Visits.as_view()),
+    path("diagnostics/add_analysis/", diagnoses.AddDiagnosis.as_view()),
+    path("diagnostics/view_clinician_analyses/", diagnoses.Diagnoses.as_view()),
+    path("diagnostics/files/<uuid:id>/traces/", playback.Traces.as_view()),
+    path("diagnostics/files/<uuid:id>/sound/", playback.Sound.as_view()),
+    path("users/patients/<uuid:id>/trends/", trends.Trends.as_view()),
+    path("training/recipes/", training.Recipes.as_view()),
+    path("training/models/", training.Runs.as_view()),
+    path("training/models/<uuid:id>/", training.Run.as_view()),
+    path("training/models/<uuid:id>/activate/", training.Activate.as_view()),
+    path("training/models/<uuid:id>/roll_back/", training.RollBack.as_view()),
 ]

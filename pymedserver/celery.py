@@ -1,66 +1,12 @@
-"""The Celery app. The database is the truth; the queue is only a doorbell."""
+"""The Celery app with every app's tasks, for a worker: `celery -A pymedserver.celery`."""
 
-import logging
 import os
-from collections.abc import Callable
-from functools import wraps
-from typing import TypeVar
-from uuid import UUID
 
-import redis
-from celery import Celery
-from django.conf import settings
-from django.db import transaction
-
-from pymedserver import logs
-from pymedserver.connections import shared_redis
-
+# Celery looks for this when the app is made.
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
-app = Celery("pymedserver")
-app.config_from_object("django.conf:settings", namespace="CELERY")
-app.autodiscover_tasks(["analysis", "analysis.training"])
 
-logger = logging.getLogger(__name__)
+from core.queue import app
 
-ANALYSIS_QUEUE = "analysis"
-#: Training, mail and analysing old recordings again: nothing that a waiting patient needs.
-BACKGROUND_QUEUE = "background"
+__all__ = ["app"]
 
-Function = TypeVar("Function", bound=Callable[..., None])
-
-
-def task(function: Function) -> Function:
-    """Register a task under its dotted name. It takes ids only, and is safe to repeat."""
-
-    @wraps(function)
-    def run(*ids: str) -> None:
-        logs.request_id.set(" ".join(ids))
-        try:
-            function(*ids)
-        except Exception:  # Celery would log its text, which may quote patient data.
-            logger.exception("%s failed; the sweep will retry.", function.__name__)
-
-    app.task(run)
-    return function
-
-
-def ring(task_name: str, row_id: UUID, *, queue: str = ANALYSIS_QUEUE) -> None:
-    """Queue a task once the transaction commits. If that fails, the sweep will find the row."""
-
-    def send() -> None:
-        try:
-            app.send_task(task_name, args=[str(row_id)], queue=queue, ignore_result=True)
-        except Exception as error:
-            logger.warning("The broker is down (%s); the sweep will retry.", type(error).__name__)
-
-    transaction.on_commit(send)
-
-
-def queue_depths() -> dict[str, int]:
-    """The messages waiting in each of Redis's queues. Empty if it is down, or not used."""
-    if not settings.REDIS_URL:
-        return {}
-    try:
-        return {queue: shared_redis().llen(queue) for queue in (ANALYSIS_QUEUE, BACKGROUND_QUEUE)}
-    except redis.RedisError:
-        return {}
+app.autodiscover_tasks()

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 
 from analysis.models import Result
 from analysis.models.jobs import PENDING
-from pymedserver.celery import queue_depths
+from core.queue import queue_depths
 
 
 def _gauge(name: str, meaning: str, value: float) -> GaugeMetricFamily:

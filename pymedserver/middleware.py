@@ -10,9 +10,9 @@ from django.conf import settings
 from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponseBase
 
-from pymedserver import logs
-from pymedserver.api.failures import error_response
-from pymedserver.errors import Problem, Refusal
+from core import logs
+from core.api.failures import error_response
+from core.errors import Problem, Refusal
 
 logger = logging.getLogger("pymedserver.requests")
 

@@ -40,6 +40,9 @@ INSTALLED_APPS = [
     "users",
     "measurements",
     "analysis",
+    "care",
+    "sync",
+    "reports",
     "client",
 ]
 MIDDLEWARE = [
@@ -143,17 +146,17 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("PYMEDSERVER_MAIL_FROM", default="pymedserver@localhost")
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["users.authentication.DeviceTokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["users.api.authentication.DeviceTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["pymedserver.api.parsers.BoundedJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["core.api.parsers.BoundedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "pymedserver.api.parsers.AlwaysJSON",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "core.api.parsers.AlwaysJSON",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "pymedserver.api.lists.Pages",
-    "DEFAULT_SCHEMA_CLASS": "pymedserver.api.schema.Schema",
-    "DEFAULT_THROTTLE_CLASSES": ["pymedserver.rate_limits.RateLimit"],
+    "DEFAULT_PAGINATION_CLASS": "core.api.lists.Pages",
+    "DEFAULT_SCHEMA_CLASS": "core.api.schema.Schema",
+    "DEFAULT_THROTTLE_CLASSES": ["core.rate_limits.RateLimit"],
     "DEFAULT_METADATA_CLASS": None,
-    "EXCEPTION_HANDLER": "pymedserver.api.failures.respond",
+    "EXCEPTION_HANDLER": "core.api.failures.respond",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "PyMedServer",
@@ -161,7 +164,7 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/apis/",
     "COMPONENT_SPLIT_REQUEST": True,
-    "GET_LIB_DOC_EXCLUDES": "pymedserver.api.schema.undescribed",
+    "GET_LIB_DOC_EXCLUDES": "core.api.schema.undescribed",
     # Choices stay inline: many share a field name, and generated names would not be stable.
     "POSTPROCESSING_HOOKS": [],
     "SWAGGER_UI_DIST": "SIDECAR",
@@ -220,7 +223,7 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "pymedserver.logs.JSONFormatter"}},
+    "formatters": {"json": {"()": "core.logs.JSONFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -3,7 +3,7 @@ from csp.decorators import csp_update
 from django.urls import include, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
-from pymedserver.api import failures
+from core.api import failures
 from pymedserver.health import healthz
 from pymedserver.metrics import metrics
 
@@ -13,6 +13,9 @@ urlpatterns = [
     path("apis/", include("users.urls")),
     path("apis/", include("measurements.urls")),
     path("apis/", include("analysis.urls")),
+    path("apis/", include("care.urls")),
+    path("apis/", include("sync.urls")),
+    path("apis/", include("reports.urls")),
     path("apis/schema/", SpectacularJSONAPIView.as_view(authentication_classes=[]), name="schema"),
     path("apis/docs/", csp_update({"style-src": [SELF, UNSAFE_INLINE]})(_swagger), name="docs"),
     path("healthz", healthz, name="healthz"),

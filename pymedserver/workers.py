@@ -9,9 +9,9 @@ from typing import Any
 from celery.signals import task_prerun
 from django.db import close_old_connections
 
-from analysis import analyser
-from pymedserver.celery import ANALYSIS_QUEUE, app
-from pymedserver.connections import spare_a_recent_check
+from analysis.services import analyser
+from core.queue import ANALYSIS_QUEUE
+from pymedserver.celery import app
 
 #: So that a training run holds up neither analyses nor mail about an urgent referral.
 THREADS = 4
@@ -38,7 +38,6 @@ def prepare(queues: Sequence[str]) -> Any:
 def _check_connection(**_: Any) -> None:
     """As before a web request: a connection that a database restart broke is replaced."""
     close_old_connections()
-    spare_a_recent_check()
 
 
 def stop_on_sigterm() -> None:

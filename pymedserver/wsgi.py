@@ -6,18 +6,11 @@ from importlib import import_module
 from wsgiref.types import InputStream, StartResponse, WSGIEnvironment
 
 from django.conf import settings
-from django.core.signals import request_started
 from django.core.wsgi import get_wsgi_application
 
-from pymedserver import memory
-from pymedserver.connections import spare_a_recent_check
-
-memory.give_back_large_blocks()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 _django = get_wsgi_application()
-request_started.connect(spare_a_recent_check)
-import_module(settings.ROOT_URLCONF)
-memory.exempt_start_up_from_collection()
+import_module(settings.ROOT_URLCONF)  # Now, so that the first request does not wait for it.
 
 
 class WholeBody:

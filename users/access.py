@@ -5,12 +5,10 @@ from contextlib import contextmanager
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
 
-from pymedserver.errors import Problem, Refusal
-from pymedserver.prepared import Prepared, insert, inserts_together
+from core.errors import Problem, Refusal
+from core.models import BaseModel
 from users.models import Change, Role, Study, User
-from users.models.base import Row
 
 
 def roles_of(user: User) -> dict[UUID, Role]:
@@ -33,11 +31,6 @@ def require_anywhere(user: User, roles: Collection[Role]) -> None:
         raise Refusal(Problem.FORBIDDEN)
 
 
-@Prepared
-def _lock(study_id: UUID) -> QuerySet[Study]:
-    return Study.objects.select_for_update(no_key=True).filter(pk=study_id)
-
-
 @contextmanager
 def locked(study_id: UUID) -> Iterator[Study]:
     """A transaction that holds the study's lock until it commits.
@@ -46,7 +39,8 @@ def locked(study_id: UUID) -> Iterator[Study]:
     cannot race an erasure, nor two admins remove each other. Keep slow work outside.
     """
     with transaction.atomic():
-        if (study := _lock.first(study_id)) is None:
+        study = Study.objects.select_for_update(no_key=True).filter(pk=study_id).first()
+        if study is None:
             raise Refusal(Problem.NOT_FOUND)
         yield study
 
@@ -59,8 +53,8 @@ def writing(user: User, study_id: UUID, roles: Collection[Role]) -> Iterator[Stu
         yield study
 
 
-def announce(study_id: UUID, rows: Iterable[Row]) -> None:
+def announce(study_id: UUID, rows: Iterable[BaseModel]) -> None:
     """Tell the study's phones that these rows changed or are going. Needs the study's lock."""
-    with inserts_together():
-        for row in rows:
-            insert(Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk))
+    Change.objects.bulk_create(
+        Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk) for row in rows
+    )

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 from uuid import UUID
 
-from pymedserver.prepared import insert
 from users.models import AuditEvent, User
 
 
@@ -24,14 +23,13 @@ def record(
     patient_ids: Iterable[object] = (),
     **detail: Any,
 ) -> None:
-    event = AuditEvent(
+    AuditEvent.objects.create(
         actor=by,
         action=action,
         study_id=study_id,
         patient_ids=" ".join(sorted(set(map(str, patient_ids)))),
         detail=json.loads(json.dumps(detail, default=str)),
     )
-    insert(event)
 
 
 def record_on(by: User | None, action: str, row: AboutPatient, **detail: Any) -> None:

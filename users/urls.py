@@ -1,6 +1,6 @@
-from django.urls import include, path
+from django.urls import path
 
-from users.api import accounts, members, patients, studies
+from users.api import accounts, members, patients, roster, studies
 
 urlpatterns = [
     path("auth/login/", accounts.Login.as_view()),
@@ -26,5 +26,7 @@ urlpatterns = [
     path("users/patients/<uuid:id>/edits/", patients.Edits.as_view()),
     path("users/patients/<uuid:id>/consent/", patients.Consent.as_view()),
     path("users/patients/<uuid:id>/sign_in/", patients.PatientSignIn.as_view()),
-    path("", include("users.roster.urls")),
+    path("users/patients/duplicates/", patients.Duplicates.as_view()),
+    path("users/roster/", roster.Roster.as_view()),
+    path("users/roster/preview/", roster.RosterPreview.as_view()),
 ]

@@ -7,15 +7,15 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analysis import isolation
 from analysis.api.results import PlainResult
 from analysis.evidence import shown_to
 from analysis.models import StudyModel
 from analysis.services import results
+from core import isolation
+from core.api.inputs import Id, Input
 from measurements import storage
 from measurements.api.bodies import PARSERS, input_for, recording_body
 from measurements.services import uploads
-from pymedserver.api.inputs import Id, Input
 from screening.kinds import Kind
 from screening.result import Result
 from users import access

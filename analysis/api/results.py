@@ -12,10 +12,10 @@ from rest_framework.response import Response
 from analysis.evidence import shown_to
 from analysis.models import Result
 from analysis.services import results
+from core.api.inputs import Id, Input, Output, ids, validated
+from core.api.lists import PatientDataFilters, Words
 from measurements.api.annotations import MeasurementFilters
 from measurements.models import Finding, Measurement
-from pymedserver.api.inputs import Id, Input, Output, ids, validated
-from pymedserver.api.lists import PatientDataFilters, Words
 from screening import kinds
 from screening import result as science
 from users.api.accounts import Person

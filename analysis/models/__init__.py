@@ -1,6 +1,7 @@
-from analysis.models.care import Diagnosis, Referral
+from analysis.models.diagnoses import Diagnosis
 from analysis.models.jobs import Job
-from analysis.models.results import Prediction, Result
+from analysis.models.results import Result
 from analysis.models.study_models import StudyModel
+from analysis.models.visits import Visit
 
-__all__ = ["Diagnosis", "Job", "Prediction", "Referral", "Result", "StudyModel"]
+__all__ = ["Diagnosis", "Job", "Result", "StudyModel", "Visit"]

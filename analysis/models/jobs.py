@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from pymedserver import celery, prepared
+from core import queue
 
 PENDING = "pending"
 #: A job that has killed or outlasted its process this often is given up as poison.
@@ -35,15 +35,15 @@ class Job(models.Model):
 
     @property
     def queue(self) -> str:
-        return celery.BACKGROUND_QUEUE
+        return queue.BACKGROUND_QUEUE
 
-    def ring(self) -> None:
-        celery.ring(self.task, self.pk, queue=self.queue)
+    def enqueue(self) -> None:
+        queue.enqueue(self.task, self.pk, queue=self.queue)
 
     def _if_pending(self, where: dict[str, object], **columns: object) -> bool:
         """Set these columns, if the row is still pending and as `where` says."""
-        where = {"id": self.pk, "status": PENDING} | where
-        return bool(prepared.update(type(self), where, **columns))
+        row = type(self)._default_manager.filter(pk=self.pk, status=PENDING, **where)
+        return bool(row.update(**columns))
 
     def _if_still_mine(self, **columns: object) -> None:
         self._if_pending({"attempts": self.attempts}, **columns)

@@ -1,12 +1,12 @@
-"""The result of one measurement, and the outcome of several."""
+"""The result of one measurement."""
 
 from django.db import models
 
 from analysis.models.jobs import PENDING, Job
+from core.queue import ANALYSIS_QUEUE, BACKGROUND_QUEUE
 from measurements.models import Measurement
-from pymedserver import celery
 from screening import result as science
-from users.models import PatientData, User
+from users.models import PatientData
 from users.models.patients import StudyDataQuerySet
 
 
@@ -56,7 +56,7 @@ class Result(PatientData, Job):
 
     @property
     def queue(self) -> str:
-        return celery.BACKGROUND_QUEUE if self.deferred else celery.ANALYSIS_QUEUE
+        return BACKGROUND_QUEUE if self.deferred else ANALYSIS_QUEUE
 
     def unfiltered(self) -> science.Result:
         """With its research values. Whatever is shown to a user goes through `analysis.evidence`.
@@ -67,35 +67,3 @@ class Result(PatientData, Job):
             return science.Result(self.kind, science.Status.PENDING, version="")
         loaded = {"features", "detail"} - self.get_deferred_fields()
         return science.Result.from_stored(self.summary | {k: getattr(self, k) for k in loaded})
-
-
-class PredictionQuerySet(StudyDataQuerySet["Prediction"]):
-    pass
-
-
-class Prediction(PatientData):
-    """One screening: some of a patient's measurements, and the outcome that they add up to."""
-
-    class Status(models.TextChoices):
-        PENDING = "pending"
-        DONE = "done"
-
-    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
-    measurements = models.ManyToManyField(Measurement, related_name="predictions")
-    #: One for each measurement that is not in error. A later re-analysis does not move these.
-    results = models.ManyToManyField(Result, related_name="predictions")
-    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
-    outcome = models.CharField(max_length=10, blank=True)
-    #: `screening.outcome.Assessment.to_stored`.
-    assessment = models.JSONField(null=True)
-    thresholds = models.JSONField()
-    #: Result id to its summary, where it gained a value from another measurement of the visit.
-    completed = models.JSONField(default=dict)
-    #: Assessments that a correction replaced, oldest first.
-    earlier = models.JSONField(default=list)
-    referral = models.ForeignKey(
-        "analysis.Referral", models.SET_NULL, null=True, related_name="predictions"
-    )
-    content_hash = models.CharField(max_length=64)
-
-    objects = PredictionQuerySet.as_manager()

@@ -8,9 +8,8 @@ from django.db import models
 from django.utils import timezone
 
 from analysis.models.jobs import Job
-from pymedserver.prepared import Prepared
+from core.models import BaseModel
 from users.models import CLINICAL, Study, User
-from users.models.base import Row
 from users.models.patients import StudyDataQuerySet
 
 
@@ -19,18 +18,14 @@ class StudyModelQuerySet(StudyDataQuerySet["StudyModel"]):
 
     def active_in(self, study_id: UUID) -> list[dict[str, Any]]:
         """What `screening` takes as `models`."""
-        return _active_models(study_id)
+        active = self.filter(study_id=study_id, active=True).values_list("model", flat=True)
+        return [model for model in active if model]
 
 
-@Prepared
-def _active_models(study_id: UUID) -> models.QuerySet["StudyModel", Any]:
-    return StudyModel.objects.filter(study_id=study_id, active=True).values_list("model", flat=True)
-
-
-class StudyModel(Row, Job):
+class StudyModel(BaseModel, Job):
     """One training run and, when it is `done`, what it made."""
 
-    task = "analysis.training.tasks.train"
+    task = "analysis.tasks.train"
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="models")
     recipe = models.CharField(max_length=60)

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from uuid import UUID
 
 from analysis.models import Diagnosis
-from analysis.services.predictions import find_measurements
+from analysis.services.visits import find_measurements
+from core.errors import invalid
+from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.models import Finding
-from pymedserver.errors import invalid
 from users import access, audit
 from users.models import CLINICAL, User
-from users.replay import Stored, content_hash, replay_of, unique_id
 from users.services import patients
 
 

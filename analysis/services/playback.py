@@ -6,12 +6,13 @@ from uuid import UUID
 
 from django.http import HttpResponse
 
-from analysis import analyser, isolation
 from analysis.models import Result
+from analysis.services import analyser
 from analysis.services.results import time_allowed
+from core import isolation
+from core.errors import Problem, Refusal
 from measurements import storage
 from measurements.models import Measurement
-from pymedserver.errors import Problem, Refusal
 from screening import kinds
 from screening.readers.audio import write_wav
 from users import access, audit

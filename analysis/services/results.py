@@ -10,17 +10,16 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
-from analysis import analyser, isolation
-from analysis.models import Prediction, Result, StudyModel
+from analysis.models import Result, StudyModel
 from analysis.models.jobs import MAX_ATTEMPTS, PENDING, after_a_sweep
-from analysis.services import predictions, retakes
+from analysis.services import analyser, retakes, visits
+from core import isolation
+from core.errors import Problem, Refusal
 from measurements import storage
 from measurements.models import Measurement
-from pymedserver.errors import Problem, Refusal
-from pymedserver.prepared import Prepared, insert
 from screening import kinds, risk
 from screening import result as science
 from screening.fields import Inputs
@@ -51,10 +50,12 @@ def with_study_defaults(study: Study, kind: kinds.Kind, answers: Inputs) -> dict
     return dict(risk.with_study_defaults(answers, place))
 
 
-def queue(measurement: Measurement, *, number: int, not_before: datetime | None = None) -> Result:
-    """A pending result, under the study's lock. With `not_before`, the sweep rings for it."""
+def add_pending(
+    measurement: Measurement, *, number: int, not_before: datetime | None = None
+) -> Result:
+    """A pending result, under the study's lock. With `not_before`, the sweep enqueues it."""
     answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
-    result = Result(
+    result = Result.objects.create(
         study_id=measurement.study_id,
         patient_id=measurement.patient_id,
         measurement=measurement,
@@ -65,9 +66,8 @@ def queue(measurement: Measurement, *, number: int, not_before: datetime | None 
         due_at=not_before or after_a_sweep(),
         inputs=answers | measurement.patient.as_answers(measurement.taken_at),
     )
-    insert(result)
     if not result.deferred:
-        result.ring()
+        result.enqueue()
     return result
 
 
@@ -90,14 +90,9 @@ def failure(kind: str) -> science.Result:
     return science.Result(kind, science.Status.FAILED, kinds.get(kind).version, reason=FAILED)
 
 
-@Prepared
-def _to_compute(result_id: UUID) -> QuerySet[Result]:
-    return Result.objects.select_related("measurement").filter(pk=result_id)
-
-
 def compute(*, result_id: UUID) -> None:
     """The worker's job. Safe to run twice, or twice at once."""
-    result = _to_compute.first(result_id)
+    result = Result.objects.select_related("measurement").filter(pk=result_id).first()
     if result is None:  # Erased meanwhile.
         return
     models = StudyModel.objects.active_in(result.study_id)
@@ -142,21 +137,10 @@ def record(result: Result, computed: science.Result) -> None:
         if result.number > 1:
             _make_latest_current(result.measurement)
         access.announce(result.study_id, [result.measurement])
-        [(patient_id, retake_due, awaited)] = _surroundings(result.pk)
-        if retake_due or computed.status != science.Status.OK or result.number > 1:
-            retakes.refresh(patient_id, result.kind)
-        if awaited:
-            for prediction in result.predictions.filter(status=PENDING):
-                predictions.finish_if_ready(prediction)
-
-
-@Prepared
-def _surroundings(result_id: UUID) -> QuerySet[Result, tuple[UUID, bool, bool]]:
-    """Whose it is now, as a merge may have moved it, and whether it bears on anything else."""
-    retakes_due = Result.objects.filter(patient=OuterRef("patient"), to_retake=True)
-    waiting = Prediction.results.through.objects.filter(result=OuterRef("pk"))
-    row = Result.objects.filter(pk=result_id)
-    return row.values_list("patient", Exists(retakes_due), Exists(waiting))
+        result.refresh_from_db(fields=["patient"])  # A merge may have moved it meanwhile.
+        retakes.refresh(result.patient_id, result.kind)
+        for visit in result.visits.filter(status=PENDING):
+            visits.finish_if_ready(visit)
 
 
 def _make_latest_current(measurement: Measurement) -> None:
@@ -175,9 +159,9 @@ def follow_person(patient: Patient) -> None:
     for measurement in _numbered(patient.measurements.filter(void__isnull=True)):
         used = measurement.results.values_list("inputs", flat=True).get(number=measurement.last)
         if used | patient.as_answers(measurement.taken_at) != used:
-            queue(measurement, number=measurement.last + 1)
+            add_pending(measurement, number=measurement.last + 1)
             redone.append(measurement)
-    predictions.reassess(patient.predictions.filter(measurements__in=redone).distinct())
+    visits.reassess(patient.visits.filter(measurements__in=redone).distinct())
 
 
 def reanalyse(
@@ -213,8 +197,8 @@ def _queue_again(
 ) -> int:
     idle = list(_numbered(Measurement.objects.filter(pk__in=ids).exclude(results__status=PENDING)))
     for measurement in idle:
-        queue(measurement, number=measurement.last + 1, not_before=next(times))
+        add_pending(measurement, number=measurement.last + 1, not_before=next(times))
     failed = Result.objects.filter(measurement__in=idle, status=science.Status.FAILED)
-    predictions.reassess(predictions.resting_on(failed))
+    visits.reassess(visits.resting_on(failed))
     audit.record(by, "results.requeued", study_id, (m.patient_id for m in idle), count=len(idle))
     return len(idle)

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from django.apps import apps
 from django.utils import timezone
 
-from analysis.models import Job, Referral
+from analysis.models import Job
 from analysis.models.jobs import PENDING, after_a_sweep
-from analysis.services import records, referrals
-from pymedserver import celery
+from analysis.signals import sweep_ran
+from core import queue
 
 #: Per table and sweep, which keeps a sweep short.
 MOST_AT_ONCE = 2000
@@ -24,7 +24,7 @@ def _lost(overdue: Iterable[Job]) -> list[Job]:
 
     Ringing for them too would bury a backlog under copies of itself.
     """
-    waiting = Counter(celery.queue_depths())
+    waiting = Counter(queue.queue_depths())
     lost = []
     for job in reversed(list(overdue)):
         if job.attempts or not waiting[job.queue]:
@@ -43,10 +43,8 @@ def sweep() -> None:
             running=False, due_at=after_a_sweep()
         )
         for job in jobs:
-            job.ring()
-    for referral_id in Referral.objects.filter(mail_due_at__lte=now).values_list("pk", flat=True):
-        referrals.ring_mail(referral_id)
-    records.remove_erased_files()
+            job.enqueue()
+    sweep_ran.send(Job)
 
 
 def make_all_due() -> None:

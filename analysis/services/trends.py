@@ -8,7 +8,7 @@ from uuid import UUID
 
 from analysis.evidence import shown_to
 from analysis.models import Result
-from analysis.services.predictions import in_order
+from analysis.services.visits import in_order
 from measurements.models import Reference
 from screening.ecg.trend import is_worsening
 from screening.result import Grade, Status

@@ -24,7 +24,7 @@ DAYS = 365
 PRESSURES = {(112, 72): 0.55, (134, 82): 0.25, (156, 96): 0.18, (206, 112): 0.02}
 RETAKE_SHARE, SEEN_SHARE, LABELLED_SHARE = 0.1, 0.7, 0.5
 #: The columns that name a row of the same batch.
-OWN_IDS = {"id", "row_id", "patient", "measurement", "result", "prediction", "referral"}
+OWN_IDS = {"id", "row_id", "patient", "measurement", "result", "visit", "referral"}
 PERSON = {"age_years": 45, "sex": "female"}
 ANSWERS = {"height_cm": 165, "weight_kg": 56, "smoker": False, "diabetes": False, "country": "IND"}
 
@@ -82,7 +82,8 @@ class _Filler:
             self._visit(about, worker, latest=at is last)
 
     def _visit(self, about: dict[str, Any], worker: UUID, *, latest: bool) -> None:
-        from analysis.models import Prediction
+        from analysis.models import Visit
+        from care.models import ReferredVisit
         from screening.outcome import DEFAULT_THRESHOLDS
 
         [(answers, assessment)] = self.random.choices(self.visits, list(PRESSURES.values()))
@@ -91,21 +92,22 @@ class _Filler:
             self._measured(about, worker, answers, to_retake=False),
             self._measured(about, worker, self.pulses[poor], to_retake=poor and latest),
         ]
-        referred = assessment.outcome in ("urgent", "refer")
-        screening = self._add(
-            Prediction,
+        visit = self._add(
+            Visit,
             **about,
             requested_by_id=worker,
             status="done",
             outcome=assessment.outcome,
             assessment=assessment.to_stored(),
             thresholds=dict(DEFAULT_THRESHOLDS),
-            referral=self._referral(about, worker, assessment, latest) if referred else None,
         )
+        if assessment.outcome in ("urgent", "refer"):
+            referral = self._referral(about, worker, assessment, latest)
+            self._add(ReferredVisit, visit=visit, referral=referral)
         for result in results:
-            link = {"prediction_id": screening.pk}
-            self._add(Prediction.results.through, **link, result_id=result.pk)
-            self._add(Prediction.measurements.through, **link, measurement_id=result.measurement_id)
+            link = {"visit_id": visit.pk}
+            self._add(Visit.results.through, **link, result_id=result.pk)
+            self._add(Visit.measurements.through, **link, measurement_id=result.measurement_id)
 
     def _measured(self, about: dict[str, Any], worker: UUID, entry: Any, *, to_retake: bool) -> Any:
         from analysis.models import Result
@@ -145,7 +147,8 @@ class _Filler:
         )
 
     def _referral(self, about: dict[str, Any], by: UUID, assessment: Any, latest: bool) -> Any:
-        from analysis.models import Diagnosis, Referral
+        from analysis.models import Diagnosis
+        from care.models import Referral
 
         urgent, at = assessment.outcome == "urgent", about["received_at"]
         due_on = at.date() + timedelta(days=0 if urgent else 14)

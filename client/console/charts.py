@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from analysis.services.dashboard import Outcomes, Span
 from analysis.services.trends import Point, Trend
+from reports.services.dashboard import Outcomes, Span
 from screening.outcome.assessment import cut
 from screening.page import plots
 from screening.page.plots import Scale

@@ -11,12 +11,12 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views import View
 
-from pymedserver.api.failures import as_refusal
-from pymedserver.api.inputs import Input, checked
-from pymedserver.errors import Problem, Refusal
+from core.api.failures import as_refusal
+from core.api.inputs import Input, checked
+from core.errors import Problem, Refusal
+from core.models import RowT
 from users import access
 from users.models import CLINICAL, Membership, Role, Study, User
-from users.models.base import RowT
 
 #: These are about the page itself. Any other refusal is about what was typed into it.
 CLOSED_DOORS = (Problem.FORBIDDEN, Problem.NOT_FOUND, Problem.ERASED, Problem.UNAVAILABLE)

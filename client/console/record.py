@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
 
 from analysis.evidence import shown_to
-from analysis.models import Diagnosis, Prediction, Referral, Result
-from analysis.services import playback, predictions, trends, worklist
+from analysis.models import Diagnosis, Result, Visit
+from analysis.services import playback, trends, visits
+from care.models import Referral
+from care.services import worklist
 from measurements.models import Label, Measurement, Reference
 from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds, page
@@ -58,16 +61,16 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Visit:
-    """The measurements of one day, and the screenings that ended with one of them."""
+class Day:
+    """The measurements of one day, and the visits that ended with one of them."""
 
-    day: date
+    date: date
     results: list[Result]
-    screenings: list[Prediction]
+    visits: list[Visit]
 
     @property
-    def gravest(self) -> Prediction | None:
-        return worklist.gravest(self.screenings)
+    def gravest(self) -> Visit | None:
+        return worklist.gravest(self.visits)
 
 
 @dataclass(frozen=True)
@@ -87,44 +90,42 @@ class Record:
         self.patient, self._role = patient, role
         self._all_results = rows(Result, "measurement__recorded_by", "measurement__void__by")
         current = self._all_results.filter(current=True).defer("features", "detail")
-        self.results = predictions.in_order(current)
-        self.screenings: list[Prediction] = list(rows(Prediction, "requested_by"))
+        self.results = visits.in_order(current)
+        self.visits: list[Visit] = list(rows(Visit, "requested_by"))
         self.diagnoses: list[Diagnosis] = list(rows(Diagnosis, "by"))
         self.referrals: list[Referral] = list(rows(Referral, "closed_by"))
         self.labels: list[Label] = list(rows(Label, "by"))
         self.references: list[Reference] = list(rows(Reference, "by"))
-        self.visits = self._visits()
+        self.days = self._days()
 
-    def _visits(self) -> list[Visit]:
+    def _days(self) -> list[Day]:
         """Newest first."""
         days = {r.measurement_id: timezone.localdate(r.measurement.taken_at) for r in self.results}
-        visits = {day: Visit(day, [], []) for day in sorted(set(days.values()), reverse=True)}
+        by_date = {day: Day(day, [], []) for day in sorted(set(days.values()), reverse=True)}
         for result in self.results:
-            visits[days[result.measurement_id]].results.append(result)
-        links = Prediction.measurements.through.objects.filter(prediction__in=self.screenings)
-        pairs = links.filter(measurement__in=days).values_list("prediction", "measurement")
-        last_days = dict(sorted((screening, days[taken]) for screening, taken in pairs))
-        for screening in self.screenings:
-            if screening.pk in last_days:
-                visits[last_days[screening.pk]].screenings.append(screening)
-        return list(visits.values())
+            by_date[days[result.measurement_id]].results.append(result)
+        links = Visit.measurements.through.objects.filter(visit__in=self.visits)
+        pairs = links.filter(measurement__in=days).values_list("visit", "measurement")
+        last_days = dict(sorted((visit, days[taken]) for visit, taken in pairs))
+        for visit in self.visits:
+            if visit.pk in last_days:
+                by_date[last_days[visit.pk]].visits.append(visit)
+        return list(by_date.values())
 
-    def visit_with(self, measurement_id: UUID | None) -> Visit | None:
-        """That measurement's visit, or else the latest."""
-        named = (
-            v for v in self.visits if any(r.measurement_id == measurement_id for r in v.results)
-        )
-        return next(named, self.visits[0] if self.visits else None)
+    def day_with(self, measurement_id: UUID | None) -> Day | None:
+        """That measurement's day, or else the latest."""
+        named = (d for d in self.days if any(r.measurement_id == measurement_id for r in d.results))
+        return next(named, self.days[0] if self.days else None)
 
     def readings(self, results: list[Result]) -> list[Reading]:
         """These with their plots: kind by kind, and what counts before what is in error."""
         whole = self._all_results.filter(pk__in=[row.pk for row in results]).defer("features")
-        readings = [self._reading(row) for row in reversed(predictions.in_order(whole))]
+        readings = [self._reading(row) for row in reversed(visits.in_order(whole))]
         return sorted(readings, key=lambda r: (bool(r.measurement.voided_at), r.kind.order))
 
     def _reading(self, result: Result) -> Reading:
-        lending = (s for s in self.screenings if str(result.pk) in s.completed)
-        entry = predictions.entry_of(next(lending, Prediction()), result)
+        lending = (v for v in self.visits if str(result.pk) in v.completed)
+        entry = visits.entry_of(next(lending, Visit()), result)
         about = result.measurement_id
         return Reading(
             result,
@@ -140,12 +141,14 @@ class Record:
         given_up = (row for row in self.referrals[:1] if row.status in ("lost", "declined"))
         return next(still_open, None) or next(given_up, None)
 
+    @cached_property
+    def referred_visits(self) -> list[Visit]:
+        """The visits behind `referral`."""
+        return list(self.referral.visits.select_related("requested_by")) if self.referral else []
+
     @property
-    def referred_for(self) -> Prediction | None:
-        referral = self.referral
-        return worklist.gravest(
-            s for s in self.screenings if referral and s.referral_id == referral.pk
-        )
+    def referred_for(self) -> Visit | None:
+        return worklist.gravest(self.referred_visits)
 
     def trends(self) -> list[trends.Trend]:
         return trends.of_results(self._role, self.results, self.references)
@@ -157,7 +160,7 @@ class Record:
             *(Event(row.closed_at, "closed", row) for row in self.referrals if row.closed_at),
             *(Event(row.received_at, "diagnosis", row) for row in self.diagnoses),
             *(Event(row.received_at, "referred", row) for row in self.referrals),
-            *(Event(v.results[-1].measurement.taken_at, "visit", v) for v in self.visits),
+            *(Event(d.results[-1].measurement.taken_at, "visit", d) for d in self.days),
             *(Event(row.received_at, "edit", row) for row in self._edits()),
             *([Event(patient.withdrawn_at, "withdrawn", patient)] if patient.withdrawn_at else []),
         ]

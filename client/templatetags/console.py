@@ -9,7 +9,7 @@ from django.template import Context
 from django.utils import dateformat, timezone
 from django.utils.timesince import timesince
 
-from analysis.services.worklist import reasons_of
+from care.services.worklist import reasons_of
 from measurements.models import Finding
 from screening import kinds
 from screening.outcome import HEADLINES, Outcome

@@ -9,11 +9,11 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.api.inputs import Id, Input, Output, text, validated
+from core.api.lists import Ids, PatientDataFilters
 from measurements.api.bodies import answers
 from measurements.models import Finding, Label, Reference
 from measurements.services import annotations, downloads
-from pymedserver.api.inputs import Id, Input, Output, text, validated
-from pymedserver.api.lists import Ids, PatientDataFilters
 from users.api.accounts import Person
 from users.api.base import ScopedList, SignedInView, stored_response
 

@@ -17,11 +17,11 @@ from rest_framework import serializers as s
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 
+from core.api.inputs import Input, checked
+from core.api.parsers import MB, BoundedJSONParser, declared_length, parse_json
+from core.errors import Problem, Refusal, invalid
 from measurements.api import base64_stream
 from measurements.services.uploads import Upload
-from pymedserver.api.inputs import Input, checked
-from pymedserver.api.parsers import MB, BoundedJSONParser, declared_length, parse_json
-from pymedserver.errors import Problem, Refusal, invalid
 from screening.fields import Field
 from screening.kinds import Kind
 from screening.readers import MAX_RECORDING_BYTES, MAX_VIDEO_BYTES

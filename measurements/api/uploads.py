@@ -5,9 +5,9 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.api.inputs import Id, Input, Moment, Output
 from measurements.api.bodies import PARSERS, Description, input_for, recording_body
 from measurements.services import uploads
-from pymedserver.api.inputs import Id, Input, Moment, Output
 from screening.kinds import Kind
 from users.api.base import SignedInView, stored_response
 

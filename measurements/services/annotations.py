@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
+from core.errors import invalid, refusal_of
+from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.models import Annotation, Finding, Label, Measurement, Reference, Void
 from measurements.signals import measurement_voided
-from pymedserver.errors import invalid, refusal_of
 from screening import fields
 from screening.errors import InvalidInput
 from screening.fields import Field
 from users import access, audit
 from users.models import CLINICAL, User
-from users.replay import Stored, content_hash, replay_of, unique_id
 
 AnnotationT = TypeVar("AnnotationT", bound=Annotation)
 

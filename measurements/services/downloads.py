@@ -5,8 +5,8 @@ from uuid import UUID
 from django.core.files.storage import default_storage
 from django.http import FileResponse
 
+from core.errors import Problem, Refusal
 from measurements.models import Measurement
-from pymedserver.errors import Problem, Refusal
 from users import audit
 from users.models import User
 

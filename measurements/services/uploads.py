@@ -12,17 +12,16 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from core.errors import Refusal, invalid
+from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements import storage
 from measurements.models import Measurement
 from measurements.signals import measurement_stored
-from pymedserver.errors import Refusal, invalid
-from pymedserver.prepared import insert, inserts_together
 from screening.errors import InvalidInput
 from screening.fields import Inputs
 from screening.kinds import Kind
 from users import access, audit
 from users.models import Patient, User
-from users.replay import Stored, content_hash, replay_of, unique_id
 from users.services import patients
 
 #: Clocks that differ by less agree, allowing for a slow upload.
@@ -146,8 +145,8 @@ def _insert(by: User, measurement: Measurement, patient_id: UUID) -> None:
         measurement.study = study
         measurement.patient = patients.resolve(by, study.pk, patient_id)
         patients.require_consent(measurement.patient)
-        with unique_id(), inserts_together():
-            insert(measurement)
-            access.announce(study.pk, [measurement])
-            audit.record_on(by, "measurement.added", measurement)
-            measurement_stored.send(Measurement, measurement=measurement)
+        with unique_id():
+            measurement.save(force_insert=True)
+        access.announce(study.pk, [measurement])
+        audit.record_on(by, "measurement.added", measurement)
+        measurement_stored.send(Measurement, measurement=measurement)

@@ -16,7 +16,8 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DatabaseError, OperationalError, connection, transaction
 
-from analysis.services import records, sweep
+from analysis.services import sweep
+from care.services import records
 from measurements import storage
 from pymedserver import data_folder
 from pymedserver.backup import Stop, archive, database, files, tables

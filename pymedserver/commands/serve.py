@@ -33,8 +33,8 @@ def run(args: argparse.Namespace) -> int:
     if args.lan:
         os.environ["PYMEDSERVER_HTTPS"] = "true"
     start_django(args, migrate=True)
+    from core.queue import ANALYSIS_QUEUE, BACKGROUND_QUEUE
     from pymedserver import workers
-    from pymedserver.celery import ANALYSIS_QUEUE, BACKGROUND_QUEUE
 
     workers.stop_on_sigterm()
     servers, greeting = _listen_on_lan(args) if args.lan else _listen(args.host, args.port)

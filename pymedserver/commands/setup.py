@@ -4,8 +4,8 @@ import argparse
 import sys
 from getpass import getpass
 
+from core.errors import Refusal
 from pymedserver.commands import add_data_dir, start_django
-from pymedserver.errors import Refusal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

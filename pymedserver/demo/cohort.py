@@ -10,11 +10,13 @@ from uuid import uuid4
 from django.db.models import F, Min, OuterRef, Subquery
 from django.utils import timezone
 
-from analysis.models import Diagnosis, Prediction, Referral, Result
-from analysis.services import diagnoses, predictions, referrals, results
+from analysis.models import Diagnosis, Result, Visit
+from analysis.services import diagnoses, results, visits
+from care.models import Referral
+from care.services import referrals
 from measurements.models import Label, Measurement, Reference, Void
 from measurements.services import annotations, uploads
-from pymedserver.demo.stories import Story, Take, Visit
+from pymedserver.demo.stories import Episode, Story, Take
 from screening import kinds, simulate
 from screening.ecg.simulate import ecg
 from screening.readers import write_csv
@@ -39,7 +41,7 @@ USUAL_ANSWERS = {
     "fasting_glucose_mmol_l": 5.1,
 }
 USUAL_BUILD = {"female": (157, 58, 78), "male": (169, 68, 86)}
-#: From a screening to the clinic.
+#: From a visit to the clinic.
 FOLLOW_UP = timedelta(days=4)
 BETWEEN_TAKES = timedelta(minutes=3)
 
@@ -53,8 +55,8 @@ def enrol(
         name, place = f"Simulated patient {prefix}-{number}", f"Simulated village {number % 4 + 1}"
         person = {"name": name, "place": place, "sex": story.sex, "age_years": story.age_years}
         patient = _register(study, worker, person | {"record_number": f"SIM-{number:03}"})
-        for visit in story.visits:
-            _Screening(patient, visit, worker, clinician, seed=number).happen()
+        for episode in story.episodes:
+            _SimulatedVisit(patient, episode, worker, clinician, seed=number).happen()
         if story.duplicated:
             _register(study, other, person | {"age_years": story.age_years + 1})
         enrolled.append(patient)
@@ -66,30 +68,35 @@ def _register(study: Study, worker: User, person: Mapping[str, Any]) -> Patient:
     return patients.register(by=worker, id=uuid4(), study_id=study.pk, consent=True, **person).row
 
 
-class _Screening:
+class _SimulatedVisit:
     def __init__(
-        self, patient: Patient, visit: Visit, worker: User, clinician: User, *, seed: int
+        self, patient: Patient, episode: Episode, worker: User, clinician: User, *, seed: int
     ) -> None:
-        self.patient, self.visit, self.worker, self.clinician = patient, visit, worker, clinician
+        self.patient, self.episode, self.worker, self.clinician = (
+            patient,
+            episode,
+            worker,
+            clinician,
+        )
         self.seed = seed
-        self.at = timezone.now() - timedelta(days=visit.days_ago, minutes=15 + 2 * seed)
+        self.at = timezone.now() - timedelta(days=episode.days_ago, minutes=15 + 2 * seed)
         build = zip(("height_cm", "weight_kg", "waist_cm"), USUAL_BUILD[patient.sex], strict=True)
         self.cuff = dict(
-            zip(("systolic_mmhg", "diastolic_mmhg"), visit.pressure or (), strict=False)
+            zip(("systolic_mmhg", "diastolic_mmhg"), episode.pressure or (), strict=False)
         )
-        self.answers = {**USUAL_ANSWERS, **dict(build), **self.cuff, **visit.answers}
+        self.answers = {**USUAL_ANSWERS, **dict(build), **self.cuff, **episode.answers}
 
     def happen(self) -> None:
-        taken = [self._upload("questionnaire"), *map(self._record, self.visit.takes)]
+        taken = [self._upload("questionnaire"), *map(self._record, self.episode.takes)]
         ids = [measurement.pk for measurement in taken]
-        if not self.visit.uneventful:
+        if not self.episode.uneventful:
             # Not left to the worker: a referral must exist to be closed or dated back.
             for result_id in Result.objects.filter(measurement__in=ids).values_list(
                 "pk", flat=True
             ):
                 results.compute(result_id=result_id)
-        screening = predictions.run_analysis(by=self.worker, measurement_ids=ids)
-        Prediction.objects.filter(pk=screening.pk).update(received_at=self.at)
+        visit = visits.run_analysis(by=self.worker, measurement_ids=ids)
+        Visit.objects.filter(pk=visit.pk).update(received_at=self.at)
         self._follow_up(ids, min(self.at + FOLLOW_UP, timezone.now()))
 
     def _upload(self, kind_name: str, upload: uploads.Upload | None = None) -> Measurement:
@@ -110,7 +117,7 @@ class _Screening:
     def _record(self, take: Take) -> Measurement:
         simulator, usual, write, suffix = SIMULATORS[take.kind]
         options = {"heart_rate_bpm": 62 + 7 * self.seed % 22, **usual, **take.options}
-        content = write(simulator(seed=self.seed + self.visit.days_ago, **options))
+        content = write(simulator(seed=self.seed + self.episode.days_ago, **options))
         taken = self._upload(take.kind, uploads.Upload(f"simulated.{suffix}", io.BytesIO(content)))
         about: dict[str, Any] = {"by": self.clinician, "measurement_id": taken.pk}
         if take.label:
@@ -122,20 +129,20 @@ class _Screening:
         return taken
 
     def _follow_up(self, measurement_ids: Sequence[Any], at: datetime) -> None:
-        if self.visit.diagnosis:
+        if self.episode.diagnosis:
             stored = diagnoses.add_diagnosis(
                 by=self.clinician,
                 id=uuid4(),
                 study_id=self.patient.study_id,
                 patient_id=self.patient.pk,
-                diagnosis=self.visit.diagnosis,
+                diagnosis=self.episode.diagnosis,
                 notes="Simulated note.",
                 measurement_ids=measurement_ids,
             )
             Diagnosis.objects.filter(pk=stored.row.pk).update(received_at=at)
-        if self.visit.closed_as:
+        if self.episode.closed_as:
             for referral in Referral.objects.open().filter(patient=self.patient):
-                status = self.visit.closed_as
+                status = self.episode.closed_as
                 referrals.close(by=self.clinician, referral_id=referral.pk, status=status)
                 Referral.objects.filter(pk=referral.pk).update(closed_at=at)
 
@@ -156,7 +163,7 @@ def _date_back(study: Study) -> None:
     screened = Patient.objects.filter(study=study, measurements__isnull=False)
     screened.update(received_at=met, consent_at=met)
     opened = Referral.objects.filter(study=study)
-    opened.update(received_at=first(Prediction, "referral"), mail_due_at=None)
+    opened.update(received_at=first(Visit, "referrals"), mail_due_at=None)
     for referral in opened:
         allowed = timedelta(days=0 if referral.urgent else study.referral_days)
         referral.due_on = timezone.localdate(referral.received_at) + allowed

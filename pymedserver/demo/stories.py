@@ -20,7 +20,7 @@ class Take:
 
 
 @dataclass(frozen=True)
-class Visit:
+class Episode:
     days_ago: int
     #: Systolic and diastolic. With none, the screening is incomplete.
     pressure: tuple[int, int] | None
@@ -37,7 +37,7 @@ class Visit:
 class Story:
     sex: str
     age_years: int
-    visits: tuple[Visit, ...]
+    episodes: tuple[Episode, ...]
     #: Enrolled a second time, by another worker.
     duplicated: bool = False
 
@@ -52,13 +52,13 @@ def _probes(ptt_ear_toe_ms: float) -> Take:
     )
 
 
-def _failing(days_ago: int, pressure: tuple[int, int], bpm: float, **rest: Any) -> Visit:
+def _failing(days_ago: int, pressure: tuple[int, int], bpm: float, **rest: Any) -> Episode:
     ecg = Take("ecg", {"heart_rate_bpm": bpm})
-    return Visit(days_ago, pressure, (ecg,), {"cvd_history": True, "bp_medication": True}, **rest)
+    return Episode(days_ago, pressure, (ecg,), {"cvd_history": True, "bp_medication": True}, **rest)
 
 
 def _once(sex: str, age_years: int, *visit: Any, **rest: Any) -> Story:
-    return Story(sex, age_years, (Visit(*visit, **rest),))
+    return Story(sex, age_years, (Episode(*visit, **rest),))
 
 
 SHAKY, TOO_SHORT = _pulse(0.5, noise=3), _pulse(0.5, duration_s=5)
@@ -71,18 +71,18 @@ TOLD = (
         "female",
         58,
         (
-            Visit(80, (168, 102), (_pulse(0.8, Finding.HYPERTENSION), _probes(135)), **SEEN_HIGH),
-            Visit(45, (138, 88), (_pulse(0.7), _probes(165)), TREATED),
-            Visit(5, (132, 82), (_pulse(0.6), _probes(175)), TREATED),
+            Episode(80, (168, 102), (_pulse(0.8, Finding.HYPERTENSION), _probes(135)), **SEEN_HIGH),
+            Episode(45, (138, 88), (_pulse(0.7), _probes(165)), TREATED),
+            Episode(5, (132, 82), (_pulse(0.6), _probes(175)), TREATED),
         ),
     ),
     Story(
         "male",
         64,
         (
-            Visit(70, (136, 86), (_pulse(0.7),), {"smoker": True}),
-            Visit(35, (164, 98), (_pulse(0.8),), {"smoker": True}, closed_as="declined"),
-            Visit(0, (206, 118), (_pulse(0.9), _probes(115)), {"symptoms": ["severe_headache"]}),
+            Episode(70, (136, 86), (_pulse(0.7),), {"smoker": True}),
+            Episode(35, (164, 98), (_pulse(0.8),), {"smoker": True}, closed_as="declined"),
+            Episode(0, (206, 118), (_pulse(0.9), _probes(115)), {"symptoms": ["severe_headache"]}),
         ),
     ),
     _once("female", 41, 2, (114, 72), (SHAKY, _pulse(0.2, Finding.HEALTHY))),
@@ -132,5 +132,5 @@ def _ordinary(draw: random.Random, number: int) -> Story:
     takes = () if number % 7 else (_pulse(age_years / 90),)
     followed = SEEN_HIGH if systolic >= 140 and days_ago > 20 else {}
     pressure = systolic, round(0.62 * systolic)
-    visit = Visit(days_ago, pressure, takes, answers, uneventful=systolic < 140, **followed)
+    visit = Episode(days_ago, pressure, takes, answers, uneventful=systolic < 140, **followed)
     return Story(draw.choice(["female", "male"]), age_years, (visit,))

@@ -2,7 +2,7 @@
 
 from uuid import uuid4
 
-from analysis.models import Referral
+from care.models import Referral
 from harness.uploads import URGENT, pulse_csv
 from tests.clinic import Caller, Clinic, account
 

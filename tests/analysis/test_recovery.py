@@ -8,13 +8,13 @@ import pytest
 from django.core.files.storage import default_storage
 from django.db.models import F
 
-from analysis import analyser, isolation, tasks
+from analysis import tasks
 from analysis.models import Result
-from analysis.services import results
+from analysis.services import analyser, results
+from core import isolation, queue
 from harness.uploads import URGENT, WELL, pulse_csv
 from measurements import storage
 from measurements.models import Measurement
-from pymedserver import celery
 from tests.clinic import work
 
 
@@ -24,7 +24,7 @@ def sweep(monkeypatch, django_capture_on_commit_callbacks):
 
     def run(after=timedelta(hours=1)):
         rung = []
-        monkeypatch.setattr(celery.app, "send_task", lambda _, args, **__: rung.extend(args))
+        monkeypatch.setattr(queue.app, "send_task", lambda _, args, **__: rung.extend(args))
         for result in Result.objects.all():
             Result.objects.filter(pk=result.pk).update(due_at=result.due_at - after)
         with django_capture_on_commit_callbacks(execute=True):
@@ -40,7 +40,7 @@ def test_an_upload_succeeds_with_the_broker_down_and_the_sweep_finds_it(
     def down(*_, **__):
         raise ConnectionError
 
-    monkeypatch.setattr(celery.app, "send_task", down)
+    monkeypatch.setattr(queue.app, "send_task", down)
     with django_capture_on_commit_callbacks(execute=True):
         id = clinic.upload(data=WELL)
     assert sweep(after=timedelta()) == []

@@ -7,15 +7,15 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
-from analysis import isolation, tasks
+from analysis import tasks
 from analysis.models import StudyModel
-from analysis.training import job
-from analysis.training.rows import study_rows
-from analysis.training.tasks import train
+from analysis.services import training_job
+from analysis.services.training_data import study_rows
+from analysis.tasks import train
+from core import isolation, queue
 from harness.cohorts import pwv_rows
 from harness.servers import eventually
 from harness.uploads import RAISED, patient_body, probes_csv, pulse_csv, upload_body, upload_path
-from pymedserver import celery
 from screening import simulate
 from screening.learning import recipes
 from screening.learning.model import Model, built_in, built_in_card
@@ -241,24 +241,24 @@ def test_a_model_keeps_its_digest_in_the_database(clinic, name):
 @pytest.fixture
 def waiting(clinic, monkeypatch):
     """A run that has enough people."""
-    monkeypatch.setattr(job, "study_rows", lambda *_: pwv_rows(60, seed=1))
+    monkeypatch.setattr(training_job, "study_rows", lambda *_: pwv_rows(60, seed=1))
     return clinic.admin.ok("training/models/", recipe(clinic.id))["id"]
 
 
 def test_a_run_never_waits_for_another_and_the_sweep_finds_it(
     waiting, monkeypatch, django_capture_on_commit_callbacks
 ):
-    with job.child.turn:
+    with training_job.child.turn:
         other_thread = threading.Thread(target=train, args=[waiting])
         other_thread.start()
         other_thread.join()
     assert StudyModel.objects.values_list("status", "attempts").get() == ("pending", 0)
     rung = []
-    monkeypatch.setattr(celery.app, "send_task", lambda *_, args, queue, **__: rung.append(queue))
+    monkeypatch.setattr(queue.app, "send_task", lambda *_, args, queue, **__: rung.append(queue))
     StudyModel.objects.update(due_at=timezone.now() - timedelta(seconds=1))
     with django_capture_on_commit_callbacks(execute=True):
         tasks.sweep()
-    assert rung == [celery.BACKGROUND_QUEUE]
+    assert rung == [queue.BACKGROUND_QUEUE]
 
 
 def test_a_run_that_ends_rings_for_the_next(clinic, monkeypatch):
@@ -267,7 +267,7 @@ def test_a_run_that_ends_rings_for_the_next(clinic, monkeypatch):
         clinic.admin.ok("training/models/", recipe(clinic.id, name))["id"]
         for name in ("systolic", "glucose")
     )
-    monkeypatch.setattr(celery, "ring", lambda _, id, **__: rung.append(str(id)))
+    monkeypatch.setattr(queue, "enqueue", lambda _, id, **__: rung.append(str(id)))
     train(first)
     train(second)
     assert rung == [second]
@@ -278,9 +278,12 @@ def test_a_run_whose_process_keeps_dying_shows_progress_then_fails(waiting, monk
         on_progress(0.4)
         raise isolation.Lost("the process died")
 
-    monkeypatch.setattr(job.child, "run", die)
+    monkeypatch.setattr(training_job.child, "run", die)
     for _ in range(3):
         train(waiting)
         assert StudyModel.objects.values_list("status", "progress").get() == ("pending", 0.4)
     train(waiting)
-    assert StudyModel.objects.values_list("status", "message").get() == ("failed", job.BROKE)
+    assert StudyModel.objects.values_list("status", "message").get() == (
+        "failed",
+        training_job.BROKE,
+    )

@@ -12,11 +12,11 @@ from moto.server import ThreadedMotoServer
 from prometheus_client.parser import text_string_to_metric_families
 from requests.adapters import HTTPAdapter
 
+from core.rate_limits import WINDOW_S
 from harness.servers import eventually
 from harness.stack import APPS, COMPOSE, Stack, free_ports
 from harness.support import ROOT
 from harness.uploads import URGENT, patient_body, pulse_csv, upload_body, upload_path
-from pymedserver.rate_limits import WINDOW_S
 
 pytestmark = pytest.mark.services
 ANONYMOUS_LIMIT = 40

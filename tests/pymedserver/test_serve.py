@@ -16,7 +16,8 @@ from harness.uploads import upload_path
 from pymedserver.commands import setup
 from tests.clinic import PASSWORD, Caller
 
-PACKAGES = ("pymedserver", "users", "measurements", "analysis", "screening", "client")
+APPS = ("client", "reports", "sync", "care", "analysis", "measurements", "users")
+PACKAGES = ("pymedserver", *APPS, "core", "screening")
 
 
 def run(server, *arguments):

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from harness.uploads import WELL
 from tests.clinic import refusal
 from users.models import AuditEvent, Patient
-from users.roster import dates, services
-from users.roster.dates import Order
+from users.services.roster import dates, importing
+from users.services.roster.dates import Order
 
 HEADER = "Name,Sex,Date of birth,Age,Phone,Village,Card no,Consent"
 ROWS = [
@@ -169,7 +169,7 @@ def test_a_failure_on_the_way_enrols_nobody(clinic, monkeypatch):
     def fail(*_):
         raise OperationalError
 
-    monkeypatch.setattr(services.access, "announce", fail)
+    monkeypatch.setattr(importing.access, "announce", fail)
     assert send(clinic, csv(*ROWS)).status_code == 503
     assert not imported(clinic)
 
@@ -261,7 +261,7 @@ def test_a_legacy_code_page_is_flagged_and_can_be_named(clinic):
         (csv(), 400, "nobody"),
         (workbook()[:-200], 400, "damaged"),
         (csv(*["a,F"] * 10_001), 413, "10,000 rows"),
-        (b"a" * (services.MAX_BYTES + 1), 413, "2 MB"),
+        (b"a" * (importing.MAX_BYTES + 1), 413, "2 MB"),
     ],
     ids=range(7),
 )

@@ -7,7 +7,7 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pymedserver.api.inputs import Input, Output, text, validated
+from core.api.inputs import Input, Output, text, validated
 from users.api.base import PublicView, ScopedList, SignedInView, address_of, no_content
 from users.models import Device, Role
 from users.services import accounts, devices

@@ -9,10 +9,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from core.models import ScopedQuerySet
+from core.replay import Stored
 from users import access, audit
 from users.models import Device, User
-from users.models.base import ScopedQuerySet
-from users.replay import Stored
 
 
 class SignedInView(APIView):

@@ -7,8 +7,8 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pymedserver.api.inputs import Input, Output, validated
-from pymedserver.api.lists import Filters
+from core.api.inputs import Input, Output, validated
+from core.api.lists import Filters
 from users.api.accounts import Person
 from users.api.base import ScopedList, SignedInView, no_content
 from users.models import STAFF, JoinRequest, Membership, Role

@@ -7,14 +7,14 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pymedserver.api.inputs import Id, Input, Moment, Output, text, validated
-from pymedserver.api.lists import Filters
+from core.api.inputs import Id, Input, Moment, OfStudy, Output, text, validated, validated_query
+from core.api.lists import Filters
 from screening.fields import AGE
 from users import audit
 from users.api.base import ScopedList, SignedInView, stored_response
 from users.api.members import CredentialsOutput
 from users.models import Patient, Sex
-from users.services import members, patients
+from users.services import duplicates, members, patients
 
 
 class Contact(Input):
@@ -123,3 +123,22 @@ class PatientSignIn(SignedInView):
         """Give the patient a sign-in that sees only their own results, or a new password."""
         credentials = members.give_patient_sign_in(by=self.user, patient_id=id)
         return Response(CredentialsOutput(credentials).data)
+
+
+class PairOutput(Output):
+    older = PatientOutput()
+    newer = PatientOutput()
+    why = s.CharField()
+
+
+class PairsOutput(Output):
+    results = PairOutput(many=True)
+    next = s.CharField(allow_null=True)
+
+
+class Duplicates(SignedInView):
+    @extend_schema(parameters=[OfStudy], responses=PairsOutput)
+    def get(self, request: Request) -> Response:
+        """The newest hundred pairs of records that may be of one person."""
+        pairs = duplicates.likely(by=self.user, **validated_query(OfStudy, request))
+        return Response(PairsOutput({"results": pairs, "next": None}).data)

@@ -9,8 +9,8 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pymedserver.api.inputs import Input, Output, text, validated
-from pymedserver.api.lists import Filters, Ids, Words
+from core.api.inputs import Input, Output, text, validated
+from core.api.lists import Filters, Ids, Words
 from users import access
 from users.api.accounts import Person
 from users.api.base import ScopedList, SignedInView

@@ -8,10 +8,10 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
 
-from users.models.base import Row, ScopedQuerySet
+from core.models import BaseModel, ScopedQuerySet
 
 
-class User(Row, AbstractBaseUser):
+class User(BaseModel, AbstractBaseUser):
     """An account. What it may do comes from its memberships alone: there is no superuser."""
 
     username = models.CharField(max_length=150, unique=True)
@@ -38,7 +38,7 @@ class DeviceQuerySet(ScopedQuerySet["Device"]):
         return self.filter(revoked_at=None, last_seen_at__gt=idle_since)
 
 
-class Device(Row):
+class Device(BaseModel):
     """One sign-in on one device. Only the hash of its token is kept."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="devices")
@@ -55,7 +55,7 @@ class Device(Row):
         return self.last_seen_at + timedelta(days=settings.TOKEN_IDLE_DAYS)
 
 
-class PairingCode(Row):
+class PairingCode(BaseModel):
     """What a pairing QR code holds: good once, briefly, in exchange for a device token."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="pairing_codes")
@@ -63,7 +63,7 @@ class PairingCode(Row):
     expires_at = models.DateTimeField()
 
 
-class SignInFailure(Row):
+class SignInFailure(BaseModel):
     """Counted to throttle guessing. In the database, so the count holds across processes."""
 
     #: Hashed, since people type their password as their name.

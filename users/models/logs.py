@@ -5,8 +5,8 @@ from typing import Self
 
 from django.db import models
 
+from core.models import BaseModel
 from users.models.accounts import User
-from users.models.base import Row
 from users.models.patients import StudyDataQuerySet
 from users.models.studies import ADMINS, Study
 
@@ -18,7 +18,7 @@ class AuditEventQuerySet(StudyDataQuerySet["AuditEvent"]):
         return self.filter(patient_ids__contains=str(patient_id))
 
 
-class AuditEvent(Row):
+class AuditEvent(BaseModel):
     """Who did what. Triggers refuse any update or delete (`users.audit_guard`)."""
 
     study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="+", db_index=False)

@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 from django.db import models
 from django.utils import timezone
 
+from core.models import BaseModel, RowT, ScopedQuerySet
 from screening.fields import AGE
 from users.models.accounts import User
-from users.models.base import Row, RowT, ScopedQuerySet
 from users.models.studies import EVERYONE, Role, Study
 from users.search import fold
 
@@ -44,7 +44,7 @@ class PatientQuerySet(StudyDataQuerySet["Patient"]):
         return self.filter(*(models.Q(search_text__contains=w) for w in fold(words).split()[:10]))
 
 
-class Patient(Row):
+class Patient(BaseModel):
     study = models.ForeignKey(Study, models.PROTECT, related_name="patients", db_index=False)
     name = models.CharField(max_length=200)
     sex = models.CharField(max_length=6, choices=Sex)
@@ -84,7 +84,7 @@ class Patient(Row):
         return {"age_years": age, "sex": self.sex}
 
 
-class PatientData(Row):
+class PatientData(BaseModel):
     """A row about one patient. Merging and erasing find every such table by this base."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="+", db_index=False)
@@ -104,7 +104,7 @@ class PatientEdit(PatientData):
     content_hash = models.CharField(max_length=64)
 
 
-class Erasure(Row):
+class Erasure(BaseModel):
     """All that is left of an erased patient: their id, to turn away late retries."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="+")

@@ -6,8 +6,8 @@ from typing import Self
 from django.db import models
 from django.db.models import TextChoices
 
+from core.models import BaseModel, ScopedQuerySet
 from users.models.accounts import User
-from users.models.base import Row, ScopedQuerySet
 
 
 class Role(TextChoices):
@@ -37,7 +37,7 @@ class StudyQuerySet(ScopedQuerySet["Study"]):
         return self.filter(pk__in=user.memberships.values("study"))
 
 
-class Study(Row):
+class Study(BaseModel):
     class Units(TextChoices):
         MMOL_L = "mmol_l", "mmol/L"
         MG_DL = "mg_dl", "mg/dL"
@@ -60,7 +60,7 @@ class Study(Row):
     objects = StudyQuerySet.as_manager()
 
 
-class ConsentText(Row):
+class ConsentText(BaseModel):
     """What is read to a patient. Each patient's record names the version they agreed to."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="consent_texts")
@@ -78,7 +78,7 @@ class MembershipQuerySet(ScopedQuerySet["Membership"]):
         return self.filter(models.Q(user=user) | models.Q(study__in=administered))
 
 
-class Membership(Row):
+class Membership(BaseModel):
     study = models.ForeignKey(Study, models.PROTECT, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
@@ -104,7 +104,7 @@ class JoinRequestQuerySet(ScopedQuerySet["JoinRequest"]):
         return self.filter(models.Q(user=user) | models.Q(study__in=administered))
 
 
-class JoinRequest(Row):
+class JoinRequest(BaseModel):
     """Kept apart from memberships, so that no query can mistake asking for belonging."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="join_requests")

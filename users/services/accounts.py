@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from pymedserver.errors import Problem, Refusal, invalid
+from core.errors import Problem, Refusal, invalid
 from users import audit
 from users.models import Device, SignInFailure, User
 from users.services import devices

@@ -7,11 +7,9 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from pymedserver.errors import Problem, Refusal
-from pymedserver.prepared import Prepared
+from core.errors import Problem, Refusal
 from users import audit
 from users.models import Device, PairingCode, User
 
@@ -48,15 +46,10 @@ def issue_token(*, user: User, device_name: str = "") -> SignedIn:
     )
 
 
-@Prepared
-def _holding(token_hash: str) -> QuerySet[Device]:
-    return Device.objects.select_related("user").filter(token_hash=token_hash, revoked_at=None)
-
-
 def recognise(*, token: str) -> Device | None:
     """The live device that holds this token. Using a token puts off its expiry."""
-    device = _holding.first(digest(token))
-    if device is None or device.expires_at <= timezone.now():
+    device = Device.objects.live().select_related("user").filter(token_hash=digest(token)).first()
+    if device is None:
         return None
     if timezone.now() - device.last_seen_at > SLIDE_STEP:
         device.last_seen_at = timezone.now()

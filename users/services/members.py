@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from uuid import UUID
 
-from pymedserver.errors import Problem, Refusal, invalid
+from core.errors import Problem, Refusal, invalid
 from users import access, audit
 from users.models import ADMINS, STAFF, JoinRequest, Membership, Patient, Role, Study, User
 from users.search import fold

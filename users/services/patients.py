@@ -5,15 +5,13 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from pymedserver.errors import Problem, Refusal, invalid
-from pymedserver.prepared import Prepared
+from core.errors import Problem, Refusal, invalid
+from core.replay import Stored, content_hash, replay_of, unique_id
 from screening.fields import AGE
 from users import access, audit
 from users.models import ADMINS, STAFF, Erasure, Patient, PatientEdit, Study, User
-from users.replay import Stored, content_hash, replay_of, unique_id
 from users.search import fold
 from users.signals import person_corrected
 
@@ -29,16 +27,11 @@ def refuse_if_erased(study_id: UUID, patient_id: UUID) -> None:
         raise Refusal(Problem.ERASED)
 
 
-@Prepared
-def _for_staff(user_id: UUID, study_id: UUID, patient_id: UUID) -> QuerySet[Patient]:
-    staff = {"study__memberships__user": user_id, "study__memberships__role__in": STAFF}
-    return Patient.objects.filter(pk=patient_id, study_id=study_id, **staff)
-
-
 def resolve(by: User, study_id: UUID, patient_id: UUID) -> Patient:
     """The record that staff add new data to: after a merge, the one that was kept."""
-    if (patient := _for_staff.first(by.pk, study_id, patient_id)) is None:
-        access.require(by, study_id, STAFF)
+    access.require(by, study_id, STAFF)
+    patient = Patient.objects.visible_to(by).filter(study_id=study_id, pk=patient_id).first()
+    if patient is None:
         refuse_if_erased(study_id, patient_id)
         raise Refusal(Problem.NOT_FOUND)
     return patient.merged_into or patient

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.db import transaction
 
-from pymedserver.errors import invalid, refusal_of
+from core.errors import invalid, refusal_of
 from screening import fields, outcome, risk
 from screening.consent import DEFAULT_CONSENT
 from screening.errors import InvalidInput

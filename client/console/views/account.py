@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpRespons
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from client.console.pages import LAST_STUDY, Form, Page, Shown, go
-from pymedserver import rate_limits
-from pymedserver.errors import invalid
+from core import rate_limits
+from core.errors import invalid
 from users import audit
 from users.api.accounts import LoginInput, PasswordInput, ProfileInput, RegisterInput
 from users.api.members import JoinInput

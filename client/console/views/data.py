@@ -7,15 +7,15 @@ from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.http import HttpResponse, StreamingHttpResponse
 from rest_framework import serializers as s
 
-from analysis.exports import services as exports
-from analysis.exports.api import ExportInput
 from client.console.pages import Form, Scoped
-from pymedserver.errors import invalid
+from core.errors import invalid
+from reports.api.exports import ExportInput
+from reports.services.exports import downloads as exports
+from users.api.roster import RosterInput
 from users.models import ADMINS, Study
-from users.roster import services as roster
-from users.roster.api import RosterInput
-from users.roster.dates import Order
-from users.roster.entries import Status
+from users.services.roster import importing as roster
+from users.services.roster.dates import Order
+from users.services.roster.entries import Status
 
 #: A preview lists this many rows: those with errors first, then those with warnings.
 MOST_ROWS = 500

@@ -9,15 +9,15 @@ from rest_framework import serializers as s
 from analysis.evidence import shown_to
 from analysis.models import Result
 from analysis.services import playback, results
-from analysis.services.worklist import Worklist
+from care.services.worklist import Worklist
 from client.console.pages import Form, Scoped, go
 from client.console.record import Record
 from client.console.views.patient import ReviewInput, once
+from core.api.inputs import Input
+from core.errors import Problem, Refusal, invalid
 from measurements.api.annotations import LabelInput, VoidInput
 from measurements.models import Finding, Measurement
 from measurements.services import annotations, downloads
-from pymedserver.api.inputs import Input
-from pymedserver.errors import Problem, Refusal, invalid
 from screening import kinds
 from users import audit
 

@@ -6,13 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.cache import patch_cache_control
 
 from analysis.api.results import ReanalyseInput
+from analysis.api.training import TrainingInput
 from analysis.models import StudyModel
-from analysis.services import results
-from analysis.training import services as training
-from analysis.training.api import TrainingInput
+from analysis.services import results, training
 from client.console.pages import Form, Page, Scoped, Shown, go
-from pymedserver.api.inputs import checked
-from pymedserver.errors import Problem, Refusal
+from core.api.inputs import checked
+from core.errors import Problem, Refusal
 from screening import kinds
 from screening.learning import card_html
 from users.models import ADMINS, Study

@@ -8,18 +8,20 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from rest_framework import serializers as s
 
-from analysis.api.care import ClosingInput, DiagnosisInput
-from analysis.models import Prediction
-from analysis.services import diagnoses, pages, referrals
-from analysis.services.worklist import Worklist
+from analysis.api.diagnoses import DiagnosisInput
+from analysis.models import Visit
+from analysis.services import diagnoses, pages
+from care.api.referrals import ClosingInput
+from care.services import referrals
+from care.services.worklist import Worklist
 from client.console import charts
 from client.console.pages import Form, Scoped, go
 from client.console.record import Record
+from core.api.inputs import Id, Input, checked
+from core.errors import Problem, Refusal, invalid
 from measurements.api.annotations import LabelInput
 from measurements.models import Finding
 from measurements.services import annotations
-from pymedserver.api.inputs import Id, Input, checked
-from pymedserver.errors import Problem, Refusal, invalid
 from screening import i18n
 from screening.page.rendering import style_hash
 from users import audit
@@ -59,14 +61,14 @@ class PatientPage(AboutPatient, Form):
 
     def context(self) -> dict[str, Any]:
         record = Record(self.user, self.role, self.row)
-        visit = record.visit_with(self.queried(VisitQuery).get("visit"))
+        day = record.day_with(self.queried(VisitQuery).get("visit"))
         trends = [charts.trend(each) for each in record.trends()]
         audit.record_read(self.user, "patient", [self.row])
         return {
             "patient": self.row,
             "record": record,
-            "visit": visit,
-            "readings": record.readings(visit.results) if visit else [],
+            "day": day,
+            "readings": record.readings(day.results) if day else [],
             "trends": trends if any(chart.is_drawn for chart in trends) else [],
             "findings": Finding.choices,
             "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
@@ -144,17 +146,17 @@ class NextPatient(AboutPatient):
         return on_to(self, worklist.next_to_diagnose(self.row))
 
 
-class ResultPage(Scoped[Prediction]):
-    """A screening's page, to hand to the patient, and so with no research estimates."""
+class ResultPage(Scoped[Visit]):
+    """A visit's page, to hand to the patient, and so with no research estimates."""
 
-    table = Prediction
+    table = Visit
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        screening = pages.with_results(Prediction.objects.filter(pk=self.row.pk), plots=True).get()
+        visit = pages.with_results(Visit.objects.filter(pk=self.row.pk), plots=True).get()
         language = i18n.best_language(request.GET.get("language", "en"))
-        html = pages.result_page(Role.PATIENT, screening, language)
+        html = pages.result_page(Role.PATIENT, visit, language)
         if html is None:
             raise Refusal(Problem.WRONG_STATE, "This screening is still being analysed.")
-        audit.record_read(self.user, "analysis", [screening])
+        audit.record_read(self.user, "analysis", [visit])
         with_own_style = csp_update({"style-src": [style_hash()]})(lambda _: HttpResponse(html))
         return cast(HttpResponse, with_own_style(request))

@@ -6,16 +6,16 @@ from uuid import uuid4
 
 from django.http import HttpResponse
 
-from analysis.services import records
+from care.services import records
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.patient import AboutPatient, ReviewInput, once
 from client.console.views.worklist import GLIMPSE, SEARCH, SearchInput
-from pymedserver.api.inputs import checked
-from pymedserver.errors import Problem, Refusal, invalid
-from users import audit, duplicates
+from core.api.inputs import checked
+from core.errors import Problem, Refusal, invalid
+from users import audit
 from users.api.patients import ConsentInput, PatientDetails
 from users.models import ADMINS, CLINICAL, Patient, Role, Sex, Study
-from users.services import members, patients
+from users.services import duplicates, members, patients
 
 #: Typed to confirm an erasure.
 ERASE = "erase"

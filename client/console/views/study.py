@@ -10,12 +10,12 @@ from django.http import HttpResponse
 from django.utils import timezone
 from rest_framework import serializers as s
 
-from analysis.api.overview import DashboardInput
-from analysis.services import dashboard
 from client.console import charts
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.worklist import PAGE_SIZE, staff_choices
-from pymedserver.api.inputs import Id, Input
+from core.api.inputs import Id, Input
+from reports.api.dashboard import DashboardInput
+from reports.services import dashboard
 from screening import outcome
 from users import access
 from users.api.studies import StudyChanges, StudyInput

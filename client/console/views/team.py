@@ -7,9 +7,9 @@ import segno
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 
-from analysis.services.dashboard import phones_of
 from client.console.pages import Form, Scoped, Shown, go
 from client.console.views.account import ROLE_CHOICES
+from reports.services.dashboard import phones_of
 from users.api.members import ApprovalInput, RoleInput
 from users.models import ADMINS, STAFF, Device, JoinRequest, Membership, Study
 from users.services import members, studies

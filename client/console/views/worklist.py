@@ -5,14 +5,14 @@ from typing import Any
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
-from analysis.api.overview import WorklistInput
-from analysis.api.patient_list import StandingFilters
-from analysis.services import patient_list
-from analysis.services.patient_list import UNSCREENED
-from analysis.services.worklist import CARE_GROUPS, MOST_COUNTED, Group, Worklist
+from care.api.patient_list import StandingFilters
+from care.api.worklist import WorklistInput
+from care.services import patient_list
+from care.services.patient_list import UNSCREENED
+from care.services.worklist import CARE_GROUPS, MOST_COUNTED, Group, Worklist
 from client.console.pages import Form, Scoped, Shown, go
+from core.api.inputs import Input
 from measurements.models import Finding
-from pymedserver.api.inputs import Input
 from screening.outcome import Outcome
 from users.models import STAFF, Sex, Study, User
 

@@ -3,7 +3,8 @@ import wave
 
 import pytest
 
-from analysis.models import Diagnosis, Referral, Result
+from analysis.models import Diagnosis, Result
+from care.models import Referral
 from harness.uploads import RAISED, URGENT, WELL, pulse_csv, upload_path
 from measurements.models import Label, Reference
 from screening.ecg.simulate import ecg

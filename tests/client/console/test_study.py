@@ -6,15 +6,16 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from analysis.models import Prediction, Referral, StudyModel
-from analysis.services.dashboard import RetakeRate
-from analysis.training import job
+from analysis.models import StudyModel, Visit
+from analysis.services import training_job
+from care.models import Referral
 from harness.uploads import RAISED, URGENT, WELL, pulse_csv
+from reports.services.dashboard import RetakeRate
 from screening.learning.model import built_in, built_in_card
 from tests.client.console.pages import browsing, hidden, screened, text
 from tests.clinic import work
 from users.models import AuditEvent, Patient, Study
-from users.roster.services import MAX_BYTES
+from users.services.roster.importing import MAX_BYTES
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def test_each_settings_form_changes_its_own_settings_only(clinic, client):
 def test_the_dashboard_counts_patients_once_and_leaves_out_other_studies(clinic, elsewhere, client):
     screened(elsewhere, URGENT)
     old = screened(clinic, WELL, sex="male", age_years=39)
-    Prediction.objects.filter(patient=old).update(received_at=timezone.now() - timedelta(40))
+    Visit.objects.filter(patient=old).update(received_at=timezone.now() - timedelta(40))
     for answers in (URGENT, RAISED):
         clinic.screen(clinic.upload(data=answers))
     referral = Referral.objects.get(study=clinic.study)
@@ -149,7 +150,7 @@ def test_the_audit_log_is_filtered_and_paged_without_a_gap(clinic, client, monke
 def test_a_run_with_too_few_people_says_how_many_more(clinic, client):
     path = client.post(f"/studies/{clinic.id}/train/", {"recipe": "pwv_risk"})["Location"]
     assert "Waiting to start" in text(client.get(path))
-    job.train(run_id=StudyModel.objects.get().pk)
+    training_job.train(run_id=StudyModel.objects.get().pk)
     assert "needs 50 more people" in text(client.get(path))
     assert "training is done" in text(client.post(f"{path}activate/"))
 

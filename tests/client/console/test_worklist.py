@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analysis.models import Referral
+from care.models import Referral
 from harness.uploads import RAISED, URGENT, WELL, pulse_csv
 from tests.client.console.pages import ago, browsing, hidden, screened, text
 from tests.clinic import work
@@ -112,7 +112,7 @@ def test_labelling_goes_on_to_the_next_recording(clinic):
 
 
 def test_pages_hold_everyone_once(clinic, monkeypatch):
-    monkeypatch.setattr("pymedserver.api.lists.Pages.page_size", 2)
+    monkeypatch.setattr("core.api.lists.Pages.page_size", 2)
     monkeypatch.setattr("client.console.views.worklist.PAGE_SIZE", 2)
     patients = [screened(clinic, RAISED, f"Number{n}") for n in range(3)]
     first = clinic.clinician.get("diagnostics/worklist/", study=clinic.id).json()

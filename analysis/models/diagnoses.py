@@ -1,0 +1,29 @@
+"""What a clinician found."""
+
+from typing import Self
+
+from django.db import models
+
+from measurements.models import Finding, Measurement
+from users.models import STAFF, PatientData, User
+from users.models.patients import StudyDataQuerySet
+
+
+class DiagnosisQuerySet(StudyDataQuerySet["Diagnosis"]):
+    roles = STAFF
+
+    def for_research(self) -> Self:
+        """Without those of patients who withdrew, or that rest on nothing but errors."""
+        named = Measurement.objects.filter(diagnoses=models.OuterRef("pk"))
+        stands = ~models.Exists(named) | models.Exists(named.valid())
+        return self.filter(stands, patient__withdrawn_at=None)
+
+
+class Diagnosis(PatientData):
+    by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    diagnosis = models.CharField(max_length=20, choices=Finding)
+    notes = models.TextField(blank=True)
+    measurements = models.ManyToManyField(Measurement, related_name="diagnoses")
+    content_hash = models.CharField(max_length=64)
+
+    objects = DiagnosisQuerySet.as_manager()

@@ -1,1 +1,0 @@
-"""A study's own models: training them on its data, activating them and rolling them back."""

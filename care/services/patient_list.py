@@ -1,0 +1,40 @@
+"""A study's patients, each with where they stand."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+
+from analysis.models import Diagnosis, Visit
+from care.models import Referral
+from users import access, audit
+from users.models import STAFF, Patient, User
+
+PAGE_SIZE = 50
+#: In place of an outcome.
+UNSCREENED = "none"
+
+
+def _latest(rows: QuerySet[Any], column: str) -> Subquery:
+    own = rows.filter(patient=OuterRef("pk")).order_by("-received_at")
+    return Subquery(own.values(column)[:1])
+
+
+def find(
+    *, by: User, study_id: UUID, words: str = "", page: int = 1, **having: str
+) -> tuple[list[Any], bool]:
+    """One page, and whether more follow. `having` is any of sex, outcome and diagnosis."""
+    access.require(by, study_id, STAFF)
+    visits = Visit.objects.exclude(outcome="")
+    patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged().matching(words)
+    standing = patients.order_by("-received_at", "-id").annotate(
+        outcome=_latest(visits, "outcome"),
+        screened_at=_latest(visits, "received_at"),
+        diagnosis=_latest(Diagnosis.objects.all(), "diagnosis"),
+        referred=Exists(Referral.objects.open().filter(patient=OuterRef("pk"))),
+    )
+    wanted = {name: None if value == UNSCREENED else value for name, value in having.items()}
+    start = (page - 1) * PAGE_SIZE
+    found = list(standing.filter(**wanted)[start : start + PAGE_SIZE + 1])
+    audit.record_read(by, "patient", found[:PAGE_SIZE])
+    return found[:PAGE_SIZE], len(found) > PAGE_SIZE

@@ -1,0 +1,128 @@
+"""The FHIR R4 export: one Bundle, written an entry at a time."""
+
+import json
+from collections.abc import Iterator
+from uuid import UUID, uuid5
+
+from analysis.models import Diagnosis, Visit
+from measurements.models import Finding, Measurement
+from reports.services.exports import fhir_codes as codes
+from reports.services.exports import fhir_observations as observations
+from reports.services.exports.fhir_codes import HL7, OWN, Json, coding, concept, present
+from reports.services.exports.selection import Item, Selection
+from users.models import Patient
+
+
+def bundle(selection: Selection) -> Iterator[bytes]:
+    """If this fails on the way, the JSON is left unclosed and no parser takes it."""
+    writer = _Writer(selection)
+    head = present(resourceType="Bundle", type="collection", meta=writer.meta)
+    yield json.dumps(head).removesuffix("}").encode()
+    any_entry = False
+    for resource in writer.resources():
+        entry = {"fullUrl": UUID(resource["id"]).urn, "resource": resource}
+        yield b",\n" if any_entry else b', "entry": [\n'
+        yield json.dumps(entry, ensure_ascii=False, separators=(",", ":")).encode()
+        any_entry = True
+    yield b"\n]}\n" if any_entry else b"}\n"
+
+
+class _Writer:
+    def __init__(self, selection: Selection) -> None:
+        self._selection, self._identity = selection, selection.identity
+        labels = [coding(f"{HL7}v3-ActReason", "HTEST")] if selection.study.simulated else []
+        if not self._identity.identified:
+            labels.append(coding(f"{HL7}v3-ObservationValue", "PSEUDED"))
+        self.meta = present(security=labels)
+
+    def resources(self) -> Iterator[Json]:
+        yield from map(self._patient, self._selection.patients())
+        for item in self._selection.items():
+            yield from self._measured(item)
+        yield from map(self._visit, self._selection.visits())
+        yield from map(self._diagnosis, self._selection.diagnoses())
+
+    def _subject(self, patient_id: UUID) -> Json:
+        return {"reference": self._identity.id(patient_id).urn}
+
+    def _identifier(self, measurement: Measurement) -> Json:
+        """Shared by all that came of one measurement. It is the CSV's `measurement`."""
+        return {"system": f"{OWN}measurement", "value": str(self._identity.id(measurement.pk))}
+
+    def _grounds(self, row: Diagnosis | Visit) -> list[Json]:
+        named = map(self._identifier, row.measurements.all())
+        return [{"identifier": each} for each in sorted(named, key=lambda each: each["value"])]
+
+    def _patient(self, patient: Patient) -> Json:
+        resource = present(
+            resourceType="Patient",
+            id=str(self._identity.id(patient.pk)),
+            meta=self.meta,
+            gender=patient.sex,
+            birthDate=self._identity.birth(patient),
+        )
+        if not self._identity.identified:
+            return resource
+        number = {"system": f"{OWN}record:{patient.study_id}", "value": patient.record_number}
+        return resource | present(
+            name=[{"text": patient.name}],
+            identifier=patient.record_number and [number],
+            telecom=patient.phone and [{"system": "phone", "value": patient.phone}],
+            address=patient.place and [{"text": patient.place}],
+        )
+
+    def _measured(self, item: Item) -> Iterator[Json]:
+        measurement = item.measurement
+        when = self._identity.moment(measurement.patient_id, measurement.taken_at)
+        shown_id = self._identity.id(measurement.pk)
+        shared = {
+            "identifier": [self._identifier(measurement)],
+            "subject": self._subject(measurement.patient_id),
+        }
+        for name, resource in observations.resources(item):
+            is_risk = resource["resourceType"] == "RiskAssessment"
+            dated = {"occurrenceDateTime" if is_risk else "effectiveDateTime": when}
+            yield resource | {"id": str(uuid5(shown_id, name))} | shared | dated
+
+    def _visit(self, visit: Visit) -> Json:
+        reasons = [
+            concept(f"{OWN}reason", note["code"])
+            for note in (visit.assessment or {}).get("reasons", ())
+        ]
+        level = concept(f"{OWN}outcome", visit.outcome, visit.outcome)
+        taken_at = max((m.taken_at for m in visit.measurements.all()), default=None)
+        return present(
+            resourceType="RiskAssessment",
+            id=str(self._identity.id(visit.pk)),
+            status="final",
+            code=codes.measure("outcome", "Outcome of cardiovascular screening"),
+            subject=self._subject(visit.patient_id),
+            occurrenceDateTime=taken_at and self._identity.moment(visit.patient_id, taken_at),
+            reasonCode=reasons,
+            basis=self._grounds(visit),
+            prediction=[{"qualitativeRisk": level}],
+        )
+
+    def _diagnosis(self, diagnosis: Diagnosis) -> Json:
+        when = self._identity.moment(diagnosis.patient_id, diagnosis.received_at)
+        notes = diagnosis.notes.strip() if self._identity.identified else ""
+        shared = present(
+            id=str(self._identity.id(diagnosis.pk)),
+            subject=self._subject(diagnosis.patient_id),
+            note=notes and [{"text": notes}],
+        )
+        found, grounds = diagnosis.diagnosis, self._grounds(diagnosis)
+        if found not in codes.CONDITIONS:
+            resource = observations.finding("diagnosis", "Clinician's diagnosis", found)
+            return resource | shared | present(effectiveDateTime=when, derivedFrom=grounds)
+        code = concept(f"{OWN}finding", found, str(Finding(found).label))
+        if snomed := codes.CONDITIONS[found]:
+            code["coding"].insert(0, coding(codes.SNOMED, snomed))
+        return present(
+            resourceType="Condition",
+            **shared,
+            category=[concept(f"{HL7}condition-category", "encounter-diagnosis")],
+            code=code,
+            recordedDate=when,
+            evidence=grounds and [{"detail": grounds}],
+        )

@@ -1,0 +1,110 @@
+"""What a phone pulls: a study's changes, and the definitions that let it work offline."""
+
+from typing import Any
+from uuid import UUID
+
+from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from analysis.api.diagnoses import Diagnoses, DiagnosisOutput
+from analysis.api.results import MeasurementOutput, Measurements
+from analysis.api.visits import VisitOutput
+from analysis.models import StudyModel, Visit
+from care.api.referrals import ReferralOutput, Referrals
+from core.api.inputs import OfStudy, Output, text, validated_query
+from screening import kinds, outcome
+from sync import services
+from users import access, audit
+from users.api.base import SignedInView
+from users.api.patients import PatientOutput
+from users.models import STAFF, Device, Patient
+
+#: Each list of the pull, and the rows that fill it. Merged patients come too, as redirects.
+LISTS: dict[str, Any] = {
+    "patients": Patient.objects.all(),
+    "measurements": Measurements.queryset,
+    "analyses": Visit.objects.prefetch_related("measurements"),
+    "diagnoses": Diagnoses.queryset,
+    "referrals": Referrals.queryset,
+}
+
+
+class PullQuery(OfStudy):
+    cursor = text(60)
+    limit = s.IntegerField(min_value=1, max_value=500, default=200)
+
+
+class Removal(Output):
+    list = s.ChoiceField([*LISTS])
+    id = s.UUIDField()
+
+
+class Pull(Output):
+    patients = PatientOutput(many=True)
+    measurements = MeasurementOutput(many=True)
+    analyses = VisitOutput(many=True)
+    diagnoses = DiagnosisOutput(many=True)
+    referrals = ReferralOutput(many=True)
+    removed = Removal(many=True)
+    cursor = s.CharField(allow_blank=True, help_text="Send this with the next pull.")
+    more = s.BooleanField()
+    restored = s.BooleanField(
+        help_text="The server was put back to an earlier copy, and this page starts over."
+    )
+    server_time = s.DateTimeField()
+
+
+class PullChanges(SignedInView):
+    @extend_schema(parameters=[PullQuery], responses=Pull)
+    def get(self, request: Request) -> Response:
+        """The rows that changed since `cursor`, as they are now, and those that were removed."""
+        query = validated_query(PullQuery, request)
+        page = services.pull(by=self.user, **query)
+        lists, removed = self._fetch(query["study_id"], page)
+        audit.record_read(self.user, "sync", (row for rows in lists.values() for row in rows))
+        more = page.more or services.overtaken(query["study_id"], page)
+        if not more:
+            Device.objects.filter(pk=self.device.pk).update(last_sync_at=timezone.now())
+        body = lists | vars(page)
+        body |= {"removed": removed, "more": more, "server_time": timezone.now()}
+        return Response(Pull(body, context=self.output_context()).data)
+
+    def _fetch(self, study_id: UUID, page: services.Page) -> tuple[dict[str, list[Any]], list[Any]]:
+        lists, removed = {}, []
+        for name, table in LISTS.items():
+            ids = page.changed.get(table.model._meta.model_name, [])
+            found = table.visible_to(self.user).filter(study_id=study_id, pk__in=ids) if ids else []
+            lists[name] = list(found)
+            gone = set(ids) - {row.pk for row in lists[name]}
+            removed += [{"list": name, "id": id} for id in sorted(gone)]
+        # Had the caller just lost the study, every row would have looked removed.
+        access.require(self.user, study_id, STAFF)
+        return lists, removed
+
+
+def _describe(kind: kinds.Kind) -> dict[str, Any]:
+    return {
+        "name": kind.name,
+        "title": kind.title,
+        "accept": kind.reader.accept if kind.reader else None,
+        "fields": [field.to_json() for field in kind.fields],
+        "quantities": [{"name": q.name, "label": q.label, "unit": q.unit} for q in kind.quantities],
+    }
+
+
+class Definitions(SignedInView):
+    @extend_schema(parameters=[OfStudy], responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request) -> Response:
+        """The kinds, the risk scores and outcome rules, and the study's questionnaire models."""
+        study_id = validated_query(OfStudy, request)["study_id"]
+        access.require(self.user, study_id, STAFF)
+        return Response(
+            {
+                "kinds": [_describe(kind) for kind in kinds.every()],
+                "rules": outcome.definition(StudyModel.objects.active_in(study_id)),
+            }
+        )

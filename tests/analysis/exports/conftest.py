@@ -1,1 +1,0 @@
-from tests.analysis.exports.study import marked  # noqa: F401

@@ -1,0 +1,1 @@
+from tests.reports.exports.study import marked  # noqa: F401
