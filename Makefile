@@ -1,13 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check validate bench lock
+.PHONY: run test test-slow test-all test-postgres check validate bench lock
 
 run: .venv/installed
 	$(BIN)/pymedserver serve --demo --data-dir data $(ARGS)
 
+# Tests start many processes: each reads cached bytecode, and computes on one thread.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
+
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: .venv/installed-dev
+	$(PYTEST) $(ARGS)
+
+test-postgres: .venv/installed-dev
+	DATABASE_URL="$${TEST_POSTGRES_URL:?}" $(PYTEST) -m both_databases $(ARGS)
 
 check: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .

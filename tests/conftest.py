@@ -1,9 +1,15 @@
+import fcntl
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 
-from harness.servers import Server
+from harness.servers import Server, eventually
 from tests.clinic import Clinic
+
+#: The folders that `make test` leaves to `make test-slow`.
+SLOW = {"browser", "faults", "fuzz"}
 
 
 @pytest.fixture
@@ -27,10 +33,39 @@ def committing(transactional_db):
     audit_guard.allow_flush()
 
 
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """Makes folders that already hold the demo, for a `Server`. Making it takes seconds."""
+    base = tmp_path_factory.getbasetemp()
+    # The processes of one parallel run share the folder above their own.
+    demo = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+    with demo.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not demo.exists():
+            _make_demo(tmp_path_factory.mktemp("first")).rename(demo)
+
+    def copy():
+        folder = tmp_path_factory.mktemp("server")
+        shutil.copytree(demo, folder / "data")
+        return folder
+
+    return copy
+
+
+def _make_demo(folder):
+    def is_analysed(api):
+        return all(row["status"] == "done" for row in api.list("diagnostics/view_analyses/"))
+
+    with Server(folder) as server:
+        admins = [server.api("admin", study) for study in range(len(server.studies))]
+        eventually(lambda: all(map(is_analysed, admins)), "the demo's results")
+    return server.data_dir
+
+
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def server(demo_folder):
     """`pymedserver serve --demo`, as a process of its own."""
-    with Server(tmp_path_factory.mktemp("server")) as running:
+    with Server(demo_folder()) as running:
         yield running
 
 
@@ -53,9 +88,12 @@ def _no_skips_in_ci(report):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark what uses Django's own connection, so that CI can run it again on PostgreSQL."""
+    """Set the markers by which the Makefile divides the tests."""
     for item in items:
-        if item.get_closest_marker("django_db") or {"db", "transactional_db"} & {
-            *item.fixturenames
-        }:
-            item.add_marker("database")
+        folders = set(item.path.parts[len(Path(__file__).parent.parts) : -1])
+        if folders & SLOW or item.get_closest_marker("services"):
+            item.add_marker("slow")
+        options = getattr(item.get_closest_marker("django_db"), "kwargs", {})
+        commits = "transactional_db" in item.fixturenames or options.get("transaction")
+        if commits or "access" in folders:
+            item.add_marker("both_databases")

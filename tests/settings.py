@@ -16,6 +16,9 @@ from pymedserver.settings import DATABASES  # noqa: E402
 
 # The whole run comes from one address.
 ANONYMOUS_RATE_LIMIT = 10**6
+# These two only save time. Tests that start a real server use the product's own settings.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Or each new test client would list every static file.
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, since threads cannot wait for each other on a database in memory.
     DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}

@@ -15,9 +15,9 @@ pytestmark = pytest.mark.browser
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def server(demo_folder):
     """With a copy of the app to update. Python finds it first, in the server's own folder."""
-    folder = tmp_path_factory.mktemp("server")
+    folder = demo_folder()
     shutil.copytree(ROOT / "client", folder / "client")
     with Server(folder) as running:
         yield running

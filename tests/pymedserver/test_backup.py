@@ -31,9 +31,9 @@ AUTHORITY = "lan/192.0.2.1.pem"
 
 
 @pytest.fixture(scope="module")
-def first(tmp_path_factory):
+def first(demo_folder):
     """A server, now stopped, and the backup that was made while it worked."""
-    folder = tmp_path_factory.mktemp("backup")
+    folder = demo_folder()
     with Server(folder) as server:
         api, study, file = server.api("admin"), server.studies[0]["id"], folder / "backup.tar.gz"
         kept = record(api, study, 1)

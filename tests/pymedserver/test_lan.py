@@ -15,8 +15,8 @@ from pymedserver.lan.certificates import Authority
 ADDRESS = IPv4Address("127.0.0.1")
 
 
-def test_a_phone_fetches_the_certificate_and_then_signs_in_over_https(tmp_path):
-    with Server(tmp_path, options=["--lan", "--host", str(ADDRESS)]) as server:
+def test_a_phone_fetches_the_certificate_and_then_signs_in_over_https(demo_folder, tmp_path):
+    with Server(demo_folder(), options=["--lan", "--host", str(ADDRESS)]) as server:
         shown = server.log.read_text()
         start, phone = re.search(r"or open (\S+)", shown)[1], Api(server.url)
         assert "█" in shown
