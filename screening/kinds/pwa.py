@@ -21,7 +21,7 @@ def _analyse(recording: "Recording", inputs: Inputs) -> Result:
 KIND: Kind = Kind(
     name="pwa",
     title=N_("Fingertip pulse"),
-    version="1",
+    version="2",
     order=20,
     fields=(*fields.PERSON, fields.RATE),
     quantities=(

@@ -17,6 +17,9 @@ from screening.result import Grade, Result, Status
 
 #: Fewer frames a second cannot follow a fast pulse.
 SLOWEST_HZ = 10
+#: A short good stretch of a bad take can be a rhythmic movement, with a rate far from the heart's.
+#: So a rate needs this share of the recording or, in a long one, this much time.
+LEAST_COVERAGE, ENOUGH_TRUSTED_S = 0.5, 20
 #: A shape needs more frames a second than a rate does, and a few clean beats to average.
 _SHAPE_HZ, _SHAPE_BEATS, _SHAPE_CORRELATION = 20, 4, 0.9
 #: Below this correlation, noise moves the beats enough to pass for variability or irregularity.
@@ -25,12 +28,12 @@ TIMING_CORRELATION = 0.94
 _ESTABLISHED = {"heart_rate_bpm", "rmssd_ms", "sdnn_ms"}
 _DIGITS = {"heart_rate_bpm": 1, "rmssd_ms": 1, "sdnn_ms": 1, "rising_slope": 5}
 
-NO_VARIABILITY = Note(
+_NO_VARIABILITY = Note(
     "no_variability", N_("The beats were too few, unclear or uneven to measure their variability.")
 )
 NO_RHYTHM = Note("no_rhythm", N_("Too few beats were clear to tell whether the pulse is regular."))
-NO_SHAPE = Note("no_shape", N_("The pulse is clear enough for its rate, but not for a score."))
-CLIPPED_SHAPE = Note(
+_NO_SHAPE = Note("no_shape", N_("The pulse is clear enough for its rate, but not for a score."))
+_CLIPPED_SHAPE = Note(
     "clipped", N_("The pulse is cut off, so it has no score. Press more lightly next time.")
 )
 
@@ -58,9 +61,15 @@ def _pulse(recording: Recording, channels: list[Trace]) -> Pulse:
     check_sampling(recording, SLOWEST_HZ)
     if not channels:
         raise retake.Retake(retake.NO_PULSE)
-    if pulse := best_pulse(channels):
+    if (pulse := best_pulse(channels)) and _is_representative(pulse):
         return pulse
     raise retake.Retake(faults.why_no_pulse(recording, channels[0]))
+
+
+def _is_representative(pulse: Pulse) -> bool:
+    """Whether enough was trusted. Time that only the recount could follow counts half."""
+    coverage = (pulse.coverage + (pulse.recount or pulse).coverage) / 2
+    return coverage >= LEAST_COVERAGE or pulse.trusted_s >= ENOUGH_TRUSTED_S
 
 
 def _measured(pulse: Pulse, blank: Result) -> Result:
@@ -71,7 +80,7 @@ def _measured(pulse: Pulse, blank: Result) -> Result:
     spread = variability(pulse) if well_timed else {}
     features = {"heart_rate_bpm": pulse.heart_rate_bpm}
     values = features | spread | {"quality": pulse.quality}
-    warnings = detail.part_used(counted) + (() if spread else (NO_VARIABILITY,))
+    warnings = faults.part_used(counted) + (() if spread else (_NO_VARIABILITY,))
     irregularity = rhythm.features(pulse.intervals_ms) if well_timed else {}
     features |= irregularity
     warnings += () if irregularity else (NO_RHYTHM,)
@@ -85,7 +94,7 @@ def _measured(pulse: Pulse, blank: Result) -> Result:
         features |= shape_features(shape) | {"pwa_score": shape.values["pwa_score"]}
         shown["beat"] = detail.canonical_beat(shape)
     else:
-        warnings += (CLIPPED_SHAPE if clipped else NO_SHAPE,)
+        warnings += (_CLIPPED_SHAPE if clipped else _NO_SHAPE,)
     return replace(
         blank,
         values={name: round(value, _DIGITS.get(name, 3)) for name, value in values.items()},

@@ -37,9 +37,8 @@ def is_arterial(pulse: Pulse) -> bool:
     share = (typical[instant:] - typical[:-instant]).max() / height
     if share < GRADUAL_RISE_SHARE:
         return True
-    return (share < STEEP_RISE_SHARE or pulse.heart_rate_bpm > FAST_BPM) and _rises_over_two_frames(
-        pulse
-    )
+    may_be_steep = share < STEEP_RISE_SHARE or pulse.heart_rate_bpm > FAST_BPM
+    return may_be_steep and _rises_over_two_frames(pulse)
 
 
 def _rises_over_two_frames(pulse: Pulse) -> bool:

@@ -40,7 +40,7 @@ EARLIEST_S, EARLY_STEEPNESS = 0.25, 0.25
 def find_beats(slope: Floats) -> Indices:
     """The steepest rise of each beat, in a normalised slope with systole pointing up."""
     rises = _rises(slope)
-    is_beat = _unmasked(rises / RATE_HZ, slope[rises])
+    is_beat = _unmasked(rises, slope)
     if np.count_nonzero(is_beat) < FEWEST_BEATS:
         return rises[is_beat]
     beats, others = _without_diastolic_waves(rises[is_beat], slope), rises[~is_beat]
@@ -63,9 +63,8 @@ def with_early_beats(beats: Indices, slope: Floats) -> Indices:
     lead = beats.take(following, mode="clip") - others
     clear = (np.minimum(lag, lead) > EARLIEST_S * RATE_HZ) & (lag < RATE_HZ)
     others, lag, previous = others[clear], lag[clear], beats[following[clear] - 1]
-    some = beats[:: beats.size // SAMPLED_BEATS + 1, None]
-    at_lag = np.sort(slope.take(some + lag, mode="clip") / slope[some], axis=0)
-    surplus = slope[others] / slope[previous] - np.maximum(at_lag[some.size // 3], 0)
+    usual = _second_rise(beats[:: beats.size // SAMPLED_BEATS + 1], slope, lag)
+    surplus = slope[others] / slope[previous] - np.maximum(usual, 0)
     return np.sort(np.concatenate([beats, others[surplus > EARLY_STEEPNESS]]))
 
 
@@ -74,11 +73,16 @@ def _rises(slope: Floats) -> Indices:
     return rises[slope[rises] > LEAST_STEEPNESS]
 
 
-def _unmasked(times_s: Floats, steepness: Floats) -> NDArray[np.bool_]:
+def _second_rise(beats: Indices, slope: Floats, lags: Indices | int) -> Floats:
+    """The slope that two in three beats reach at each lag, as a share of their own steepness."""
+    shares = slope.take(beats[:, None] + lags, mode="clip") / slope[beats, None]
+    return np.asarray(np.sort(shares, axis=0)[beats.size // 3])
+
+
+def _unmasked(rises: Indices, slope: Floats) -> NDArray[np.bool_]:
     offsets = np.arange(-MASKING_NEIGHBOURS, MASKING_NEIGHBOURS + 1)[:, None]
-    others = np.arange(times_s.size) + offsets
-    lead_s = times_s - times_s.take(others, mode="clip")
-    ratio = steepness.take(others, mode="clip") / steepness
+    others = rises.take(np.arange(rises.size) + offsets, mode="clip")
+    lead_s, ratio = (rises - others) / RATE_HZ, slope[others] / slope[rises]
     masked = np.zeros(others.shape, dtype=bool)
     for steeper, before_s, after_s in MASKING:
         masked |= (ratio > steeper) & (lead_s < before_s) & (lead_s > -after_s)
@@ -94,24 +98,17 @@ def _without_diastolic_waves(beats: Indices, slope: Floats) -> Indices:
     )
     if not diastolic.any():
         return beats
-    lag, systolic = (
-        int(np.median(lags[:-1][diastolic])),
-        np.delete(beats, diastolic.nonzero()[0] + 1),
-    )
-    second_rises = np.sort(slope.take(systolic + lag, mode="clip") / slope[systolic])
-    if (
-        lag > LATEST_DIASTOLIC_SHARE * np.median(np.diff(systolic))
-        or second_rises[systolic.size // 3] < SECOND_RISE_STEEPNESS
-    ):
+    lag = int(np.median(lags[:-1][diastolic]))
+    systolic = np.delete(beats, diastolic.nonzero()[0] + 1)
+    if lag > LATEST_DIASTOLIC_SHARE * np.median(np.diff(systolic)):
+        return beats
+    if _second_rise(systolic, slope, lag) < SECOND_RISE_STEEPNESS:
         return beats
     # An early beat after every normal one looks the same, but comes later for so quick a rise.
     around = windows(slope, systolic, RATE_HZ // 5, RATE_HZ // 5)
     rise_width = np.count_nonzero(around > slope[systolic, None] / 2) / systolic.size
-    return (
-        systolic
-        if lag < max(LATEST_DIASTOLIC_S * RATE_HZ, LATEST_DIASTOLIC_WIDTHS * rise_width)
-        else beats
-    )
+    latest = max(LATEST_DIASTOLIC_S * RATE_HZ, LATEST_DIASTOLIC_WIDTHS * rise_width)
+    return systolic if lag < latest else beats
 
 
 def _without_extras(beats: Indices, slope: Floats) -> Indices:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from screening.notes import N_, Note
 from screening.ppg.pulse import Pulse
 from screening.ppg.quality import WIDE
 from screening.ppg.shape import POINTS, Shape
@@ -18,8 +17,6 @@ _PLOTTED_EVERY = 3
 _LIMIT = 2
 _PEAK_TO_MEDIAN, _SCALE_EVERY = 2.2, 11
 _EVEN_POINTS = np.linspace(0, POINTS - 1, 100).round().astype(int)
-#: Below this share of the recording, the result says how much was used.
-_WARNING_COVERAGE = 0.8
 
 
 def plotted(trace: Trace, pulse: Pulse | None, beats: Floats | None = None) -> dict[str, Any]:
@@ -63,12 +60,3 @@ def canonical_beat(shape: Shape) -> dict[str, Any]:
             for name, index in marks.items()
         },
     }
-
-
-def part_used(pulse: Pulse) -> tuple[Note, ...]:
-    """A warning, if much of the recording was left out."""
-    if pulse.coverage >= _WARNING_COVERAGE:
-        return ()
-    template = N_("Only {used} of the {total} seconds were clear. The result comes from that part.")
-    seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.duration_s)}
-    return (Note("part_used", template, seconds),)

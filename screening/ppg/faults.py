@@ -1,9 +1,12 @@
 """What went wrong with a recording. This chooses advice; it never overrules a steady pulse."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from screening.notes import Note
+from screening.notes import N_, Note
 from screening.ppg import retake
+from screening.ppg.pulse import Pulse
 from screening.ppg.trace import SHAPE_HZ, Trace, envelope
 from screening.recording import Floats, Recording
 
@@ -23,6 +26,13 @@ SLIDING_SHARE = 0.03
 MOVEMENT_RATIO = 3
 #: In less time a slow or faint pulse has too few beats to pass the quality rule.
 BRIEF_S = 12
+#: Below this share of the recording, the result says how much was used.
+WARNING_COVERAGE = 0.8
+
+PART_USED = Note(
+    "part_used",
+    N_("Only {used} of the {total} seconds were clear. The result comes from that part."),
+)
 
 
 def is_clipped(samples: Floats) -> bool:
@@ -35,6 +45,14 @@ def is_floored(samples: Floats) -> bool:
     levels = ((1 - share) * low + share * high for share in (AT_LIMIT_SHARE, NEAR_LIMIT_SHARE))
     resting, near = (int(np.count_nonzero(samples <= level)) for level in levels)
     return bool(high > low and resting > max(CLIPPED_SHARE * samples.size, 3 * (near - resting)))
+
+
+def part_used(pulse: Pulse) -> tuple[Note, ...]:
+    """A warning, if much of the recording was left out."""
+    if pulse.coverage >= WARNING_COVERAGE:
+        return ()
+    seconds = {"used": round(pulse.trusted_s), "total": round(pulse.trace.duration_s)}
+    return (replace(PART_USED, params=seconds),)
 
 
 def why_no_pulse(recording: Recording, trace: Trace) -> Note:

@@ -1,5 +1,7 @@
 """Each reason to record a pulse again, with advice that a health worker can act on."""
 
+from dataclasses import replace
+
 from screening.notes import N_, Note
 
 #: A shorter recording holds too few beats to tell a pulse from chance.
@@ -30,16 +32,21 @@ CLIPPED = Note(
     "clipped",
     N_("The pulse is cut off or too bright. Press more lightly, then record again."),
 )
+TOO_SHORT = Note(
+    "too_short", N_("The recording lasts only {seconds} seconds. Record again for 30 seconds.")
+)
+SAMPLING_TOO_SLOW = Note(
+    "sampling_too_slow",
+    N_(
+        "The recording has {rate} samples a second and needs {needed} or more. "
+        "Check the device's settings, or use another device, then record again."
+    ),
+)
 
 
 def too_short(duration_s: float) -> Note:
-    template = N_("The recording lasts only {seconds} seconds. Record again for 30 seconds.")
-    return Note("too_short", template, {"seconds": int(duration_s * 10) / 10})
+    return replace(TOO_SHORT, params={"seconds": int(duration_s * 10) / 10})
 
 
 def sampling_too_slow(rate_hz: float, needed_hz: int) -> Note:
-    template = N_(
-        "The recording has {rate} samples a second and needs {needed} or more. "
-        "Check the device's settings, or use another device, then record again."
-    )
-    return Note("sampling_too_slow", template, {"rate": round(rate_hz, 1), "needed": needed_hz})
+    return replace(SAMPLING_TOO_SLOW, params={"rate": round(rate_hz, 1), "needed": needed_hz})

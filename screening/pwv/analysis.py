@@ -6,7 +6,7 @@ from itertools import combinations
 from screening.fields import Inputs
 from screening.notes import Note
 from screening.ppg import detail
-from screening.ppg.faults import is_clipped, is_floored
+from screening.ppg.faults import is_clipped, is_floored, part_used
 from screening.ppg.pulse import Pulse
 from screening.ppg.retake import Retake
 from screening.ppg.search import best_pulse
@@ -60,7 +60,7 @@ def analyse(recording: Recording, inputs: Inputs, blank: Result) -> Result:
             },
         },
     )
-    warnings = ((notes.probe_left_out(lost),) if lost else ()) + detail.part_used(by_quality[0])
+    warnings = ((notes.probe_left_out(lost),) if lost else ()) + part_used(by_quality[0])
     return replace(timed, warnings=warnings + timed.warnings)
 
 

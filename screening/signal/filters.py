@@ -21,7 +21,8 @@ class Spectrum:
     def __init__(self, samples: Floats, rate_hz: float) -> None:
         pad = min(int(PAD_S * rate_hz), samples.size - 1)
         before, after = samples[pad:0:-1], samples[-2 : -pad - 2 : -1]
-        self._size = _fast_size(samples.size + 2 * pad + 1)
+        # The next power of two, which the phone's simple FFT needs.
+        self._size = 1 << (samples.size + 2 * pad).bit_length()
         spare = self._size - samples.size - 2 * pad
         bridge = after[-1] + (before[0] - after[-1]) / spare * np.arange(spare)
         self._bins = np.fft.rfft(np.concatenate([before, samples, after, bridge]))
@@ -35,11 +36,6 @@ class Spectrum:
         if low_hz:
             gain *= fourth / (low_hz**4 + fourth)
         return np.fft.irfft(self._bins * gain, self._size)[self._kept]
-
-
-def _fast_size(least: int) -> int:
-    """The smallest length of at least this that is a power of two times a small number."""
-    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 27))
 
 
 def running_mean(samples: Floats, width: int) -> Floats:

@@ -8,6 +8,8 @@ from screening.signal.filters import cubic_at
 #: Samples closer than this share of the usual step are merged, or a spline would overshoot there.
 BURST_SHARE = 0.4
 SPLINE_ITERATIONS = 6
+#: Input this near the new rate is averaged, so that a clock a little slow changes nothing.
+SPLINE_BELOW_SHARE = 0.95
 
 
 def standardise(samples: Floats) -> Floats:
@@ -33,7 +35,7 @@ def resample(time_s: Floats, samples: Floats, rate_hz: float) -> Floats:
     elapsed_s = time_s - time_s[0]
     grid_s = np.arange(int(elapsed_s[-1] * rate_hz + 1e-6) + 1) / rate_hz
     source_hz = sampling_rate_hz(time_s)
-    if source_hz < 0.95 * rate_hz:
+    if source_hz < SPLINE_BELOW_SHARE * rate_hz:
         return _spline(*_merged(elapsed_s, samples, BURST_SHARE / source_hz), grid_s)
     edges_s = np.clip(np.append(grid_s, grid_s[-1] + 1 / rate_hz) - 0.5 / rate_hz, 0, elapsed_s[-1])
     return _averages(elapsed_s, samples, edges_s)

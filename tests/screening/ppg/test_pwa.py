@@ -175,19 +175,32 @@ def test_each_fault_has_its_own_advice(code, recording):
 
 
 @pytest.mark.parametrize("size", [0.3, 3, 100])
-@pytest.mark.parametrize("start_s", [0, 9, 18])
+@pytest.mark.parametrize("start_s", [0, 6, 12])
 def test_one_good_stretch_is_used_and_named(start_s, size):
-    good = (start_s <= TIME_S) & (start_s + 12 > TIME_S)
+    good = (start_s <= TIME_S) & (start_s + 18 > TIME_S)
     result = single(np.where(good, RED, RED.mean() + size * NOISE))
     used_s = np.array(result.detail["used_s"])
     assert result.values["heart_rate_bpm"] == pytest.approx(72, abs=1.5)
     assert "part_used" in codes(result)
-    assert start_s - 1 < used_s.min() < used_s.max() < start_s + 13
+    beats_s = result.detail["traces"]["ppg"]["beats_s"]
+    assert start_s - 1 < min(beats_s) < max(beats_s) < start_s + 19
+    # The recount may take a few waves of faint noise for beats.
+    assert start_s - 3 < used_s.min() < used_s.max() < start_s + 21
 
 
-def test_a_clean_stretch_of_nine_seconds_is_enough():
-    result = single(np.where(abs(TIME_S - 15) < 4.5, RED, RED.mean() + 3 * NOISE))
-    assert result.values["heart_rate_bpm"] == pytest.approx(72, abs=2)
+@pytest.mark.parametrize("good_s", [9, 13])
+def test_a_short_good_stretch_of_a_bad_take_gives_no_rate(good_s):
+    good = abs(TIME_S - 15) < good_s / 2
+    assert single(RED[good], TIME_S[good]).status is Status.OK
+    result = single(np.where(good, RED, RED.mean() + 3 * NOISE))
+    assert (result.status, result.values) == (Status.RETAKE, {})
+
+
+def test_a_long_good_stretch_of_a_longer_take_gives_its_rate():
+    long = camera_pulse(seed=1, duration_s=120)
+    red, noise = long.channels["red"], np.random.default_rng(0).standard_normal(long.time_s.size)
+    result = single(np.where(long.time_s < 30, red, red.mean() + 3 * noise), long.time_s)
+    assert result.values["heart_rate_bpm"] == pytest.approx(72, abs=1)
     assert "part_used" in codes(result)
 
 
@@ -220,7 +233,7 @@ def test_jumps_that_hide_every_run_of_beats_are_taken_out(jumps):
 
 
 def test_clipping_is_judged_on_the_part_that_is_used():
-    assert "pwa_score" in single(np.where(TIME_S < 12, 0, RED)).values
+    assert "pwa_score" in single(np.where(TIME_S < 8, 0, RED)).values
     clipped = np.minimum(RED, np.quantile(RED, 0.7))
     assert "clipped" in codes(single(np.where(TIME_S < 1, 255, clipped)))
 
