@@ -41,7 +41,7 @@ def definition(models: Sequence[Mapping[str, Any]] | None = None) -> dict[str, A
             name: asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
             for module in MIRRORED
             for name, value in vars(module).items()
-            if name.isupper() and not name.startswith("_") and name != "FEATURES"
+            if name.isupper() and not name.startswith("_") and name not in ("N_", "FEATURES")
         },
         "probes_slowest_hz": probes.SLOWEST_HZ,
         "model": _rhythm_model(models),
