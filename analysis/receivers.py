@@ -17,11 +17,11 @@ def queue_first_result(measurement: Measurement, **_: Any) -> None:
 
 
 @receiver(measurement_voided)
-def leave_outcomes(measurement: Measurement, **_: Any) -> None:
+def reassess_without_measurement(measurement: Measurement, **_: Any) -> None:
     visits.reassess(measurement.visits.all())
     retakes.refresh(measurement.patient_id, measurement.kind)
 
 
 @receiver(person_corrected)
 def follow_correction(patient: Patient, **_: Any) -> None:
-    results.follow_person(patient)
+    results.reanalyse_for_age_and_sex(patient)

@@ -1,4 +1,4 @@
-"""Running the science in a child process, so that a crash or a hang takes nothing else with it.
+"""Running the science in a child process, so that a crash or a hang does not stop the server.
 
 Nothing here imports Django, which keeps the child small.
 """
@@ -16,12 +16,12 @@ from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
-#: Starting Python and importing SciPy is not charged to the first job.
+#: Starting Python and importing SciPy does not count against the first job's time limit.
 START_SECONDS = 120
 
 
 class Lost(Exception):
-    """The child died or ran out of time. Another attempt may fare better."""
+    """The child died or ran out of time. Another attempt may succeed."""
 
 
 class Raised(Exception):
@@ -34,7 +34,7 @@ class Child:
     def __init__(self, warm_up: Callable[[], object] | None = None) -> None:
         self._warm_up = warm_up
         #: Held while a function runs. A caller may take it sooner.
-        self.turn = threading.RLock()
+        self.lock = threading.RLock()
         self._running: tuple[BaseProcess, Connection] | None = None
 
     def run(
@@ -45,7 +45,7 @@ class Child:
         on_progress: Callable[[Any], None] | None = None,
     ) -> T:
         """`function(*args)`, all picklable. With `on_progress`, it is also given `progress=`."""
-        with self.turn:
+        with self.lock:
             try:
                 pipe = self.start()
                 pipe.send((function, args, on_progress is not None))
@@ -58,8 +58,8 @@ class Child:
         return cast(T, value)
 
     def start(self) -> Connection:
-        """Have the process up and warm."""
-        with self.turn:
+        """Start the process if it is not running, and wait until it is ready."""
+        with self.lock:
             if self._running is None or not self._running[0].is_alive():
                 self.stop()
                 context = multiprocessing.get_context("spawn")

@@ -10,7 +10,7 @@ RowT = TypeVar("RowT", bound=models.Model)
 
 
 class BaseModel(models.Model):
-    """A UUID, and when the server first stored it. Prints as its id, so logs stay clean."""
+    """A UUID, and when the server first stored it. Prints as its id, so logs hold no data."""
 
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
     received_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -23,7 +23,7 @@ class BaseModel(models.Model):
 
 
 class ScopedQuerySet(models.QuerySet[RowT]):
-    """The one door to a table: every query made for a user starts with `visible_to`."""
+    """Every query that is made for a user starts with `visible_to`."""
 
     def visible_to(self, user: Any) -> Self:
         raise NotImplementedError

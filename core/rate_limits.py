@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 WINDOW_S = 600
 
 
-def spend(who: str, allowance: int) -> None:
+def count_request(who: str, allowance: int) -> None:
     """Count one request, and refuse it if this window's allowance is used up."""
     window, elapsed_s = divmod(int(time.time()), WINDOW_S)
     try:
@@ -32,15 +32,14 @@ def spend(who: str, allowance: int) -> None:
 def _count(key: str) -> int:
     if not settings.REDIS_URL:
         return 1 if cache.add(key, 1, timeout=WINDOW_S) else cache.incr(key)
-    # One round trip, where Django's cache would take two.
-    together = shared_redis().pipeline(transaction=False)
-    together.incr(key)
-    together.expire(key, WINDOW_S)
-    return int(together.execute()[0])
+    pipeline = shared_redis().pipeline(transaction=False)
+    pipeline.incr(key)
+    pipeline.expire(key, WINDOW_S)
+    return int(pipeline.execute()[0])
 
 
-def spend_anonymous(address: str) -> None:
-    spend(f"address:{address}", settings.ANONYMOUS_RATE_LIMIT)
+def count_anonymous_request(address: str) -> None:
+    count_request(f"address:{address}", settings.ANONYMOUS_RATE_LIMIT)
 
 
 class RateLimit(BaseThrottle):
@@ -48,7 +47,7 @@ class RateLimit(BaseThrottle):
 
     def allow_request(self, request: Request, view: "APIView") -> bool:
         if request.user.is_authenticated:
-            spend(f"user:{request.user.pk}", settings.RATE_LIMIT)
+            count_request(f"user:{request.user.pk}", settings.RATE_LIMIT)
         else:
-            spend_anonymous(request.META.get("REMOTE_ADDR", ""))
+            count_anonymous_request(request.META.get("REMOTE_ADDR", ""))
         return True

@@ -1,4 +1,4 @@
-"""Idempotent writes: the client makes the id, and a hash tells a replay from a clash."""
+"""Idempotent writes. The client makes the id; a hash shows if the same content is sent again."""
 
 import hashlib
 import json

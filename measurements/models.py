@@ -1,4 +1,4 @@
-"""Measurements, which never change, and the rows that stand beside them."""
+"""Measurements, which never change, and the rows that add to them later."""
 
 from datetime import datetime
 from typing import Any, Self
@@ -34,7 +34,7 @@ class Measurement(PatientData):
 
     kind = models.CharField(max_length=30)
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
-    #: By the phone's clock, which orders nothing.
+    #: By the phone's clock, which may be wrong. Sort by `taken_at` instead.
     recorded_at = models.DateTimeField()
     clock_skewed = models.BooleanField(default=False)
     #: `recorded_at`, or the server's best guess where that clock was wrong.

@@ -9,7 +9,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from storages.backends.s3 import S3Storage
 
 
-def _failing_as_a_disk_does(method: Callable[..., Any]) -> Callable[..., Any]:
+def _raising_os_error(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)
     def call(*args: Any, **kwargs: Any) -> Any:
         try:
@@ -23,12 +23,12 @@ def _failing_as_a_disk_does(method: Callable[..., Any]) -> Callable[..., Any]:
 class BucketStorage(S3Storage):  # type: ignore[misc]
     """Raises OSError when the bucket cannot be reached, which callers treat as retryable."""
 
-    _save = _failing_as_a_disk_does(S3Storage._save)
-    delete = _failing_as_a_disk_does(S3Storage.delete)
-    exists = _failing_as_a_disk_does(S3Storage.exists)
-    listdir = _failing_as_a_disk_does(S3Storage.listdir)
+    _save = _raising_os_error(S3Storage._save)
+    delete = _raising_os_error(S3Storage.delete)
+    exists = _raising_os_error(S3Storage.exists)
+    listdir = _raising_os_error(S3Storage.listdir)
 
-    @_failing_as_a_disk_does
+    @_raising_os_error
     def _open(self, name: str, mode: str = "rb") -> Any:
         file = super()._open(name, mode)
         file.seek(0)  # Fetch it now, so that a failure comes before any response has begun.

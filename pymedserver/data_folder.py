@@ -12,7 +12,7 @@ VARIABLE = "PYMEDSERVER_DATA_DIR"
 
 
 def prepare() -> Path:
-    """The data folder, made if need be, for its owner's eyes only."""
+    """The data folder, made if need be, which only its owner may read."""
     folder = Path(os.environ.get(VARIABLE) or "~/.pymedserver").expanduser().resolve()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     if not _take(folder, "BEGIN; SELECT * FROM sqlite_master"):

@@ -45,7 +45,7 @@ def _broker() -> Iterator[GaugeMetricFamily]:
 
 @require_safe
 def metrics(request: HttpRequest) -> HttpResponse:
-    """Absent unless the caller has PYMEDSERVER_METRICS_TOKEN."""
+    """Answers 404 unless the caller sends PYMEDSERVER_METRICS_TOKEN."""
     sent = request.headers.get("Authorization", "").encode()
     expected = f"Bearer {settings.METRICS_TOKEN}".encode()
     if not (settings.METRICS_TOKEN and hmac.compare_digest(sent, expected)):

@@ -50,7 +50,7 @@ def behind_proxy(get_response: View) -> View:
     def respond(request: HttpRequest) -> HttpResponseBase:
         peer = request.META.get("REMOTE_ADDR")
         if peer and any(ip_address(peer) in network for network in proxies):
-            # Only the last entry is the proxy's own word.
+            # The proxy adds the last entry. A client may have forged the others.
             client = request.META.get("HTTP_X_FORWARDED_FOR", "").rpartition(",")[2].strip()
             request.META["REMOTE_ADDR"] = client or peer
             if request.META.get("HTTP_X_FORWARDED_PROTO") == "https":

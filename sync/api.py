@@ -66,7 +66,7 @@ class PullChanges(SignedInView):
         page = services.pull(by=self.user, **query)
         lists, removed = self._fetch(query["study_id"], page)
         audit.record_read(self.user, "sync", (row for rows in lists.values() for row in rows))
-        more = page.more or services.overtaken(query["study_id"], page)
+        more = page.more or services.changed_again(query["study_id"], page)
         if not more:
             Device.objects.filter(pk=self.device.pk).update(last_sync_at=timezone.now())
         body = lists | vars(page)

@@ -50,7 +50,7 @@ def pull(*, by: User, study_id: UUID, cursor: str = "", limit: int) -> Page:
     return Page(changed, cursor if position else "", len(found) > limit, restored, position or 0)
 
 
-def overtaken(study_id: UUID, page: Page) -> bool:
+def changed_again(study_id: UUID, page: Page) -> bool:
     """Whether a row of this page has changed again since it was listed.
 
     It may then have been read as it is now, without the rows that changed with it: an outcome

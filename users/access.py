@@ -35,7 +35,7 @@ def require_anywhere(user: User, roles: Collection[Role]) -> None:
 def locked(study_id: UUID) -> Iterator[Study]:
     """A transaction that holds the study's lock until it commits.
 
-    Writes to one study take turns, so a check made inside still holds at commit: an upload
+    Writes to one study run one at a time, so a check made inside still holds at commit: an upload
     cannot race an erasure, nor two admins remove each other. Keep slow work outside.
     """
     with transaction.atomic():
@@ -54,7 +54,7 @@ def writing(user: User, study_id: UUID, roles: Collection[Role]) -> Iterator[Stu
 
 
 def announce(study_id: UUID, rows: Iterable[BaseModel]) -> None:
-    """Tell the study's phones that these rows changed or are going. Needs the study's lock."""
+    """Log that these rows changed or will be deleted, for phones. Needs the study's lock."""
     Change.objects.bulk_create(
         Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk) for row in rows
     )

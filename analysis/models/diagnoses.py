@@ -13,10 +13,10 @@ class DiagnosisQuerySet(StudyDataQuerySet["Diagnosis"]):
     roles = STAFF
 
     def for_research(self) -> Self:
-        """Without those of patients who withdrew, or that rest on nothing but errors."""
+        """Leaves out patients who withdrew, and diagnoses whose measurements are all in error."""
         named = Measurement.objects.filter(diagnoses=models.OuterRef("pk"))
-        stands = ~models.Exists(named) | models.Exists(named.valid())
-        return self.filter(stands, patient__withdrawn_at=None)
+        is_valid = ~models.Exists(named) | models.Exists(named.valid())
+        return self.filter(is_valid, patient__withdrawn_at=None)
 
 
 class Diagnosis(PatientData):

@@ -26,14 +26,14 @@ class Result(PatientData, Job):
     number = models.PositiveIntegerField()
     #: The one shown with its measurement: the last finished, or the first while it is pending.
     current = models.BooleanField()
-    #: Poor, and not made good since (`analysis.services.retakes`).
+    #: The recording is poor, and no good one has replaced it (`analysis.services.retakes`).
     to_retake = models.BooleanField(default=False)
-    #: Part of a bulk re-analysis, which gives way to new uploads.
+    #: Part of a bulk re-analysis, which has a lower priority than new uploads.
     deferred = models.BooleanField(default=False)
     #: The measurement's answers, with age, sex and the study's defaults as they were used.
     inputs = models.JSONField()
     finished_at = models.DateTimeField(null=True)
-    #: `screening.result.Result.to_stored`, less the two large parts below.
+    #: `screening.result.Result.to_stored`, without the two large parts below.
     summary = models.JSONField(null=True)
     features = models.JSONField(default=dict)
     detail = models.JSONField(default=dict)

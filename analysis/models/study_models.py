@@ -33,7 +33,7 @@ class StudyModel(BaseModel, Job):
     progress = models.FloatField(default=0)
     #: Why it failed.
     message = models.TextField(blank=True)
-    #: The parameters, as plain data. The card lies apart, so that an analysis never reads it.
+    #: The parameters, as plain data. The card is separate, since an analysis does not need it.
     model = models.JSONField(null=True)
     card = models.JSONField(null=True)
     active = models.BooleanField(default=False)
@@ -50,6 +50,6 @@ class StudyModel(BaseModel, Job):
         ]
 
     def report(self, progress: float, *, seconds: float) -> None:
-        """Show progress and renew the lease, so that a long run is not taken for a lost one."""
+        """Show progress and renew the lease, so that the sweep leaves a long run alone."""
         due_at = timezone.now() + timedelta(seconds=seconds)
-        self._if_still_mine(progress=progress, running=True, due_at=due_at)
+        self._update_if_claimed(progress=progress, running=True, due_at=due_at)

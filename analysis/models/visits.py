@@ -21,14 +21,14 @@ class Visit(PatientData):
 
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     measurements = models.ManyToManyField(Measurement, related_name="visits")
-    #: One for each measurement that is not in error. A later re-analysis does not move these.
+    #: One for each measurement that is not in error. A later re-analysis does not replace them.
     results = models.ManyToManyField(Result, related_name="visits")
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     outcome = models.CharField(max_length=10, blank=True)
     #: `screening.outcome.Assessment.to_stored`.
     assessment = models.JSONField(null=True)
     thresholds = models.JSONField()
-    #: Result id to its summary, where it gained a value from another measurement of the visit.
+    #: By result id, the summaries that gained a value from another measurement of the visit.
     completed = models.JSONField(default=dict)
     #: Assessments that a correction replaced, oldest first.
     earlier = models.JSONField(default=list)

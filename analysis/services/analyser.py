@@ -25,7 +25,7 @@ def whole_traces(kind_name: str, path: Path, inputs: Inputs) -> dict[str, Any]:
 
 
 def warm_up() -> None:
-    """Pay for the slow imports before a patient is waiting."""
+    """Do the slow imports now, before a patient is waiting."""
     from screening import simulate
 
     screening.analyze("pwa", simulate.camera_pulse(seed=0), age_years=50, sex="female")

@@ -1,4 +1,4 @@
-"""What a study's clinicians have said of its measurements, for exports and training alike."""
+"""Clinicians' labels, diagnoses and reference values, for exports and training."""
 
 from collections.abc import Collection
 from typing import Any
@@ -14,8 +14,8 @@ REFERENCE = "reference_"
 OLDEST_FIRST = ("received_at", "pk")
 
 
-class Truths:
-    """Of the whole study or, in less memory, of only some of its patients."""
+class GroundTruth:
+    """For a whole study or, to save memory, for only some of its patients."""
 
     def __init__(self, study_id: UUID, patient_ids: Collection[UUID] | None = None) -> None:
         scope = Q(study_id=study_id) if patient_ids is None else Q(patient_id__in=patient_ids)

@@ -34,10 +34,10 @@ logger = logging.getLogger(__name__)
 SECONDS_PER_BYTE = 2e-6
 #: A long re-analysis lets go of the study's lock this often, so that uploads go on.
 BATCH = 100
-#: The pace of a whole study's re-analysis, which leaves a worker most of its time.
+#: The time between results when a whole study is analysed again, so that workers stay free.
 BULK_STEP = timedelta(milliseconds=100)
 #: How long a result waits for a file store that is down. An urgent outcome may be waiting too.
-STORE_PATIENCE = timedelta(minutes=30)
+MAX_WAIT_FOR_FILE_STORE = timedelta(minutes=30)
 FAILED = Note(
     "analysis_failed",
     N_("The server could not analyse this. It is stored safely. Tell your admin."),
@@ -53,7 +53,10 @@ def with_study_defaults(study: Study, kind: kinds.Kind, answers: Inputs) -> dict
 def add_pending(
     measurement: Measurement, *, number: int, not_before: datetime | None = None
 ) -> Result:
-    """A pending result, under the study's lock. With `not_before`, the sweep enqueues it."""
+    """Store and enqueue a pending result. Needs the study's lock.
+
+    With `not_before`, it is left for the first sweep after that time.
+    """
     answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
     result = Result.objects.create(
         study_id=measurement.study_id,
@@ -96,7 +99,7 @@ def compute(*, result_id: UUID) -> None:
     if result is None:  # Erased meanwhile.
         return
     models = StudyModel.objects.active_in(result.study_id)
-    with analyser.child.turn:  # Taken first, so that waiting for it does not use up the lease.
+    with analyser.child.lock:  # Taken first, so that waiting for it does not use up the lease.
         computed = _attempt(result, models)
     if computed:
         record(result, computed)
@@ -107,14 +110,14 @@ def _attempt(result: Result, models: analyser.Models) -> science.Result | None:
     key, seconds = result.measurement.file_key, time_allowed(result.measurement.file_size)
     if not result.claim(seconds=seconds):
         return None
-    if result.exhausted:
+    if result.out_of_attempts:
         return failure(result.kind)
     try:
         with storage.local_path(key) if key else nullcontext() as path:
             return run_analyser(result.kind, path, result.inputs, models, seconds)
     except (isolation.Lost, OSError) as error:
         logger.error("Attempt %d at %s failed: %r", result.attempts, result, error)
-        if _store_may_come_back(error, result):
+        if _should_wait_for_file_store(error, result):
             result.postpone()
             return None
     if result.attempts >= MAX_ATTEMPTS:
@@ -123,9 +126,9 @@ def _attempt(result: Result, models: analyser.Models) -> science.Result | None:
     return None
 
 
-def _store_may_come_back(error: Exception, result: Result) -> bool:
+def _should_wait_for_file_store(error: Exception, result: Result) -> bool:
     is_down = isinstance(error, OSError) and not isinstance(error, FileNotFoundError)
-    return is_down and timezone.now() < result.received_at + STORE_PATIENCE
+    return is_down and timezone.now() < result.received_at + MAX_WAIT_FOR_FILE_STORE
 
 
 def record(result: Result, computed: science.Result) -> None:
@@ -149,14 +152,14 @@ def _make_latest_current(measurement: Measurement) -> None:
     measurement.results.filter(pk=latest.pk).update(current=True)
 
 
-def _numbered(measurements: QuerySet[Measurement]) -> QuerySet[Any]:
+def _with_last_number(measurements: QuerySet[Measurement]) -> QuerySet[Any]:
     return measurements.select_related("study", "patient").annotate(last=Max("results__number"))
 
 
-def follow_person(patient: Patient) -> None:
+def reanalyse_for_age_and_sex(patient: Patient) -> None:
     """Redo the results and outcomes that used another age or sex. Needs the study's lock."""
     redone = []
-    for measurement in _numbered(patient.measurements.filter(void__isnull=True)):
+    for measurement in _with_last_number(patient.measurements.filter(void__isnull=True)):
         used = measurement.results.values_list("inputs", flat=True).get(number=measurement.last)
         if used | patient.as_answers(measurement.taken_at) != used:
             add_pending(measurement, number=measurement.last + 1)
@@ -173,7 +176,7 @@ def reanalyse(
 ) -> int:
     """Analyse again with today's algorithms and models, and say how many were queued.
 
-    Earlier results are kept, and so are earlier outcomes, unless they rested on a failure.
+    Earlier results are kept, and so are earlier outcomes, unless they used a failed result.
     """
     access.require(by, study_id, CLINICAL)
     chosen = Measurement.objects.visible_to(by).filter(study_id=study_id)
@@ -195,10 +198,12 @@ def reanalyse(
 def _queue_again(
     by: User, study_id: UUID, ids: list[UUID], times: Iterator[datetime | None]
 ) -> int:
-    idle = list(_numbered(Measurement.objects.filter(pk__in=ids).exclude(results__status=PENDING)))
+    idle = list(
+        _with_last_number(Measurement.objects.filter(pk__in=ids).exclude(results__status=PENDING))
+    )
     for measurement in idle:
         add_pending(measurement, number=measurement.last + 1, not_before=next(times))
     failed = Result.objects.filter(measurement__in=idle, status=science.Status.FAILED)
-    visits.reassess(visits.resting_on(failed))
+    visits.reassess(visits.using_results(failed))
     audit.record(by, "results.requeued", study_id, (m.patient_id for m in idle), count=len(idle))
     return len(idle)

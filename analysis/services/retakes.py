@@ -1,4 +1,4 @@
-"""Which poor recordings still wait to be taken again. Kept as a column, so a list needs no scan."""
+"""Which poor recordings must be taken again. Stored, so that the worklist can use an index."""
 
 from datetime import timedelta
 from uuid import UUID
@@ -7,15 +7,15 @@ from analysis.models import Result
 from analysis.models.jobs import PENDING
 from screening.result import Status
 
-#: A good take this shortly before a poor one belongs to the same visit, and is enough.
+#: A poor recording needs no retake if a good one was made at most this long before it.
 SAME_VISIT = timedelta(hours=2)
 
 
 def refresh(patient_id: UUID, kind: str) -> None:
-    """Mark the patient's last take of this kind if it is poor. Needs the study's lock."""
+    """Mark the patient's last recording of this kind if it is poor. Needs the study's lock."""
     results = Result.objects.filter(patient_id=patient_id, kind=kind)
-    standing = results.filter(current=True, measurement__void=None).exclude(status=PENDING)
-    in_order = standing.order_by("measurement__taken_at", "measurement__received_at")
+    finished = results.filter(current=True, measurement__void=None).exclude(status=PENDING)
+    in_order = finished.order_by("measurement__taken_at", "measurement__received_at")
     takes = list(in_order.values_list("pk", "status", "measurement__taken_at"))
     results.filter(to_retake=True).update(to_retake=False)
     if takes:

@@ -66,8 +66,8 @@ def activate(*, by: User, run_id: UUID) -> StudyModel:
             raise Refusal(Problem.WRONG_STATE, "Only a model whose training is done can be used.")
         if not run.active:
             _check(run)
-            before = _rivals(run).filter(active=True).first()
-            _rivals(run).update(active=False)
+            before = _others_of_recipe(run).filter(active=True).first()
+            _others_of_recipe(run).update(active=False)
             run.active, run.activated_at = True, timezone.now()
             run.save(update_fields=["active", "activated_at"])
             _audit(by, "model.activated", run, before=before, after=run)
@@ -83,14 +83,19 @@ def roll_back(*, by: User, run_id: UUID) -> StudyModel:
             raise Refusal(Problem.WRONG_STATE, "Only the active model can be rolled back.")
         run.active, run.activated_at = False, None
         run.save(update_fields=["active", "activated_at"])
-        if earlier := _rivals(run).exclude(activated_at=None).order_by("activated_at").last():
+        if (
+            earlier := _others_of_recipe(run)
+            .exclude(activated_at=None)
+            .order_by("activated_at")
+            .last()
+        ):
             earlier.active = True
             earlier.save(update_fields=["active"])
         _audit(by, "model.rolled_back", run, before=run, after=earlier)
     return run
 
 
-def _rivals(run: StudyModel) -> QuerySet[StudyModel]:
+def _others_of_recipe(run: StudyModel) -> QuerySet[StudyModel]:
     return StudyModel.objects.filter(study_id=run.study_id, recipe=run.recipe).exclude(pk=run.pk)
 
 

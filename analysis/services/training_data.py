@@ -7,7 +7,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from analysis.models import Result
-from analysis.services.ground_truth import Truths
+from analysis.services.ground_truth import GroundTruth
 from measurements.models import Measurement
 from screening.learning.training.study import FEATURE
 from screening.result import Status
@@ -15,7 +15,7 @@ from screening.result import Status
 
 def study_rows(study_id: UUID, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
     """Never a measurement entered in error, nor one of a patient who withdrew."""
-    truths = Truths(study_id)
+    truths = GroundTruth(study_id)
     results = Result.objects.filter(
         study_id=study_id,
         measurement__in=Measurement.objects.filter(study_id=study_id).for_research(),

@@ -19,13 +19,13 @@ from users import access, audit
 logger = logging.getLogger(__name__)
 
 DONE, FAILED = "done", "failed"
-#: The sweep takes a run for lost when it has shown no progress for this long.
+#: The sweep queues a run again when it has shown no progress for this long.
 LEASE_SECONDS = 300
 LONGEST_SECONDS = 4 * 3600
 REPORT_SECONDS = 1.0
 #: Analyses get the processor first.
 NICENESS = 10
-BROKE = "Training failed on the server. The server's log says why."
+FAILURE_MESSAGE = "Training failed on the server. The server's log says why."
 
 child = isolation.Child(partial(os.nice, NICENESS) if hasattr(os, "nice") else None)
 
@@ -36,8 +36,8 @@ class CannotTrain(Exception):
 
 def train(*, run_id: UUID) -> None:
     """Safe to run twice, or twice at once."""
-    # Waiting for another run would take a thread from analyses. It rings when it ends.
-    if not child.turn.acquire(blocking=False):
+    # Waiting for another run would take a thread from analyses. That run enqueues the next.
+    if not child.lock.acquire(blocking=False):
         return
     try:
         run = StudyModel.objects.select_related("study").filter(pk=run_id).first()
@@ -45,7 +45,7 @@ def train(*, run_id: UUID) -> None:
             _attempt(run)
     finally:
         child.stop()  # Gives back the memory.
-        child.turn.release()
+        child.lock.release()
     untried = StudyModel.objects.filter(status=PENDING, attempts=0).order_by("received_at")
     if waiting := untried.first():
         waiting.enqueue()
@@ -58,7 +58,7 @@ def _attempt(run: StudyModel) -> None:
         _record(run, FAILED, message=str(why))
     except isolation.Raised as error:
         logger.error("Training %s raised %s", run, error)
-        _record(run, FAILED, message=BROKE)
+        _record(run, FAILED, message=FAILURE_MESSAGE)
     except isolation.Lost as error:
         logger.error("Attempt %d at %s failed: %r", run.attempts, run, error)
         run.release()
@@ -67,8 +67,8 @@ def _attempt(run: StudyModel) -> None:
 
 
 def _trained(run: StudyModel) -> dict[str, Any]:
-    if run.exhausted:
-        raise CannotTrain(BROKE)
+    if run.out_of_attempts:
+        raise CannotTrain(FAILURE_MESSAGE)
     recipe = recipes.get(run.recipe)
     examples = study.examples(recipe, study_rows(run.study_id, study.kinds_used(recipe)))
     if not (state := readiness.of_recipe(recipe, examples)).ready:

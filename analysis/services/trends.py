@@ -66,9 +66,9 @@ class Trend:
     title: str
     unit: str
     series: list[Series]
-    #: The weakest among its points.
+    #: The weakest grade among its points.
     grade: Grade
-    #: None for what is not watched. It never changes an outcome or the worklist.
+    #: None if the subject is not watched for it. It never changes an outcome or the worklist.
     worsening: bool | None
 
 

@@ -22,7 +22,7 @@ from users.services import studies
 
 
 def find_measurements(by: User, ids: Collection[UUID]) -> list[Measurement]:
-    """All of them, of one patient, or a refusal."""
+    """The measurements with these ids. Refuses unless all are visible and of one patient."""
     found = list(Measurement.objects.visible_to(by).filter(pk__in=ids))
     if len(found) != len(set(ids)):
         raise Refusal(Problem.NOT_FOUND)
@@ -54,7 +54,7 @@ def run_analysis(*, by: User, measurement_ids: Collection[UUID], id: UUID | None
     return visit
 
 
-def resting_on(results: QuerySet[Result]) -> QuerySet[Visit]:
+def using_results(results: QuerySet[Result]) -> QuerySet[Visit]:
     return Visit.objects.filter(results__in=results).distinct()
 
 
@@ -71,7 +71,7 @@ def reassess(visits: Iterable[Visit]) -> None:
 
 
 def _start(visit: Visit) -> None:
-    """Pin the newest result of each measurement that still counts."""
+    """Link the visit to the newest result of each measurement that is not in error."""
     results = Result.objects.filter(measurement__visits=visit, measurement__void=None)
     ordered = results.order_by("number").only("measurement_id", "status", "deferred")
     newest = {result.measurement_id: result for result in ordered}.values()
@@ -86,7 +86,7 @@ def _start(visit: Visit) -> None:
 
 
 def in_order(results: Iterable[Result]) -> list[Result]:
-    """As they were taken, so that a later reading can supersede an earlier one."""
+    """In the order that they were taken, so that a later reading can supersede an earlier one."""
     return sorted(results, key=lambda r: (r.measurement.taken_at, r.measurement.received_at))
 
 
@@ -99,7 +99,10 @@ def entry_of(visit: Visit, result: Result) -> Entry:
 
 
 def finish_if_ready(visit: Visit) -> bool:
-    """Needs the study's lock, which is why a result that ends meanwhile cannot be missed."""
+    """Store the outcome, unless a result is still pending. Say whether it was stored.
+
+    Needs the study's lock, so that a result which finishes meanwhile cannot be missed.
+    """
     results = in_order(visit.results.select_related("measurement").defer("detail"))
     if any(result.status == PENDING for result in results):
         return False

@@ -1,4 +1,4 @@
-"""Finding patients by where they stand."""
+"""Finding patients by name, latest outcome or diagnosis."""
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers as s
@@ -16,14 +16,14 @@ from users.models import Sex
 OUTCOMES = [outcome.value for outcome in Outcome]
 
 
-class StandingFilters(Input):
+class PatientListFilters(Input):
     sex = s.ChoiceField(Sex.choices, required=False)
     outcome = s.ChoiceField([*OUTCOMES, patient_list.UNSCREENED], required=False)
     diagnosis = s.ChoiceField(Finding.choices, required=False)
     page = s.IntegerField(min_value=1, max_value=100_000, default=1)
 
 
-class FindInput(StandingFilters):
+class FindInput(PatientListFilters):
     study = Id(source="study_id")
     words = text(200)
 

@@ -1,4 +1,4 @@
-"""A study's patients, each with where they stand."""
+"""A study's patients, each with their latest outcome and diagnosis."""
 
 from typing import Any
 from uuid import UUID
@@ -11,7 +11,7 @@ from users import access, audit
 from users.models import STAFF, Patient, User
 
 PAGE_SIZE = 50
-#: In place of an outcome.
+#: The value of the outcome filter that finds patients with no outcome.
 UNSCREENED = "none"
 
 
@@ -27,7 +27,7 @@ def find(
     access.require(by, study_id, STAFF)
     visits = Visit.objects.exclude(outcome="")
     patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged().matching(words)
-    standing = patients.order_by("-received_at", "-id").annotate(
+    listed = patients.order_by("-received_at", "-id").annotate(
         outcome=_latest(visits, "outcome"),
         screened_at=_latest(visits, "received_at"),
         diagnosis=_latest(Diagnosis.objects.all(), "diagnosis"),
@@ -35,6 +35,6 @@ def find(
     )
     wanted = {name: None if value == UNSCREENED else value for name, value in having.items()}
     start = (page - 1) * PAGE_SIZE
-    found = list(standing.filter(**wanted)[start : start + PAGE_SIZE + 1])
+    found = list(listed.filter(**wanted)[start : start + PAGE_SIZE + 1])
     audit.record_read(by, "patient", found[:PAGE_SIZE])
     return found[:PAGE_SIZE], len(found) > PAGE_SIZE

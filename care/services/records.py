@@ -1,4 +1,4 @@
-"""Merging and erasing patients, which reach into every table of patient data."""
+"""Merging and erasing patients, which changes every table of patient data."""
 
 import logging
 from uuid import UUID
@@ -49,7 +49,7 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
         Patient.objects.filter(pk=duplicate.pk).update(merged_into=kept)
         kept.withdrawn_at = kept.withdrawn_at or duplicate.withdrawn_at
         kept.save(update_fields=["withdrawn_at"])
-        results.follow_person(kept)
+        results.reanalyse_for_age_and_sex(kept)
         for kind in set(kept.results.values_list("kind", flat=True)):
             retakes.refresh(kept.pk, kind)
         audit.record(by, "patient.merged", study_id, [duplicate.pk, kept.pk], into=kept.pk)
@@ -65,7 +65,7 @@ def _join_open_referrals(*patients: Patient) -> None:
 
 
 def erase(*, by: User, patient_id: UUID) -> None:
-    """Delete all that is held on a patient, leaving only ids to turn away late retries."""
+    """Delete all that is held on a patient, except the ids, by which late uploads are refused."""
     study_id = Patient.objects.find(by, patient_id).study_id
     with access.writing(by, study_id, ADMINS):
         _erase(by, Patient.objects.find(by, patient_id))

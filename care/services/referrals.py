@@ -1,4 +1,4 @@
-"""Referrals follow outcomes, until a clinician closes them."""
+"""A referral changes with its visits' outcomes, until a clinician closes it."""
 
 from datetime import date, timedelta
 from uuid import UUID
@@ -18,8 +18,8 @@ from users.models import CLINICAL, Role, User
 URGENT = "urgent"
 REFERRING = (URGENT, "refer")
 CLOSINGS = (Referral.Status.SEEN, Referral.Status.DECLINED, Referral.Status.LOST)
-#: The steps that name a time.
-DAYS_TOLD = {"pressure_soon": 2}
+#: Next steps that tell the patient to be seen within this many days.
+DAYS_BY_NEXT_STEP = {"pressure_soon": 2}
 MAIL_RETRY = timedelta(minutes=5)
 
 
@@ -27,13 +27,13 @@ def follow(visit: Visit) -> None:
     """Open, raise, lower or cancel the patient's referral. Needs the study's lock."""
     referral = visit.referrals.first()
     if visit.outcome in REFERRING:
-        referral = _dealt_with(visit) or _open_for(visit)
+        referral = _closed_for_same_measurements(visit) or _open_for(visit)
         ReferredVisit.objects.update_or_create(visit=visit, defaults={"referral": referral})
     if referral and referral.status == Referral.Status.OPEN:
         refresh(referral)
 
 
-def _dealt_with(visit: Visit) -> Referral | None:
+def _closed_for_same_measurements(visit: Visit) -> Referral | None:
     """A closed referral that was about these same measurements, and at least as urgent."""
     closed = Referral.objects.filter(patient_id=visit.patient_id, status__in=CLOSINGS)
     if visit.outcome == URGENT:
@@ -46,11 +46,11 @@ def _dealt_with(visit: Visit) -> Referral | None:
 
 
 def _routine_due_date(visit: Visit) -> date:
-    """No later than the patient was told."""
+    """The study's usual delay, or sooner if the result page told the patient so."""
     steps = Assessment.from_stored(visit.assessment or {}).next_steps
     days = [
         visit.study.referral_days,
-        *(DAYS_TOLD[s.code] for s in steps if s.code in DAYS_TOLD),
+        *(DAYS_BY_NEXT_STEP[s.code] for s in steps if s.code in DAYS_BY_NEXT_STEP),
     ]
     return timezone.localdate(visit.received_at) + timedelta(days=min(days))
 
@@ -71,20 +71,20 @@ def _open_for(visit: Visit) -> Referral:
 
 
 def refresh(referral: Referral) -> None:
-    """Set an open referral by the outcomes that it now rests on."""
-    behind = list(referral.visits.order_by("received_at"))
-    referring = [visit for visit in behind if visit.outcome in REFERRING]
+    """Update an open referral's urgency and date from its visits' outcomes, or cancel it."""
+    visits = list(referral.visits.order_by("received_at"))
+    referring = [visit for visit in visits if visit.outcome in REFERRING]
     urgent = any(visit.outcome == URGENT for visit in referring)
-    # An outcome that is being worked out again may still refer, so it holds things as they are.
-    settled = all(visit.status == Visit.Status.DONE for visit in behind)
+    # A visit that is being assessed again may still refer, so nothing is lowered meanwhile.
+    all_done = all(visit.status == Visit.Status.DONE for visit in visits)
     if urgent and not referral.urgent:
         referral.urgent, referral.due_on = True, min(referral.due_on, timezone.localdate())
         if settings.MAIL_IS_SET_UP:
             referral.mail_due_at = timezone.now()
             enqueue_mail(referral.pk)
-    elif settled and not referring:
+    elif all_done and not referring:
         cancel(referral)
-    elif settled and referral.urgent and not urgent:
+    elif all_done and referral.urgent and not urgent:
         referral.urgent, referral.due_on = False, min(map(_routine_due_date, referring))
     elif referring:
         referral.due_on = min(referral.due_on, *map(_routine_due_date, referring))
@@ -99,7 +99,7 @@ def cancel(referral: Referral) -> None:
 
 
 def close(*, by: User, referral_id: UUID, status: str, note: str = "") -> Referral:
-    """Say how it ended. A patient given up as lost who turns up can be closed again, as seen."""
+    """Record how a referral ended. A closed one can be closed again: a lost patient may come."""
     study_id = Referral.objects.find(by, referral_id).study_id
     with access.writing(by, study_id, CLINICAL):
         referral = Referral.objects.find(by, referral_id)

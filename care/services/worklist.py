@@ -1,6 +1,6 @@
 """Who needs a clinician, most urgent first.
 
-Each group is a walk along one index that stops at the end of the page, and no count goes past
+Each group's query reads one index and stops at the end of the page, and no count goes past
 `MOST_COUNTED`, so the cost does not grow with the study.
 """
 
@@ -42,7 +42,7 @@ class Group(TextChoices):
 
 
 REFERRAL_GROUPS = (Group.URGENT, Group.REFERRED, Group.OVERDUE)
-#: Those that concern a patient's care. Labelling serves research, and can wait.
+#: The groups that concern a patient's care. Labelling serves research, and can wait.
 CARE_GROUPS = (*REFERRAL_GROUPS, Group.RETAKES)
 
 
@@ -55,7 +55,7 @@ class Item:
     screened_by: User | None
     referral: Referral | None = None
     measurement: Measurement | None = None
-    #: The latest made since the referral was opened. With none, the patient is new.
+    #: The latest diagnosis since the referral's last visit. None if one is still needed.
     diagnosis: Diagnosis | None = None
 
 
@@ -67,7 +67,7 @@ class Part:
 
 
 class Worklist:
-    """One study's, for a clinician or admin, narrowed by any of the filters."""
+    """One study's worklist, for a clinician or admin, narrowed by any of the filters."""
 
     def __init__(
         self,
@@ -134,7 +134,7 @@ def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]
     recordings = [kind.name for kind in kinds.every() if kind.reader]
     labelled = Exists(Label.objects.filter(measurement=OuterRef("measurement")))
     return {
-        # Newest first, so that referrals which nobody closed cannot bury today's.
+        # Newest first, so that referrals which nobody closed cannot hide today's.
         Group.URGENT: referrals.filter(urgent=True).reverse(),
         Group.REFERRED: referrals.filter(urgent=False, due_on__gte=today),
         Group.OVERDUE: referrals.filter(urgent=False, due_on__lt=today),
@@ -158,7 +158,7 @@ def _listed_after(here: Referral) -> Q:
 
 
 def _diagnosed_since() -> Exists:
-    """Since the row arrived or, for a referral, since the last visit that added to it."""
+    """Whether the patient was diagnosed after the row arrived or a referral's last visit."""
     added = Visit.objects.filter(
         referrals=OuterRef(OuterRef("pk")), received_at__gt=OuterRef("received_at")
     )
@@ -172,8 +172,8 @@ def _by_worker(group: Group, user_id: UUID) -> Q | Exists:
     return Q(measurement__recorded_by=user_id)
 
 
-def gravest(visits: Iterable[Visit]) -> Visit | None:
-    """The one that best says why a referral is open: the gravest and, of those, the latest."""
+def most_severe(visits: Iterable[Visit]) -> Visit | None:
+    """The visit with the most severe outcome. Of several, the latest."""
     done = sorted((v for v in visits if v.outcome), key=lambda v: v.received_at, reverse=True)
     return min(done, key=lambda v: list(Outcome).index(Outcome(v.outcome)), default=None)
 
@@ -198,7 +198,7 @@ def _referred(group: Group, referrals: Sequence[Referral]) -> list[Item]:
     items = []
     for referral in referrals:
         own = referral.visits.all()
-        why, diagnosis = gravest(own), diagnoses.get(referral.patient_id)
+        why, diagnosis = most_severe(own), diagnoses.get(referral.patient_id)
         added_at = max([referral.received_at, *(visit.received_at for visit in own)])
         items.append(
             Item(

@@ -92,7 +92,7 @@ class Page(View):
         return {name: form[name].replace("\r\n", "\n") for name in names if name in form}
 
     def done(self, message: str, to: str, *args: object) -> HttpResponse:
-        """Say so on the next page. A message is kept in a cookie, so it names no patient."""
+        """Show a message on the next page. It is kept in a cookie, so it must name no patient."""
         messages.success(self.request, message)
         return go(to, *args)
 

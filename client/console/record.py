@@ -22,7 +22,7 @@ from users.models import Patient, Role, User
 
 @dataclass(frozen=True)
 class Reading:
-    """One result as a page shows it, with what stands beside its measurement."""
+    """One result as a page shows it, with its measurement's label and reference values."""
 
     result: Result
     entry: Entry
@@ -69,8 +69,8 @@ class Day:
     visits: list[Visit]
 
     @property
-    def gravest(self) -> Visit | None:
-        return worklist.gravest(self.visits)
+    def most_severe(self) -> Visit | None:
+        return worklist.most_severe(self.visits)
 
 
 @dataclass(frozen=True)
@@ -118,14 +118,14 @@ class Record:
         return next(named, self.days[0] if self.days else None)
 
     def readings(self, results: list[Result]) -> list[Reading]:
-        """These with their plots: kind by kind, and what counts before what is in error."""
+        """These results with their plots, sorted by kind, with those in error last."""
         whole = self._all_results.filter(pk__in=[row.pk for row in results]).defer("features")
         readings = [self._reading(row) for row in reversed(visits.in_order(whole))]
         return sorted(readings, key=lambda r: (bool(r.measurement.voided_at), r.kind.order))
 
     def _reading(self, result: Result) -> Reading:
-        lending = (v for v in self.visits if str(result.pk) in v.completed)
-        entry = visits.entry_of(next(lending, Visit()), result)
+        completing = (v for v in self.visits if str(result.pk) in v.completed)
+        entry = visits.entry_of(next(completing, Visit()), result)
         about = result.measurement_id
         return Reading(
             result,
@@ -136,7 +136,7 @@ class Record:
 
     @property
     def referral(self) -> Referral | None:
-        """The open one or, since those who were given up may still come, the last such."""
+        """The open referral, or the latest if it was lost or declined: the patient may come."""
         still_open = (row for row in self.referrals if row.status == Referral.Status.OPEN)
         given_up = (row for row in self.referrals[:1] if row.status in ("lost", "declined"))
         return next(still_open, None) or next(given_up, None)
@@ -148,7 +148,7 @@ class Record:
 
     @property
     def referred_for(self) -> Visit | None:
-        return worklist.gravest(self.referred_visits)
+        return worklist.most_severe(self.referred_visits)
 
     def trends(self) -> list[trends.Trend]:
         return trends.of_results(self._role, self.results, self.references)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
 from typing import Any
 
 from rest_framework import serializers
@@ -50,14 +49,8 @@ def text(most: int) -> serializers.CharField:
     return serializers.CharField(max_length=most, required=False, allow_blank=True)
 
 
-@cache
-def _checker(shape: type[Input]) -> Input:
-    """Shared, since building its fields costs more than using them. It keeps no request's data."""
-    return shape()
-
-
 def checked(shape: type[Input], data: Any) -> dict[str, Any]:
-    return dict(_checker(shape).run_validation(data))
+    return dict(shape().run_validation(data))
 
 
 def validated(shape: type[Input], request: Request) -> dict[str, Any]:

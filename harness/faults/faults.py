@@ -93,7 +93,7 @@ def kill_web_before_commit(trial):
 
 
 def kill_web_between_commit_and_answer(trial):
-    """With Redis frozen, an upload that has committed is stuck ringing for its result."""
+    """With Redis frozen, an upload that has committed waits to enqueue its result."""
     stack, replayed = trial.server, trial.phones.met["replayed"]
     uploading = "application_name = 'web1' AND query = 'COMMIT' AND state = 'idle'"
     for _ in range(MOST_TRIES):

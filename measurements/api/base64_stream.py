@@ -1,4 +1,4 @@
-"""Lifting a file out of a JSON body as it arrives, so that neither is ever whole in memory."""
+"""Decoding the file in a JSON body as it arrives, so that neither is ever whole in memory."""
 
 import base64
 import json

@@ -37,7 +37,7 @@ class Receipt(Output):
 
 
 def upload_view(kind: Kind) -> type[SignedInView]:
-    shape, receipt = input_for(kind, Upload), Receipt()
+    shape = input_for(kind, Upload)
 
     class AddMeasurement(SignedInView):
         parser_classes = PARSERS
@@ -54,6 +54,6 @@ def upload_view(kind: Kind) -> type[SignedInView]:
                     upload=body.get("file"),
                     **body["metadata"],
                 )
-            return stored_response(stored, receipt.to_representation(stored.row))
+            return stored_response(stored, Receipt(stored.row).data)
 
     return AddMeasurement

@@ -24,9 +24,9 @@ from users import access, audit
 from users.models import Patient, User
 from users.services import patients
 
-#: Clocks that differ by less agree, allowing for a slow upload.
+#: A phone's clock is trusted if it is this close to the server's. An upload may be slow.
 CLOCK_TOLERANCE = timedelta(minutes=15)
-#: Reading takes several times a file's size in memory, so larger files take turns.
+#: Reading takes several times a file's size in memory, so larger files are read one at a time.
 LARGE_BYTES = 2 * 1024 * 1024
 _reading_a_large_file = threading.Lock()
 
@@ -120,8 +120,8 @@ def add_measurement(
         check_file(kind, upload, kind.clean(measurement.data | patient.as_answers(taken_at)))
         _commit(by, measurement, patient, upload)
     except (Refusal, InvalidInput):
-        # A replay ends here too, as a taken id. What was once acknowledged stays so, even if
-        # it would be refused today. Looking only now spares every new upload a query.
+        # A repeated upload arrives here, since its id is taken. It is acknowledged again, even
+        # if the same content would be refused today.
         if replay := replay_of(Measurement, id, measurement.content_hash):
             return replay
         raise

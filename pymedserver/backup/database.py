@@ -13,7 +13,7 @@ from measurements.storage import flush_folder
 from pymedserver.backup import Stop
 
 #: The connections of a server that has just stopped take a moment to go.
-LINGER_S = 2
+DISCONNECT_WAIT_S = 2
 OTHER_CLIENTS = (
     "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
     "AND backend_type = 'client backend' AND pid <> pg_backend_pid()"
@@ -55,7 +55,7 @@ def _execute(sql: str) -> Any:
 
 def require_unused() -> None:
     """A server on another machine holds no lock on this data folder, but it is connected."""
-    deadline = time.monotonic() + LINGER_S
+    deadline = time.monotonic() + DISCONNECT_WAIT_S
     while connection.vendor == "postgresql" and (others := _execute(OTHER_CLIENTS)[0]):
         if time.monotonic() > deadline:
             raise Stop(f"The database is in use ({others} connections). Stop the server first.")
@@ -63,7 +63,7 @@ def require_unused() -> None:
 
 
 def check_constraints() -> None:
-    """Now and from now on: PostgreSQL alters no table while checks on it are waiting."""
+    """Check now, and defer no later check: PostgreSQL alters no table that has one waiting."""
     connection.check_constraints()
     if connection.vendor == "postgresql":
         _execute("SET CONSTRAINTS ALL IMMEDIATE")
@@ -95,7 +95,7 @@ def _new_file(path: Path) -> Iterator[None]:
         yield
         _execute("PRAGMA wal_checkpoint(TRUNCATE)")
         _open(path)
-        # Closing emptied the old log, unless its database is damaged. It must not meet the new.
+        # Closing emptied the old log, unless its database is damaged. The new must not read it.
         _remove(path, "-wal", "-shm")
         draft.replace(path)
         flush_folder(path.parent)

@@ -38,12 +38,12 @@ class Checked:
 
 
 @dataclass
-class _Work:
+class _RestoreState:
     """What a restore must remember until its end."""
 
     #: The files of the data that is being replaced.
     old_files: Ledger = field(default_factory=Ledger)
-    #: The files that it has added, to take back if it fails.
+    #: The files that it has added, to remove if it fails.
     added: Ledger = field(default_factory=Ledger)
     #: Each erased patient, with their study.
     erased: Ledger = field(default_factory=Ledger)
@@ -83,10 +83,10 @@ def restore(path: Path, *, overwrite: bool) -> Checked:
     if not data_folder.take_alone(settings.DATA_DIR):
         raise Stop(f"A server or another command is using {settings.DATA_DIR}. Stop it first.")
     database.require_unused()
-    with closing(_Work()) as work:
+    with closing(_RestoreState()) as work:
         remarks = _note_old_data(work, overwrite=overwrite)
         backup = check(path)
-        with database.replacement(), _taking_back(work.added):
+        with database.replacement(), _removing_on_failure(work.added):
             _load(path, _migrations(backup.manifest), backup.summary, work)
             call_command("migrate", verbosity=0)
             remarks += _resume(backup.manifest, work.erased)
@@ -94,7 +94,7 @@ def restore(path: Path, *, overwrite: bool) -> Checked:
         return replace(backup, remarks=remarks + _tidy_up(work))
 
 
-def _note_old_data(work: _Work, *, overwrite: bool) -> list[str]:
+def _note_old_data(work: _RestoreState, *, overwrite: bool) -> list[str]:
     refusal = Stop("There is data here already. To replace it, add --overwrite.")
     try:
         if (
@@ -117,7 +117,7 @@ def _note_old_data(work: _Work, *, overwrite: bool) -> list[str]:
 
 
 @contextmanager
-def _taking_back(added: Ledger) -> Iterator[None]:
+def _removing_on_failure(added: Ledger) -> Iterator[None]:
     try:
         yield
     except BaseException:
@@ -126,7 +126,7 @@ def _taking_back(added: Ledger) -> Iterator[None]:
         raise
 
 
-def _load(path: Path, migrations: list[Key], summary: Summary, work: _Work) -> None:
+def _load(path: Path, migrations: list[Key], summary: Summary, work: _RestoreState) -> None:
     tables.create(migrations)
     shape = tables.as_of(migrations)
     with transaction.atomic():
@@ -191,8 +191,8 @@ def _resume(manifest: Manifest, erased: Ledger) -> list[str]:
     return [f"Patients erased since the backup began stay erased: {again}."] if again else []
 
 
-def _tidy_up(work: _Work) -> list[str]:
-    """The restore has happened, so a failure here is only remarked on."""
+def _tidy_up(work: _RestoreState) -> list[str]:
+    """The restore has happened, so a failure here is only reported."""
     try:
         (settings.DATA_DIR / archive.DEMO).unlink(missing_ok=True)
         for name, text in work.texts.items():

@@ -26,7 +26,7 @@ class Gunicorn(BaseApplication):  # type: ignore[misc]
             "threads": 8,
             "keepalive": 180,  # Longer than the proxy's, so that the proxy closes first.
             "limit_request_line": 8190,
-            # `behind_proxy` alone decides whose word to take.
+            # `behind_proxy` alone decides which proxy headers to trust.
             "forwarded_allow_ips": "",
             "secure_scheme_headers": {},
             "control_socket_disable": True,

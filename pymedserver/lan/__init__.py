@@ -46,7 +46,7 @@ class Tls(BuiltinSSLAdapter):
             super().__init__(str(path), str(path))
 
     def wrap(self, sock: socket.socket) -> tuple[Any, dict[str, str]]:
-        """Shake hands on the first read. Cheroot does it where one stalled phone blocks all."""
+        """Do the handshake at the first read. Cheroot's own lets one stalled phone block all."""
         secure = self.context.wrap_socket(sock, server_side=True, do_handshake_on_connect=False)
         return secure, {"wsgi.url_scheme": "https", "HTTPS": "on"}
 

@@ -56,7 +56,7 @@ class RetakeRate:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Wilson's, so that two poor takes of three do not look like a finding."""
+        """Wilson's, so that two poor recordings of three do not look like a finding."""
         n = self.recordings
         middle = (self.retakes + Z**2 / 2) / (n + Z**2)
         half = Z * math.sqrt(self.retakes * (1 - self.rate) + Z**2 / 4) / (n + Z**2)
@@ -67,7 +67,7 @@ class RetakeRate:
 class Backlog:
     waiting: int
     oldest_at: datetime | None
-    #: Old recordings that are being analysed again, which give way to new ones.
+    #: Old recordings that are being analysed again, at a lower priority than new ones.
     reanalysing: int
     failed: int
 
@@ -170,7 +170,7 @@ def _outcomes(visits: QuerySet[Any]) -> list[Outcomes]:
 
 
 def _recordings(measurements: QuerySet[Measurement]) -> QuerySet[Measurement]:
-    """Those that were judged. A failure is the server's, and says nothing of the take."""
+    """The recordings whose quality was judged. A failed analysis says nothing about quality."""
     return measurements.filter(
         kind__in=[kind.name for kind in kinds.every() if kind.reader],
         results__current=True,

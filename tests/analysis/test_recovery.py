@@ -23,13 +23,13 @@ def sweep(monkeypatch, django_capture_on_commit_callbacks):
     """Runs the sweep as if time had passed, and gives the ids that it rang for."""
 
     def run(after=timedelta(hours=1)):
-        rung = []
-        monkeypatch.setattr(queue.app, "send_task", lambda _, args, **__: rung.extend(args))
+        queued = []
+        monkeypatch.setattr(queue.app, "send_task", lambda _, args, **__: queued.extend(args))
         for result in Result.objects.all():
             Result.objects.filter(pk=result.pk).update(due_at=result.due_at - after)
         with django_capture_on_commit_callbacks(execute=True):
             tasks.sweep()
-        return rung
+        return queued
 
     return run
 
@@ -44,8 +44,8 @@ def test_an_upload_succeeds_with_the_broker_down_and_the_sweep_finds_it(
     with django_capture_on_commit_callbacks(execute=True):
         id = clinic.upload(data=WELL)
     assert sweep(after=timedelta()) == []
-    [rung] = sweep()
-    tasks.analyse(rung)
+    [queued] = sweep()
+    tasks.analyse(queued)
     assert clinic.measurement(id)["result"]["status"] == "ok"
     assert sweep() == []
 
@@ -98,7 +98,7 @@ def test_a_result_waits_for_a_store_that_is_down_but_not_for_ever(clinic, monkey
 
     id = clinic.upload("pwa", content=pulse_csv())
     monkeypatch.setattr(storage, "local_path", down)
-    for waited, status in ((timedelta(), "pending"), (results.STORE_PATIENCE, "failed")):
+    for waited, status in ((timedelta(), "pending"), (results.MAX_WAIT_FOR_FILE_STORE, "failed")):
         Result.objects.update(received_at=F("received_at") - waited)
         for _ in range(4):
             work()

@@ -248,29 +248,29 @@ def waiting(clinic, monkeypatch):
 def test_a_run_never_waits_for_another_and_the_sweep_finds_it(
     waiting, monkeypatch, django_capture_on_commit_callbacks
 ):
-    with training_job.child.turn:
+    with training_job.child.lock:
         other_thread = threading.Thread(target=train, args=[waiting])
         other_thread.start()
         other_thread.join()
     assert StudyModel.objects.values_list("status", "attempts").get() == ("pending", 0)
-    rung = []
-    monkeypatch.setattr(queue.app, "send_task", lambda *_, args, queue, **__: rung.append(queue))
+    queued = []
+    monkeypatch.setattr(queue.app, "send_task", lambda *_, args, queue, **__: queued.append(queue))
     StudyModel.objects.update(due_at=timezone.now() - timedelta(seconds=1))
     with django_capture_on_commit_callbacks(execute=True):
         tasks.sweep()
-    assert rung == [queue.BACKGROUND_QUEUE]
+    assert queued == [queue.BACKGROUND_QUEUE]
 
 
 def test_a_run_that_ends_rings_for_the_next(clinic, monkeypatch):
-    rung = []
+    queued = []
     first, second = (
         clinic.admin.ok("training/models/", recipe(clinic.id, name))["id"]
         for name in ("systolic", "glucose")
     )
-    monkeypatch.setattr(queue, "enqueue", lambda _, id, **__: rung.append(str(id)))
+    monkeypatch.setattr(queue, "enqueue", lambda _, id, **__: queued.append(str(id)))
     train(first)
     train(second)
-    assert rung == [second]
+    assert queued == [second]
 
 
 def test_a_run_whose_process_keeps_dying_shows_progress_then_fails(waiting, monkeypatch):
@@ -285,5 +285,5 @@ def test_a_run_whose_process_keeps_dying_shows_progress_then_fails(waiting, monk
     train(waiting)
     assert StudyModel.objects.values_list("status", "message").get() == (
         "failed",
-        training_job.BROKE,
+        training_job.FAILURE_MESSAGE,
     )

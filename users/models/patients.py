@@ -105,7 +105,7 @@ class PatientEdit(PatientData):
 
 
 class Erasure(BaseModel):
-    """All that is left of an erased patient: their id, to turn away late retries."""
+    """All that is left of an erased patient: their id, by which late uploads are refused."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="+")
     #: Until their folder of recordings is gone.

@@ -105,7 +105,7 @@ class JoinRequestQuerySet(ScopedQuerySet["JoinRequest"]):
 
 
 class JoinRequest(BaseModel):
-    """Kept apart from memberships, so that no query can mistake asking for belonging."""
+    """Kept apart from memberships, so that no query can take a request for a membership."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="join_requests")
     user = models.ForeignKey(User, models.CASCADE, related_name="join_requests")

@@ -14,8 +14,8 @@ from users import audit
 from users.models import Device, PairingCode, User
 
 PAIRING_LIFE = timedelta(minutes=10)
-#: The expiry slides at most this often, which spares most requests a write.
-SLIDE_STEP = timedelta(minutes=5)
+#: `last_seen_at` is updated at most this often, so that most requests write nothing.
+LAST_SEEN_STEP = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def recognise(*, token: str) -> Device | None:
     device = Device.objects.live().select_related("user").filter(token_hash=digest(token)).first()
     if device is None:
         return None
-    if timezone.now() - device.last_seen_at > SLIDE_STEP:
+    if timezone.now() - device.last_seen_at > LAST_SEEN_STEP:
         device.last_seen_at = timezone.now()
         device.save(update_fields=["last_seen_at"])
     return device

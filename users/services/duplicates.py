@@ -49,7 +49,7 @@ def likely(*, by: User, study_id: UUID) -> list[Pair]:
 
 
 def _alike(by_birth: Any) -> Iterator[tuple[tuple[Any, Any], str]]:
-    """Neighbours only: merging one pair of three brings up the next."""
+    """Pairs of neighbours by birth date. Of three alike, merging one pair shows the next."""
     named, numbered = defaultdict(list), defaultdict(list)
     for row in by_birth:
         named[name_key(row.name), row.sex].append(row)

@@ -61,7 +61,7 @@ def _managing(by: User, member_id: UUID) -> Iterator[Membership]:
         yield Membership.objects.find(by, member_id)
 
 
-def _keep_an_admin(leaving: Membership) -> None:
+def _require_another_admin(leaving: Membership) -> None:
     if not leaving.study.memberships.filter(role=Role.ADMIN).exclude(pk=leaving.pk).exists():
         raise Refusal(Problem.LAST_ADMIN)
 
@@ -71,7 +71,7 @@ def change_role(*, by: User, member_id: UUID, role: Role) -> Membership:
         if member.role not in STAFF or role not in STAFF:
             raise invalid("role", "A patient's sign-in and a staff account cannot change places.")
         if role != Role.ADMIN:
-            _keep_an_admin(member)
+            _require_another_admin(member)
         member.role = role
         member.save(update_fields=["role"])
         audit.record(by, "member.changed", member.study_id, user=member.user_id, role=role)
@@ -80,7 +80,7 @@ def change_role(*, by: User, member_id: UUID, role: Role) -> Membership:
 
 def remove(*, by: User, member_id: UUID) -> None:
     with _managing(by, member_id) as member:
-        _keep_an_admin(member)
+        _require_another_admin(member)
         audit.record(by, "member.removed", member.study_id, user=member.user_id)
         if member.role == Role.PATIENT:
             member.user.delete()
@@ -89,7 +89,7 @@ def remove(*, by: User, member_id: UUID) -> None:
             member.delete()
 
 
-def _require_whole_account(by: User, member: Membership) -> None:
+def _require_admin_of_all(by: User, member: Membership) -> None:
     """Whoever holds a password or pairing code sees every study of that account."""
     administered = {study for study, role in access.roles_of(by).items() if role in ADMINS}
     asked = set(member.user.join_requests.values_list("study", flat=True))
@@ -99,13 +99,13 @@ def _require_whole_account(by: User, member: Membership) -> None:
 
 def reset_password(*, by: User, member_id: UUID) -> Credentials:
     with _managing(by, member_id) as member:
-        _require_whole_account(by, member)
+        _require_admin_of_all(by, member)
         return Credentials(member.user.username, accounts.replace_password(by=by, user=member.user))
 
 
 def start_pairing(*, by: User, member_id: UUID) -> devices.Pairing:
     with _managing(by, member_id) as member:
-        _require_whole_account(by, member)
+        _require_admin_of_all(by, member)
         audit.record(by, "pairing.started", member.study_id, user=member.user_id)
         return devices.new_pairing(user=member.user)
 

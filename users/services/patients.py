@@ -104,7 +104,7 @@ def register(
         if not consent:
             raise invalid("consent", "A patient is enrolled only with their consent.")
         if erased := Erasure.objects.filter(pk=id).first():
-            # Another study's marker keeps the id too, or this patient could never be erased.
+            # An id that was erased in another study is refused too: it could not be erased again.
             raise Refusal(Problem.ERASED if erased.study_id == study_id else Problem.ID_CONFLICT)
         if replay := replay_of(Patient, id, sent):
             return replay

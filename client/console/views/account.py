@@ -45,7 +45,7 @@ class SignIn(Form):
     public, template = True, "sign_in"
 
     def submit(self) -> HttpResponse:
-        rate_limits.spend_anonymous(self.address)
+        rate_limits.count_anonymous_request(self.address)
         given = self.posted(LoginInput)
         user = accounts.sign_in(
             username=given["username"], password=given["password"], address=self.address
@@ -78,7 +78,7 @@ class SignUp(Form):
         return {"roles": ROLE_CHOICES}
 
     def submit(self) -> HttpResponse:
-        rate_limits.spend_anonymous(self.address)
+        rate_limits.count_anonymous_request(self.address)
         account, joining = self.posted(RegisterInput), self.posted(JoinInput)
         _require_repeated(self, "password")
         with transaction.atomic():  # A mistyped code must not use up the name.
@@ -95,7 +95,7 @@ class Join(Form):
         return {"roles": ROLE_CHOICES, "asked": self.user.join_requests.select_related("study")}
 
     def submit(self) -> HttpResponse:
-        rate_limits.spend_anonymous(self.address)
+        rate_limits.count_anonymous_request(self.address)
         members.ask_to_join(by=self.user, **self.posted(JoinInput))
         return self.done("Your request has gone to the study's admins.", "join")
 

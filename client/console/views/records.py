@@ -55,11 +55,11 @@ class Edit(PatientForm):
                 )
         except Refusal as refusal:
             if refusal.problem is Problem.EDIT_CONFLICT:
-                self._tell_of(refusal)
+                self._show_conflict(refusal)
             raise
         return self.done("The details are saved.", "patient", self.row.pk)
 
-    def _tell_of(self, clash: Refusal) -> None:
+    def _show_conflict(self, clash: Refusal) -> None:
         """Once the editor has seen the other's value, saving again overrules it."""
         for name, (value,) in clash.fields.items():
             self.was[name] = value

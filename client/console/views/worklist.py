@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
-from care.api.patient_list import StandingFilters
+from care.api.patient_list import PatientListFilters
 from care.api.worklist import WorklistInput
 from care.services import patient_list
 from care.services.patient_list import UNSCREENED
@@ -58,7 +58,7 @@ class WorklistPage(Scoped[Study], Shown):
         }
 
 
-class PatientFilters(StandingFilters):
+class PatientFilters(PatientListFilters):
     found = s.BooleanField(default=False)
 
 

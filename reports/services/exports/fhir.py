@@ -49,7 +49,7 @@ class _Writer:
         """Shared by all that came of one measurement. It is the CSV's `measurement`."""
         return {"system": f"{OWN}measurement", "value": str(self._identity.id(measurement.pk))}
 
-    def _grounds(self, row: Diagnosis | Visit) -> list[Json]:
+    def _basis(self, row: Diagnosis | Visit) -> list[Json]:
         named = map(self._identifier, row.measurements.all())
         return [{"identifier": each} for each in sorted(named, key=lambda each: each["value"])]
 
@@ -99,7 +99,7 @@ class _Writer:
             subject=self._subject(visit.patient_id),
             occurrenceDateTime=taken_at and self._identity.moment(visit.patient_id, taken_at),
             reasonCode=reasons,
-            basis=self._grounds(visit),
+            basis=self._basis(visit),
             prediction=[{"qualitativeRisk": level}],
         )
 
@@ -111,7 +111,7 @@ class _Writer:
             subject=self._subject(diagnosis.patient_id),
             note=notes and [{"text": notes}],
         )
-        found, grounds = diagnosis.diagnosis, self._grounds(diagnosis)
+        found, grounds = diagnosis.diagnosis, self._basis(diagnosis)
         if found not in codes.CONDITIONS:
             resource = observations.finding("diagnosis", "Clinician's diagnosis", found)
             return resource | shared | present(effectiveDateTime=when, derivedFrom=grounds)

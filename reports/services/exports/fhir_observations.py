@@ -1,4 +1,4 @@
-"""One measurement as FHIR Observations and RiskAssessments, less whose they are and when."""
+"""One measurement as FHIR Observations and RiskAssessments, still without patient and time."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any

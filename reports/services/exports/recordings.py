@@ -32,7 +32,7 @@ INCOMPLETE = (
 )
 
 
-class Absent(Exception):
+class FileLeftOut(Exception):
     """A recording that cannot be included. The text is its `file_problem`."""
 
 
@@ -55,7 +55,7 @@ class _StreamedZip:
         return b"".join(made)
 
     def add(self, name: str, chunks: Iterable[bytes], *, size: int = 0) -> Iterator[bytes]:
-        member = zipfile.ZipInfo(name)  # Dated 1980, which says nothing.
+        member = zipfile.ZipInfo(name)  # Dated 1980, so the date reveals nothing.
         member.compress_type = zipfile.ZIP_DEFLATED
         with self._zip.open(member, "w", force_zip64=size > ZIP64_BYTES) as file:
             for chunk in chunks:
@@ -88,8 +88,8 @@ def zipped(selection: Selection, *, bom: bool) -> Iterator[bytes]:
                     with _content(selection, item, child) as content:
                         yield from archive.add(path, _chunks(content))
                 rows.write(table.row(item, file=path))
-            except Absent as problem:
-                if selection.still_holds(item.measurement):  # Else it was erased meanwhile.
+            except FileLeftOut as problem:
+                if selection.still_includes(item.measurement):  # Else it was erased meanwhile.
                     logger.error("The file of %s is %s.", item.measurement, problem)
                     rows.write(table.row(item, file_problem=str(problem)))
                     absent += 1
@@ -111,15 +111,15 @@ def _path(selection: Selection, item: Item) -> str:
 
 @contextmanager
 def _content(selection: Selection, item: Item, child: isolation.Child) -> Iterator[IO[bytes]]:
-    """The recording as this export may hold it, checked against its hash. Raises Absent."""
+    """The recording as this export may hold it, checked against its hash. Raises FileLeftOut."""
     with ExitStack() as stack:
         try:
             path = stack.enter_context(storage.local_path(item.measurement.file_key))
             original = stack.enter_context(path.open("rb"))
         except FileNotFoundError:
-            raise Absent("missing") from None
+            raise FileLeftOut("missing") from None
         if hashlib.file_digest(original, "sha256").hexdigest() != item.measurement.file_sha256:
-            raise Absent("corrupt")
+            raise FileLeftOut("corrupt")
         yield original if selection.identity.identified else _rewritten(item, path, child)
 
 
@@ -130,5 +130,5 @@ def _rewritten(item: Item, path: Path, child: isolation.Child) -> IO[bytes]:
     except (isolation.Lost, isolation.Raised):
         clean = None
     if clean is None:
-        raise Absent("unreadable")
+        raise FileLeftOut("unreadable")
     return io.BytesIO(clean)

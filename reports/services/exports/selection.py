@@ -14,7 +14,7 @@ from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 
 from analysis import evidence
 from analysis.models import Diagnosis, Result, Visit
-from analysis.services.ground_truth import Truths
+from analysis.services.ground_truth import GroundTruth
 from core.models import BaseModel, ScopedQuerySet
 from measurements.models import Measurement
 from reports.services.exports.identity import Deidentified, Identified, Identity
@@ -43,7 +43,7 @@ class Item:
 
 
 class Selection:
-    """What a study held when the export began, less whatever is withdrawn while it runs."""
+    """What a study held when the export began, without whatever is withdrawn while it runs."""
 
     def __init__(self, by: User, study: Study, *, identified: bool) -> None:
         self.by, self.study = by, study
@@ -70,11 +70,11 @@ class Selection:
         return self._scoped(Diagnosis.objects.all()).for_research()
 
     def _visits(self) -> QuerySet[Visit]:
-        stands = Exists(Measurement.objects.filter(visits=OuterRef("pk")).for_research())
-        return self._scoped(Visit.objects.all()).filter(stands).exclude(outcome="")
+        is_valid = Exists(Measurement.objects.filter(visits=OuterRef("pk")).for_research())
+        return self._scoped(Visit.objects.all()).filter(is_valid).exclude(outcome="")
 
     def list_measurements(self) -> None:
-        """With the names of their features and intervals, which no kind declares."""
+        """Also collects the names of their features and intervals, which no kind declares."""
         self._add(self._measurements(), "patient_id", "taken_at")
         results = self._scoped(Result.objects.all()).filter(current=True)
         for features, intervals in results.values_list("features", "summary__intervals").iterator(
@@ -83,7 +83,7 @@ class Selection:
             self.feature_names.update(features)
             self.interval_names.update(intervals or ())
 
-    def foresaw(self, result: science.Result) -> bool:
+    def has_columns_for(self, result: science.Result) -> bool:
         """False for a result that was finished after the listing, with names that it lacks."""
         known = result.features.keys() <= self.feature_names
         return known and result.intervals.keys() <= self.interval_names
@@ -111,7 +111,7 @@ class Selection:
             yield [UUID(bytes=patient) for (patient,) in page]
 
     def _pages(self, rows: QuerySet[RowT]) -> Iterator[list[RowT]]:
-        """By pseudonym, so that the order says nothing of who came first; then by time."""
+        """Sorted by pseudonym and then time, so that the order does not show who came first."""
         listed = self._list.execute(
             "SELECT id FROM listed WHERE model = ? ORDER BY patient_key, moment, id",
             [rows.model.__name__],
@@ -120,26 +120,26 @@ class Selection:
             found = rows.in_bulk(ids)
             yield [found[pk] for pk in ids if pk in found]
 
-    def _checked(self, rows: QuerySet[RowT]) -> Iterator[RowT]:
+    def _rows_if_allowed(self, rows: QuerySet[RowT]) -> Iterator[RowT]:
         for page in self._pages(rows):
             access.require(self.by, self.study.pk, CLINICAL)
             yield from page
 
     def patients(self) -> Iterator[Patient]:
-        return self._checked(self._patients())
+        return self._rows_if_allowed(self._patients())
 
     def diagnoses(self) -> Iterator[Diagnosis]:
-        return self._checked(self._diagnoses().prefetch_related(self._named()))
+        return self._rows_if_allowed(self._diagnoses().prefetch_related(self._named()))
 
     def visits(self) -> Iterator[Visit]:
         rows = self._visits().only("patient", "received_at", "outcome", "assessment")
-        return self._checked(rows.prefetch_related(self._named()))
+        return self._rows_if_allowed(rows.prefetch_related(self._named()))
 
     @staticmethod
     def _named() -> Any:
         return Prefetch("measurements", Measurement.objects.valid().only("taken_at"))
 
-    def still_holds(self, measurement: Measurement) -> bool:
+    def still_includes(self, measurement: Measurement) -> bool:
         return self._measurements().filter(pk=measurement.pk).exists()
 
     def items(self) -> Iterator[Item]:
@@ -152,7 +152,7 @@ class Selection:
     def _items(self, page: list[Measurement]) -> Iterator[Item]:
         role = access.require(self.by, self.study.pk, CLINICAL)
         ids = [measurement.pk for measurement in page]
-        truths = Truths(self.study.pk, {measurement.patient_id for measurement in page})
+        truths = GroundTruth(self.study.pk, {measurement.patient_id for measurement in page})
         screened = Visit.objects.filter(measurements__in=ids).order_by("received_at")
         visits = {m: (pk, o) for m, pk, o in screened.values_list("measurements", "pk", "outcome")}
         current = Result.objects.filter(measurement__in=ids, current=True).defer("detail")

@@ -67,7 +67,7 @@ class Table:
             raise
 
     def row(self, item: Item, **more: str) -> bytes:
-        if not self._selection.foresaw(item.result):
+        if not self._selection.has_columns_for(item.result):
             # The header has no room for it, so it is given as it was when the export began.
             item = replace(item, result=Result(item.result.kind, Status.PENDING, version=""))
         cells = {**item.answers, **_of_result(item.result), **item.truths, **self._general(item)}

@@ -19,7 +19,7 @@ from users.services.roster import dates
 from users.services.roster.dates import Order, Written
 from users.services.roster.sheet import Sheet
 
-#: Beside the words that every form takes. A lone "h" or "w" would mean either sex somewhere.
+#: Added to the words that every form takes. A lone "h" or "w" would mean either sex somewhere.
 SEXES = {
     **dict.fromkeys(("femenino", "feminino", "feminin", "femme", "mujer", "weiblich"), "female"),
     **dict.fromkeys(("masculino", "masculin", "homme", "hombre", "mannlich"), "male"),
@@ -62,7 +62,7 @@ class Entry:
     warnings: list[str] = field(default_factory=list)
     #: Patients of the study who may be this person.
     likely_duplicates: list[UUID] = field(default_factory=list)
-    #: The patient whom the row is, though they were not enrolled from it.
+    #: The patient that this row describes, if they were enrolled in another way.
     same_as: UUID | None = None
 
     def born(self, today: date) -> date | None:

@@ -82,7 +82,7 @@ def enrol(
         if not roster.ready:
             raise _refusal(roster)
         # A row that is someone already enrolled is kept as a merged record of theirs, so that
-        # erasing them also leaves the marker that turns this row away.
+        # erasing them also leaves an erasure record that refuses this row.
         new = [_patient(by, study, e) for e in roster.rows if e.status is Status.NEW or e.same_as]
         with unique_id():
             Patient.objects.bulk_create(new, BATCH)

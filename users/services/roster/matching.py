@@ -28,7 +28,7 @@ class Known(NamedTuple):
 
 
 def _id_of(study: Study, entry: Entry) -> UUID:
-    """From who the row is, not where it stands, so that any copy of it is the same patient.
+    """Made from the row's content, not its position, so that any copy is the same patient.
 
     Keyed, since the id is all that an erasure leaves and must not confirm a guessed name.
     """
@@ -88,7 +88,7 @@ class Matcher:
         if same := next((k for k in numbered if not k.line and _is_like(k, new)), None):
             entry.status, entry.same_as = Status.PRESENT, same.id
             return
-        for known, why in islice(self._doubts(new, numbered), MOST_POINTED_OUT):
+        for known, why in islice(self._possible_duplicates(new, numbered), MOST_POINTED_OUT):
             who = f"Row {known.line}" if known.line else "A patient of the study"
             if (warning := f"{who} has {why}.") not in entry.warnings:
                 entry.warnings.append(warning)
@@ -96,8 +96,10 @@ class Matcher:
                 entry.likely_duplicates.append(known.id)
         self._note(new, entry.record_number)
 
-    def _doubts(self, new: Known, numbered: list[Known]) -> Iterator[tuple[Known, str]]:
-        """Not a phone number, which families share."""
+    def _possible_duplicates(
+        self, new: Known, numbered: list[Known]
+    ) -> Iterator[tuple[Known, str]]:
+        """A shared phone number is not a sign of a duplicate, since families share one."""
         yield from ((known, SAME_NUMBER) for known in numbered)
         for known in self._by_name.get((new.name, new.sex), ()):
             if _is_like(known, new):

@@ -142,7 +142,7 @@ def _fill(sheet: Sheet, rows: Iterator[TableRow]) -> None:
 
 
 def _is_person(sheet: Sheet, row: TableRow) -> bool:
-    """Whatever might be a person is one, so that it gets an error and is not dropped."""
+    """True if the row might be a person, so that it gets an error and is not dropped."""
     if sheet.cell(row, "sex"):
         return row.cells != sheet.header.cells
     first = next(filter(None, row.cells))
