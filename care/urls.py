@@ -1,8 +1,12 @@
 from django.urls import path
 
-from care.api import patient_list, records, referrals, worklist
+from care.api import contacts, patient_list, plans, records, referrals, worklist
 
 urlpatterns = [
+    path("care/plans/", plans.Plans.as_view()),
+    path("care/medicines/", plans.Medicines.as_view()),
+    path("care/contacts/", contacts.Contacts.as_view()),
+    path("care/contacts/<uuid:id>/undo/", contacts.UndoContact.as_view()),
     path("diagnostics/referrals/", referrals.Referrals.as_view()),
     path("diagnostics/referrals/<uuid:id>/close/", referrals.CloseReferral.as_view()),
     path("diagnostics/worklist/", worklist.WorklistItems.as_view()),

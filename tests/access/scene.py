@@ -2,6 +2,8 @@
 
 from uuid import uuid4
 
+from django.utils import timezone
+
 from care.models import Referral
 from harness.uploads import URGENT, pulse_csv
 from tests.clinic import Caller, Clinic, account
@@ -26,6 +28,8 @@ class Scene(Clinic):
         self.clinician.ok("diagnostics/label_measurement/", about | {"label": "cvd"})
         self.clinician.ok("diagnostics/add_reference/", about | {"values": {"systolic_mmhg": 150}})
         self.clinician.ok("diagnostics/add_analysis/", self.diagnosis())
+        self.clinician.ok("care/plans/", self.plan())
+        self.contact_id = self.worker.ok("care/contacts/", self.contact())["id"]
         self.colleague = self.hire("health_worker", account("colleague"))
         self.member = str(self.member_id(self.colleague))
         self.device = str(self.colleague.user.devices.get().pk)
@@ -35,6 +39,15 @@ class Scene(Clinic):
     def diagnosis(self):
         about = {"id": str(uuid4()), "patient": self.other_patient, "study": self.id}
         return about | {"diagnosis": "hypertension", "notes": MARK}
+
+    def plan(self):
+        about = {"id": str(uuid4()), "patient": self.other_patient, "study": self.id}
+        plan = {"conditions": ["hypertension"], "medicines": [{"name": MARK, "dose": "5 mg"}]}
+        return about | plan | {"recorded_at": timezone.now().isoformat(), "patient_seen": False}
+
+    def contact(self):
+        about = {"id": str(uuid4()), "patient": self.other_patient, "study": self.id}
+        return about | {"recorded_at": timezone.now().isoformat(), "result": "will_go"}
 
     def patient_secrets(self):
         return [MARK, self.other_patient, self.questionnaire, self.recording, self.analysis_id]

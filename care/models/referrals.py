@@ -1,4 +1,4 @@
-"""What happens after a visit."""
+"""Referrals, which a visit's outcome opens and a clinician closes."""
 
 from typing import Self
 
