@@ -63,8 +63,8 @@ class PullChanges(SignedInView):
     def get(self, request: Request) -> Response:
         """The rows that changed since `cursor`, as they are now, and those that were removed."""
         query = validated_query(PullQuery, request)
-        page = services.pull(by=self.user, **query)
-        lists, removed = self._fetch(query["study_id"], page)
+        with services.pulling(by=self.user, **query) as page:
+            lists, removed = self._fetch(query["study_id"], page)
         audit.record_read(self.user, "sync", (row for rows in lists.values() for row in rows))
         more = page.more or services.changed_again(query["study_id"], page)
         if not more:

@@ -1,6 +1,7 @@
 """A small study and its people, who talk to the API through Django's test client."""
 
 from functools import cache
+from uuid import uuid4
 
 from django.test import Client
 
@@ -77,6 +78,21 @@ class Clinic:
 
     def member_id(self, caller):
         return self.study.memberships.get(user=caller.user).pk
+
+    def add_place(self, name, parent=None, **details):
+        body = {"id": str(uuid4()), "study": self.id, "name": name, "parent": parent}
+        return self.admin.ok("users/places/", body | details)["id"]
+
+    def give_places(self, caller, *places):
+        member = self.study.memberships.get(user=caller.user)
+        body = {"role": member.role, "places": places}
+        response = self.admin.send("put", f"users/members/{member.pk}/", body)
+        assert response.status_code == 200, response.content
+
+    def move(self, patient, place):
+        now = self.admin.get(f"users/patients/{patient}/").json()["place_id"]
+        edit = {"id": str(uuid4()), "changes": {"place_id": place}, "base": {"place_id": now}}
+        self.admin.ok(f"users/patients/{patient}/edits/", edit)
 
     def enrol(self, **changes):
         return self.worker.ok("users/patients/", patient_body(self.id, **changes))["id"]

@@ -7,8 +7,7 @@ from uuid import UUID
 from django.db import transaction
 
 from core.errors import Problem, Refusal
-from core.models import BaseModel
-from users.models import Change, Role, Study, User
+from users.models import Change, Patient, PatientData, Role, Study, User
 
 
 def roles_of(user: User) -> dict[UUID, Role]:
@@ -24,6 +23,11 @@ def require(user: User, study_id: UUID, roles: Collection[Role]) -> Role:
     if role not in roles:
         raise Refusal(Problem.FORBIDDEN)
     return role
+
+
+def has_places(user: User, study_id: UUID) -> bool:
+    """Whether the user sees only part of the study."""
+    return user.memberships.filter(study_id=study_id, places__isnull=False).exists()
 
 
 def require_anywhere(user: User, roles: Collection[Role]) -> None:
@@ -53,8 +57,14 @@ def writing(user: User, study_id: UUID, roles: Collection[Role]) -> Iterator[Stu
         yield study
 
 
-def announce(study_id: UUID, rows: Iterable[BaseModel]) -> None:
+def announce(study_id: UUID, rows: Iterable[Patient | PatientData]) -> None:
     """Log that these rows changed or will be deleted, for phones. Needs the study's lock."""
     Change.objects.bulk_create(
-        Change(study_id=study_id, table=str(row._meta.model_name), row_id=row.pk) for row in rows
+        Change(
+            study_id=study_id,
+            table=str(row._meta.model_name),
+            row_id=row.pk,
+            patient_id=row.patient_id,
+        )
+        for row in rows
     )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from users.api import accounts, members, patients, roster, studies
+from users.api import accounts, members, patients, places, roster, studies
 
 urlpatterns = [
     path("auth/login/", accounts.Login.as_view()),
@@ -21,6 +21,8 @@ urlpatterns = [
     path("users/members/<uuid:id>/", members.OneMember.as_view()),
     path("users/members/<uuid:id>/reset_password/", members.PasswordReset.as_view()),
     path("users/members/<uuid:id>/pairing/", members.Pairing.as_view()),
+    path("users/places/", places.Places.as_view()),
+    path("users/places/<uuid:id>/", places.OnePlace.as_view()),
     path("users/patients/", patients.Patients.as_view()),
     path("users/patients/<uuid:id>/", patients.OnePatient.as_view()),
     path("users/patients/<uuid:id>/edits/", patients.Edits.as_view()),

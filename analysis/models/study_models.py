@@ -15,6 +15,7 @@ from users.models.patients import StudyDataQuerySet
 
 class StudyModelQuerySet(StudyDataQuerySet["StudyModel"]):
     roles = CLINICAL
+    patient_key = None
 
     def active_in(self, study_id: UUID) -> list[dict[str, Any]]:
         """What `screening` takes as `models`."""

@@ -11,19 +11,19 @@ from analysis.services import results, retakes
 from care.models import Referral, ReferredVisit
 from care.services import referrals
 from core.errors import Problem, Refusal, invalid
-from core.models import BaseModel
 from measurements import storage
 from measurements.models import Measurement
 from users import access, audit
 from users.models import ADMINS, Erasure, Patient, PatientData, User
+from users.services import moves, patients
 
 logger = logging.getLogger(__name__)
 
 
-def _rows_on_phones(patient: Patient) -> list[BaseModel]:
-    rows: list[BaseModel] = [patient, *patient.duplicates.all()]
+def _rows_on_phones(patient: Patient) -> list[Patient | PatientData]:
+    rows: list[Patient | PatientData] = [patient, *patient.duplicates.all()]
     for model in (Measurement, Visit, Diagnosis, Referral):
-        rows += model.objects.filter(patient=patient).only("pk")
+        rows += model.objects.filter(patient=patient).only("patient")
     return rows
 
 
@@ -40,6 +40,8 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
             raise Refusal(Problem.WRONG_STATE, "One of these records was already merged.")
         access.announce(study_id, [kept, *_rows_on_phones(duplicate)])
         _join_open_referrals(duplicate, kept)
+        for record in (duplicate, kept):
+            moves.before_patient_moves(record)
         for model in apps.get_models():
             if issubclass(model, PatientData):
                 model._default_manager.filter(patient=duplicate).update(patient=kept)
@@ -48,7 +50,9 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
         duplicate.duplicates.update(merged_into=kept)
         Patient.objects.filter(pk=duplicate.pk).update(merged_into=kept)
         kept.withdrawn_at = kept.withdrawn_at or duplicate.withdrawn_at
-        kept.save(update_fields=["withdrawn_at"])
+        kept.home_id = kept.home_id or duplicate.home_id
+        kept.save(update_fields=["withdrawn_at", "home"])
+        patients.keep_duplicates_with(kept)
         results.reanalyse_for_age_and_sex(kept)
         for kind in set(kept.results.values_list("kind", flat=True)):
             retakes.refresh(kept.pk, kind)
@@ -56,8 +60,8 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
     return kept
 
 
-def _join_open_referrals(*patients: Patient) -> None:
-    both = list(Referral.objects.open().filter(patient__in=patients).order_by("-urgent", "due_on"))
+def _join_open_referrals(*records: Patient) -> None:
+    both = list(Referral.objects.open().filter(patient__in=records).order_by("-urgent", "due_on"))
     for other in both[1:]:
         ReferredVisit.objects.filter(referral=other).update(referral=both[0])
         referrals.cancel(other)

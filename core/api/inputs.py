@@ -27,6 +27,10 @@ class Output(serializers.Serializer[Any]):
 class Id(serializers.UUIDField):
     """A UUID as text. DRF would also take a number or a boolean."""
 
+    def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
+        """A form sends no choice as empty text."""
+        return super().validate_empty_values(None if data == "" and self.allow_null else data)
+
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str):
             self.fail("invalid")

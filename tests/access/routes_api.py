@@ -41,6 +41,11 @@ def on_member(method, action="", data=lambda s: {}):
     )
 
 
+def on_place(method, data=lambda s: {}):
+    pattern = "apis/users/places/<uuid:id>/"
+    return Route(method, pattern, ADMINS, lambda s: [s.empty_place], data, HIDDEN_FROM_PATIENT)
+
+
 def on_recording(action, **body):
     return Route(
         "POST",
@@ -109,6 +114,10 @@ ROUTES = [
     on_member("DELETE"),
     on_member("POST", "reset_password/"),
     on_member("POST", "pairing/"),
+    Route("GET", "apis/users/places/", SIGNED_IN),
+    post("users/places/", ADMINS, lambda s: {"id": str(uuid4()), "study": s.id, "name": "New"}),
+    on_place("PATCH", lambda s: {"name": "Renamed"}),
+    on_place("DELETE"),
     listing("users/patients/"),
     Route(
         "POST",

@@ -18,6 +18,7 @@ class Scene(Clinic):
         self.outsider = Clinic("second").admin
         self.stranger = Caller(account("stranger"))
         self.nobody = Caller()
+        self.empty_place = self.add_place("Empty village")
         self.other_patient = self.enrol(name=f"{MARK} simulated patient", place=MARK)
         self.duplicate = self.enrol(name=f"{MARK} duplicate")
         self.questionnaire = self.upload(data=URGENT, patient=self.other_patient, location=MARK)

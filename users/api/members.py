@@ -7,7 +7,7 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.inputs import Input, Output, validated
+from core.api.inputs import Input, Output, ids, validated
 from core.api.lists import Filters
 from users.api.accounts import Person
 from users.api.base import ScopedList, SignedInView, no_content
@@ -21,12 +21,21 @@ class RoleInput(Input):
     role = s.ChoiceField(STAFF_ROLES)
 
 
+def _places(help_text: str) -> s.ListField:
+    return ids(most=1000, source="place_ids", required=False, help_text=help_text)
+
+
+class MemberInput(RoleInput):
+    places = _places("With none, they see the whole study. Leave it out to keep their places.")
+
+
 class JoinInput(RoleInput):
     join_code = s.CharField(max_length=40)
 
 
 class ApprovalInput(Input):
     role = s.ChoiceField(STAFF_ROLES, required=False, help_text="By default, the one asked for.")
+    places = _places("With none, they see the whole study.")
 
 
 class JoinRequestOutput(Output):
@@ -40,6 +49,10 @@ class JoinRequestOutput(Output):
 
 class MemberOutput(JoinRequestOutput):
     patient = s.UUIDField(source="patient_id", allow_null=True)
+    places = s.SerializerMethodField()
+
+    def get_places(self, member: Membership) -> list[UUID]:
+        return sorted(place.pk for place in member.places.all())
 
 
 class CredentialsOutput(Output):
@@ -86,16 +99,16 @@ class Approval(SignedInView):
 class Members(ScopedList):
     """One's own memberships, and all those of the studies one administers."""
 
-    queryset = Membership.objects.select_related("study", "user")
+    queryset = Membership.objects.select_related("study", "user").prefetch_related("places")
     serializer_class = MemberOutput
     filterset_class = Filters
 
 
 class OneMember(SignedInView):
-    @extend_schema(request=RoleInput, responses=MemberOutput)
+    @extend_schema(request=MemberInput, responses=MemberOutput)
     def put(self, request: Request, id: UUID) -> Response:
-        """Change a member's role."""
-        member = members.change_role(by=self.user, member_id=id, **validated(RoleInput, request))
+        """Change a member's role or places."""
+        member = members.change(by=self.user, member_id=id, **validated(MemberInput, request))
         return Response(MemberOutput(member).data)
 
     @extend_schema(responses={204: None})

@@ -9,17 +9,19 @@ from rest_framework.response import Response
 
 from core.api.inputs import Id, Input, Moment, OfStudy, Output, text, validated, validated_query
 from core.api.lists import Filters
+from core.replay import Stored
 from screening.fields import AGE
 from users import audit
 from users.api.base import ScopedList, SignedInView, stored_response
 from users.api.members import CredentialsOutput
-from users.models import Patient, Sex
+from users.models import Patient, Sex, User
 from users.services import duplicates, members, patients
 
 
 class Contact(Input):
     phone = text(40)
     place = text(200)
+    place_id = Id(required=False, allow_null=True, help_text="One of the study's places.")
     record_number = text(60)
 
 
@@ -67,7 +69,8 @@ class PatientOutput(Output):
     birth_date = s.DateField()
     birth_date_estimated = s.BooleanField()
     phone = s.CharField(allow_blank=True)
-    place = s.CharField(allow_blank=True)
+    place = s.CharField(allow_blank=True, help_text="A village or address, as free text.")
+    place_id = s.UUIDField(allow_null=True)
     record_number = s.CharField(allow_blank=True)
     consent_at = s.DateTimeField()
     consent_by = s.UUIDField(source="consent_by_id")
@@ -75,6 +78,12 @@ class PatientOutput(Output):
     withdrawn_at = s.DateTimeField(allow_null=True)
     merged_into = s.UUIDField(source="merged_into_id", allow_null=True)
     received_at = s.DateTimeField()
+
+
+def _written(by: User, id: UUID, stored: Stored[Patient]) -> Response:
+    if patients.is_seen_by(by, stored.row):
+        return stored_response(stored, PatientOutput(stored.row).data)
+    return stored_response(stored, {"id": id, "study": stored.row.study_id})
 
 
 class Patients(ScopedList):
@@ -87,9 +96,12 @@ class Patients(ScopedList):
 
     @extend_schema(request=PatientInput, responses={201: PatientOutput, 200: PatientOutput})
     def post(self, request: Request) -> Response:
-        """Enrol a patient who has consented. Safe to repeat."""
-        stored = patients.register(by=self.user, **validated(PatientInput, request))
-        return stored_response(stored, PatientOutput(stored.row).data)
+        """Enrol a patient who has consented. Safe to repeat.
+
+        For a patient outside the caller's places, the answer holds only `id` and `study`.
+        """
+        given = validated(PatientInput, request)
+        return _written(self.user, given["id"], patients.register(by=self.user, **given))
 
 
 class OnePatient(SignedInView):
@@ -103,9 +115,12 @@ class OnePatient(SignedInView):
 class Edits(SignedInView):
     @extend_schema(request=EditInput, responses={201: PatientOutput, 200: PatientOutput})
     def post(self, request: Request, id: UUID) -> Response:
-        """Correct details. On `edit_conflict`, `fields` holds the values that are there now."""
+        """Correct details. On `edit_conflict`, `fields` holds the values that are there now.
+
+        For a patient who has left the caller's places, the answer holds only `id` and `study`.
+        """
         stored = patients.edit(by=self.user, patient_id=id, **validated(EditInput, request))
-        return stored_response(stored, PatientOutput(stored.row).data)
+        return _written(self.user, id, stored)
 
 
 class Consent(SignedInView):

@@ -53,6 +53,15 @@ class StudyOutput(Output):
     consent_version = s.IntegerField()
     consent_texts = ConsentTextOutput(many=True)
     simulated = s.BooleanField()
+    places = s.SerializerMethodField()
+    places_changed_at = s.DateTimeField(
+        allow_null=True, help_text="Fetch the places again when this changes."
+    )
+
+    def get_places(self, study: Study) -> list[UUID]:
+        """The caller's own. With none, they see the whole study."""
+        own = study.places.filter(members__user=self.context["request"].user)
+        return sorted(own.values_list("pk", flat=True))
 
     @extend_schema_field(s.ChoiceField(Role.choices))
     def get_role(self, study: Study) -> str:

@@ -1,6 +1,8 @@
 from users.models.accounts import Device, PairingCode, SignInFailure, User
+from users.models.feeds import Feed, Holding
 from users.models.logs import AuditEvent, Change
-from users.models.patients import Erasure, Patient, PatientData, PatientEdit, Sex
+from users.models.patients import Erasure, FormerPatient, Patient, PatientData, PatientEdit, Sex
+from users.models.places import Place
 from users.models.studies import (
     ADMINS,
     CLINICAL,
@@ -23,12 +25,16 @@ __all__ = [
     "ConsentText",
     "Device",
     "Erasure",
+    "Feed",
+    "FormerPatient",
+    "Holding",
     "JoinRequest",
     "Membership",
     "PairingCode",
     "Patient",
     "PatientData",
     "PatientEdit",
+    "Place",
     "Role",
     "Sex",
     "SignInFailure",

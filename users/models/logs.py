@@ -55,11 +55,24 @@ class Change(models.Model):
     study = models.ForeignKey(Study, models.PROTECT, related_name="+", db_index=False)
     table = models.CharField(max_length=30)
     row_id = models.UUIDField()
+    #: Whom the row was about. Null for rows erased under release 0.1.0.
+    patient_id = models.UUIDField(null=True)
+    #: Set where the row did not change, but this one user has gained or lost its patient.
+    only_for = models.UUIDField(null=True)
     #: Tells this change from another that gets the same id after a restore.
     nonce = models.CharField(max_length=16, default=new_nonce)
 
     class Meta:
-        indexes = [models.Index(fields=["study", "id"]), models.Index(fields=["row_id", "id"])]
+        indexes = [
+            models.Index(fields=["study", "id"]),
+            models.Index(fields=["row_id", "id"]),
+            models.Index(fields=["patient_id", "id"]),
+            models.Index(
+                fields=["only_for", "id"],
+                condition=models.Q(only_for__isnull=False),
+                name="changes_for_one_user",
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.cursor

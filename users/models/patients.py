@@ -1,7 +1,9 @@
 """Patients, and the scope that all data about them shares."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import ClassVar, Self
+from uuid import UUID
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +11,7 @@ from django.utils import timezone
 from core.models import BaseModel, RowT, ScopedQuerySet
 from screening.fields import AGE
 from users.models.accounts import User
+from users.models.places import Place
 from users.models.studies import EVERYONE, Role, Study
 from users.search import fold
 
@@ -19,22 +22,59 @@ class Sex(models.TextChoices):
 
 
 class StudyDataQuerySet(ScopedQuerySet[RowT]):
-    """Rows of the studies where the user has one of `roles`; for a patient, only their own."""
+    """Rows of the studies where the user has one of `roles`.
+
+    A member with places sees the patients in and below them, and those with no place whom they
+    enrolled. A patient sees only their own rows.
+    """
 
     roles: ClassVar[tuple[Role, ...]] = EVERYONE
-    patient_key: ClassVar[str] = "patient_id"
+    #: None for a table that is about the study, and not about its patients.
+    patient_key: ClassVar[str | None] = "patient_id"
 
     def visible_to(self, user: User) -> Self:
+        return self.filter(self._scope(user))
+
+    def had_by(self, user: User) -> Self:
+        """Also the rows of patients who have since left the user's places.
+
+        Only for accepting work that a phone sends late. Never show what this finds.
+        """
+        studies = user.memberships.filter(role__in=self.roles).values("study")
+        former = FormerPatient.objects.filter(user=user, study__in=studies).values("patient")
+        return self.filter(self._scope(user) | self._about(former))
+
+    def _scope(self, user: User) -> models.Q:
         # Plain ids rather than subqueries, so that the planner can walk one study's index.
-        grants = user.memberships.filter(role__in=self.roles).values_list("study", "patient")
-        scope = models.Q(study_id__in=[study for study, patient in grants if patient is None])
-        if own := [patient for _, patient in grants if patient is not None]:
-            scope |= models.Q(**{f"{self.patient_key}__in": own})
-        return self.filter(scope)
+        whole_studies, own_records, part_studies, places = [], [], set(), []
+        memberships = user.memberships.filter(role__in=self.roles)
+        for study, patient, place in memberships.values_list("study", "patient", "places"):
+            if patient:
+                own_records.append(patient)
+            elif place and self.patient_key:
+                part_studies.add(study)
+                places.append(place)
+            else:
+                whole_studies.append(study)
+        scope = models.Q(study_id__in=whole_studies)
+        if own_records:
+            scope |= self._about(own_records)
+        if places:
+            living_there = models.Q(home__in=Place.objects.ids_below(places))
+            enrolled = models.Q(home=None, enrolled_by=user, study_id__in=part_studies)
+            scope |= self._about(Patient.objects.filter(living_there | enrolled).values("pk"))
+        return scope
+
+    def _about(self, patient_ids: object) -> models.Q:
+        return models.Q(**{f"{self.patient_key}__in": patient_ids})
 
 
 class PatientQuerySet(StudyDataQuerySet["Patient"]):
     patient_key = "id"
+
+    def within(self, place_ids: Iterable[UUID]) -> Self:
+        """Those in and below these places."""
+        return self.filter(home__in=Place.objects.ids_below(place_ids))
 
     def unmerged(self) -> Self:
         return self.filter(merged_into=None)
@@ -51,7 +91,13 @@ class Patient(BaseModel):
     birth_date = models.DateField()
     birth_date_estimated = models.BooleanField(default=False)
     phone = models.CharField(max_length=40, blank=True)
+    #: A village or address, as free text. It has no bearing on who sees the patient.
     place = models.CharField(max_length=200, blank=True)
+    #: The place in the study's tree. The API calls it `place_id`.
+    home = models.ForeignKey(Place, models.PROTECT, null=True, related_name="patients")
+    enrolled_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     #: The number on a clinic card or roster.
     record_number = models.CharField(max_length=60, blank=True)
     search_text = models.TextField()
@@ -66,10 +112,28 @@ class Patient(BaseModel):
     objects = PatientQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["study", "-received_at", "-id"])]
+        indexes = [
+            models.Index(fields=["study", "-received_at", "-id"]),
+            models.Index(
+                fields=["enrolled_by"], condition=models.Q(home=None), name="patients_with_no_place"
+            ),
+        ]
 
     @property
-    def patient_id(self) -> object:
+    def place_id(self) -> UUID | None:
+        return self.home_id
+
+    @place_id.setter
+    def place_id(self, place_id: UUID | None) -> None:
+        self.home_id = place_id
+
+    @property
+    def village(self) -> str:
+        """What to show of where they live. Select `home` for a list."""
+        return self.home.name if self.home else self.place
+
+    @property
+    def patient_id(self) -> UUID:
         """As on every other row of patient data."""
         return self.id
 
@@ -102,6 +166,12 @@ class PatientEdit(PatientData):
     before = models.JSONField()
     after = models.JSONField()
     content_hash = models.CharField(max_length=64)
+
+
+class FormerPatient(PatientData):
+    """This user had the patient before a move, so their unsent work is still accepted."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
 
 
 class Erasure(BaseModel):

@@ -53,6 +53,8 @@ class Study(BaseModel):
     #: Days within which a routine referral should be seen. An urgent one is due the same day.
     referral_days = models.PositiveSmallIntegerField(default=14)
     consent_version = models.PositiveIntegerField(default=0)
+    #: When a place, or a member's places, last changed. A phone then fetches its places again.
+    places_changed_at = models.DateTimeField(null=True)
     simulated = models.BooleanField(default=False)
     #: Keys the pseudonyms and date shifts of exports. Never leaves the server.
     pseudonym_key = models.CharField(max_length=64, default=new_secret)
@@ -84,6 +86,8 @@ class Membership(BaseModel):
     role = models.CharField(max_length=20, choices=Role)
     #: Whose results a patient's sign-in sees.
     patient = models.ForeignKey("users.Patient", models.CASCADE, null=True, related_name="sign_ins")
+    #: They see the patients in and below these. With none, they see the whole study.
+    places = models.ManyToManyField("users.Place", related_name="members")
 
     objects = MembershipQuerySet.as_manager()
 

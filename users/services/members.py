@@ -1,15 +1,15 @@
 """Joining a study, and what its admin may do to its members."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from uuid import UUID
 
 from core.errors import Problem, Refusal, invalid
 from users import access, audit
-from users.models import ADMINS, STAFF, JoinRequest, Membership, Patient, Role, Study, User
+from users.models import ADMINS, STAFF, JoinRequest, Membership, Patient, Place, Role, Study, User
 from users.search import fold
-from users.services import accounts, devices
+from users.services import accounts, devices, moves, places
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,23 @@ def ask_to_join(*, by: User, join_code: str, role: Role) -> JoinRequest:
     return request
 
 
-def approve(*, by: User, request_id: UUID, role: Role | None = None) -> Membership:
+def approve(
+    *, by: User, request_id: UUID, role: Role | None = None, place_ids: Collection[UUID] = ()
+) -> Membership:
     study_id = JoinRequest.objects.find(by, request_id).study_id
     with access.writing(by, study_id, ADMINS) as study:
         request = JoinRequest.objects.find(by, request_id)
         member = study.memberships.create(user=request.user, role=role or request.role)
+        member.places.set(_places_for(member, place_ids))
         request.delete()
-        audit.record(by, "member.approved", study_id, user=member.user_id, role=member.role)
+        audit.record(
+            by,
+            "member.approved",
+            study_id,
+            user=member.user_id,
+            role=member.role,
+            places=[*place_ids],
+        )
     return member
 
 
@@ -66,15 +76,40 @@ def _require_another_admin(leaving: Membership) -> None:
         raise Refusal(Problem.LAST_ADMIN)
 
 
-def change_role(*, by: User, member_id: UUID, role: Role) -> Membership:
+def _places_for(member: Membership, place_ids: Collection[UUID]) -> list[Place]:
+    if place_ids and member.role == Role.ADMIN:
+        raise invalid("places", "An admin sees the whole study, and cannot be given places.")
+    return places.chosen(member.study_id, place_ids, "places")
+
+
+def change(
+    *, by: User, member_id: UUID, role: Role, place_ids: Collection[UUID] | None = None
+) -> Membership:
+    """Without `place_ids` they keep their places, unless they become an admin."""
     with _managing(by, member_id) as member:
         if member.role not in STAFF or role not in STAFF:
-            raise invalid("role", "A patient's sign-in and a staff account cannot change places.")
+            raise invalid("role", "A patient's sign-in and a staff account cannot be exchanged.")
         if role != Role.ADMIN:
             _require_another_admin(member)
         member.role = role
         member.save(update_fields=["role"])
-        audit.record(by, "member.changed", member.study_id, user=member.user_id, role=role)
+        had = set(member.places.values_list("pk", flat=True))
+        if place_ids is None:
+            place_ids = () if role == Role.ADMIN else had
+        given = _places_for(member, place_ids)
+        if set(place_ids) != had:
+            if given:
+                moves.before_member_moves(member, place_ids)
+            member.places.set(given)
+            places.tell_phones(member.study_id)
+        audit.record(
+            by,
+            "member.changed",
+            member.study_id,
+            user=member.user_id,
+            role=role,
+            places=[*place_ids],
+        )
     return member
 
 

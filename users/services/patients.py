@@ -11,8 +11,19 @@ from core.errors import Problem, Refusal, invalid
 from core.replay import Stored, content_hash, replay_of, unique_id
 from screening.fields import AGE
 from users import access, audit
-from users.models import ADMINS, STAFF, Erasure, Patient, PatientEdit, Study, User
+from users.models import (
+    ADMINS,
+    STAFF,
+    Change,
+    Erasure,
+    FormerPatient,
+    Patient,
+    PatientEdit,
+    Study,
+    User,
+)
 from users.search import fold
+from users.services import moves, places
 from users.signals import person_corrected
 
 DAYS_PER_YEAR = 365.2425
@@ -28,13 +39,46 @@ def refuse_if_erased(study_id: UUID, patient_id: UUID) -> None:
 
 
 def resolve(by: User, study_id: UUID, patient_id: UUID) -> Patient:
-    """The record that staff add new data to: after a merge, the one that was kept."""
+    """The record that staff add new data to: after a merge, the one that was kept.
+
+    It may be of a patient who has since left their places, so show nothing of it without
+    asking `visible_to`.
+    """
     access.require(by, study_id, STAFF)
-    patient = Patient.objects.visible_to(by).filter(study_id=study_id, pk=patient_id).first()
-    if patient is None:
+    named = Patient.objects.filter(study_id=study_id, pk=patient_id)
+    if patient := named.visible_to(by).first():
+        return patient.merged_into or patient
+    patient = named.first()
+    kept = patient and (patient.merged_into or patient)
+    if not kept or not Patient.objects.had_by(by).filter(pk=kept.pk).exists():
         refuse_if_erased(study_id, patient_id)
         raise Refusal(Problem.NOT_FOUND)
-    return patient.merged_into or patient
+    release(by, study_id, patient_id)
+    return kept
+
+
+def release(by: User, study_id: UUID, patient_id: UUID) -> None:
+    """Tell this user's phones to drop a patient whom they wrote about and cannot see.
+
+    A phone sends its work again until a pull shows the work, or removes its patient.
+    """
+    with access.locked(study_id):
+        Change.objects.create(
+            study_id=study_id,
+            table="patient",
+            row_id=patient_id,
+            patient_id=patient_id,
+            only_for=by.pk,
+        )
+
+
+def is_seen_by(by: User, patient: Patient) -> bool:
+    return Patient.objects.visible_to(by).filter(pk=patient.pk).exists()
+
+
+def keep_duplicates_with(patient: Patient) -> None:
+    """Records that were merged into a patient are seen by whoever sees the patient."""
+    patient.duplicates.update(home=patient.home_id, enrolled_by=patient.enrolled_by_id)
 
 
 def require_consent(patient: Patient) -> None:
@@ -95,11 +139,13 @@ def register(
     age_on: date | None = None,
     consent_at: datetime | None = None,
     consent_version: int | None = None,
+    place_id: UUID | None = None,
     **details: str,
 ) -> Stored[Patient]:
     """Enrol a patient. `details` are name and sex, and perhaps phone, place and record_number."""
     details = {name: value for name, value in details.items() if value}
-    sent = content_hash(study=study_id, born=birth_date, age=age_years, **details)
+    where = {"place_id": place_id} if place_id else {}
+    sent = content_hash(study=study_id, born=birth_date, age=age_years, **details, **where)
     with access.writing(by, study_id, STAFF) as study:
         if not consent:
             raise invalid("consent", "A patient is enrolled only with their consent.")
@@ -107,11 +153,15 @@ def register(
             # An id that was erased in another study is refused too: it could not be erased again.
             raise Refusal(Problem.ERASED if erased.study_id == study_id else Problem.ID_CONFLICT)
         if replay := replay_of(Patient, id, sent):
+            if not is_seen_by(by, replay.row):
+                release(by, study_id, id)
             return replay
         patient = Patient(
             id=id,
             study=study,
             consent_at=consent_at or timezone.now(),
+            home=places.for_patient(study_id, place_id) if place_id else None,
+            enrolled_by=by,
             consent_by=by,
             consent_version=_consent_version(study, consent_version),
             content_hash=sent,
@@ -119,13 +169,27 @@ def register(
         )
         patient.birth_date, patient.birth_date_estimated = _birth(birth_date, age_years, age_on)
         _save(patient)
+        if place_id and not is_seen_by(by, patient):
+            # Such as a worker who was moved while their phone was offline.
+            FormerPatient.objects.create(study=study, patient=patient, user=by)
+            release(by, study_id, id)
         audit.record_on(by, "patient.registered", patient)
     return Stored(patient, created=True)
 
 
 def _study_of(by: User, patient_id: UUID) -> UUID:
     erased = Erasure.objects.filter(pk=patient_id, study__in=Study.objects.visible_to(by)).first()
-    return (erased or Patient.objects.find(by, patient_id)).study_id
+    if erased:
+        return erased.study_id
+    kept = Patient.objects.filter(pk=patient_id).values_list("merged_into", flat=True).first()
+    patient = Patient.objects.had_by(by).filter(pk__in=[patient_id, kept or patient_id]).first()
+    if patient is None:
+        raise Refusal(Problem.NOT_FOUND)
+    return patient.study_id
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
 
 
 def edit(
@@ -145,19 +209,27 @@ def edit(
         if replay_of(PatientEdit, id, sent):
             return Stored(patient, created=False)
         before = {name: getattr(patient, name) for name in changes}
-        clashes = {k: [str(v)] for k, v in before.items() if v not in (base[k], changes[k])}
+        is_seen = is_seen_by(by, patient)
+        clashes = {k: [_text(v)] for k, v in before.items() if v not in (base[k], changes[k])}
         if clashes:
-            raise Refusal(Problem.EDIT_CONFLICT, fields=clashes)
+            raise Refusal(Problem.EDIT_CONFLICT, fields=clashes if is_seen else None)
+        if before.get("place_id") != changes.get("place_id"):
+            if not is_seen:
+                raise Refusal(Problem.FORBIDDEN, "This patient is no longer in your places.")
+            if changes["place_id"]:
+                places.for_patient(study_id, changes["place_id"])
+            moves.before_patient_moves(patient)
         for name, value in changes.items():
             setattr(patient, name, value)
         _save(patient)
+        keep_duplicates_with(patient)
         with unique_id():
             patient.patientedits.create(
                 id=id,
                 study_id=study_id,
                 edited_by=by,
-                before={name: str(value) for name, value in before.items()},
-                after={name: str(value) for name, value in changes.items()},
+                before={name: _text(value) for name, value in before.items()},
+                after={name: _text(value) for name, value in changes.items()},
                 content_hash=sent,
             )
         audit.record_on(by, "patient.edited", patient, fields=sorted(changes))

@@ -15,7 +15,7 @@ from core.errors import Problem, Refusal, invalid
 from users import audit
 from users.api.patients import ConsentInput, PatientDetails
 from users.models import ADMINS, CLINICAL, Patient, Role, Sex, Study
-from users.services import duplicates, members, patients
+from users.services import duplicates, members, patients, place_tree
 
 #: Typed to confirm an erasure.
 ERASE = "erase"
@@ -36,12 +36,14 @@ class Edit(PatientForm):
 
     def enter(self) -> None:
         super().enter()
-        self.now = {name: str(getattr(self.row, name)) for name in PatientDetails().get_fields()}
+        values = {name: getattr(self.row, name) for name in PatientDetails().get_fields()}
+        self.now = {name: "" if value is None else str(value) for name, value in values.items()}
         #: What the editor saw when they opened the form.
         self.was = {k: self.request.POST.get(BASE_PREFIX + k, v) for k, v in self.now.items()}
 
     def context(self) -> dict[str, Any]:
-        shown = {"values": self.now, "was": self.was, "form_id": uuid4()}
+        shown: dict[str, Any] = {"values": self.now, "was": self.was, "form_id": uuid4()}
+        shown["places"] = place_tree.choices(self.user, self.study.pk)
         return super().context() | shown | {"sexes": Sex.choices, "certainties": CERTAINTIES}
 
     def submit(self) -> HttpResponse:
@@ -57,13 +59,16 @@ class Edit(PatientForm):
             if refusal.problem is Problem.EDIT_CONFLICT:
                 self._show_conflict(refusal)
             raise
+        if not patients.is_seen_by(self.user, self.row):
+            return self.done("The patient is no longer in your places.", "patients", self.study.pk)
         return self.done("The details are saved.", "patient", self.row.pk)
 
     def _show_conflict(self, clash: Refusal) -> None:
         """Once the editor has seen the other's value, saving again overrules it."""
         for name, (value,) in clash.fields.items():
             self.was[name] = value
-            clash.fields[name] = [f"Someone has just changed this to “{value}”."]
+            shown = dict(place_tree.choices(self.user, self.study.pk)).get(value, value)
+            clash.fields[name] = [f"Someone has just changed this to “{shown}”."]
 
 
 class Duplicates(Scoped[Study], Shown):

@@ -63,7 +63,7 @@ class Member(Scoped[Membership], Form):
         }
 
     def submit(self) -> HttpResponse:
-        members.change_role(by=self.user, member_id=self.row.pk, **self.posted(RoleInput))
+        members.change(by=self.user, member_id=self.row.pk, **self.posted(RoleInput))
         return self.back("The role is changed.")
 
     def back(self, message: str) -> HttpResponse:

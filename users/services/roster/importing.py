@@ -172,6 +172,7 @@ def _patient(by: User, study: Study, entry: Entry) -> Patient:
         birth_date=born,
         birth_date_estimated=entry.birth_date_estimated or entry.birth_date is None,
         consent_at=timezone.now(),
+        enrolled_by=by,
         consent_by=by,
         consent_version=study.consent_version,
         merged_into_id=entry.same_as,

@@ -1,0 +1,64 @@
+"""A study's places."""
+
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from core.api.inputs import Id, Input, Output, text, validated
+from core.api.lists import Filters
+from users.api.base import ScopedList, SignedInView, no_content, stored_response
+from users.models import Place
+from users.services import places
+
+
+class PlaceChanges(Input):
+    name = s.CharField(max_length=200, required=False)
+    parent = Id(source="parent_id", required=False, allow_null=True)
+    is_clinic = s.BooleanField(required=False)
+    phone = text(40)
+
+
+class PlaceInput(PlaceChanges):
+    id = Id()
+    study = Id(source="study_id")
+    name = s.CharField(max_length=200)
+
+
+class PlaceOutput(Output):
+    id = s.UUIDField()
+    study = s.UUIDField(source="study_id")
+    name = s.CharField()
+    parent = s.UUIDField(source="parent_id", allow_null=True)  # type: ignore[assignment]
+    is_clinic = s.BooleanField()
+    phone = s.CharField(allow_blank=True)
+
+
+class Places(ScopedList):
+    """For a member with places: theirs, and those below and above them. Otherwise, all."""
+
+    queryset = Place.objects.in_use()
+    serializer_class = PlaceOutput
+    filterset_class = Filters
+
+    @extend_schema(request=PlaceInput, responses={201: PlaceOutput, 200: PlaceOutput})
+    def post(self, request: Request) -> Response:
+        """Add a place. Safe to repeat."""
+        stored = places.create(by=self.user, **validated(PlaceInput, request))
+        return stored_response(stored, PlaceOutput(stored.row).data)
+
+
+class OnePlace(SignedInView):
+    @extend_schema(request=PlaceChanges, responses=PlaceOutput)
+    def patch(self, request: Request, id: UUID) -> Response:
+        """Change a place, or move it with all that is in it."""
+        place = places.update(by=self.user, place_id=id, **validated(PlaceChanges, request))
+        return Response(PlaceOutput(place).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, id: UUID) -> Response:
+        """Remove a place that has no patients, members or places in it."""
+        places.remove(by=self.user, place_id=id)
+        return no_content()
