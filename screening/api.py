@@ -20,6 +20,8 @@ from screening.visit import Entry
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Recording | None
 Models = Sequence[Mapping[str, Any]] | None
+#: What a kind with no reader is analysed on.
+NO_RECORDING = Recording(np.empty(0), {})
 
 
 def analyze(
@@ -53,11 +55,18 @@ def measure(
         recording = _recording(kind, source, inputs, progress)
         result = kind.analyse(recording, inputs)
     except InvalidInput as refusal:
-        return Entry({}, invalid(kind, refusal))
+        return Entry(trusted(kind, answers), invalid(kind, refusal))
     from screening import learning
 
     result = replace(result, warnings=(*recording.warnings, *result.warnings))
     return Entry(inputs, learning.apply(result, inputs, models))
+
+
+def trusted(kind: Kind, answers: Mapping[str, object]) -> dict[str, Any]:
+    """The answers that still count towards an outcome when their measurement is refused."""
+    from screening.risk.questions import trusted_answers
+
+    return trusted_answers(kind.fields, answers)
 
 
 def invalid(kind: Kind, refusal: InvalidInput) -> Result:
@@ -73,7 +82,7 @@ def _recording(kind: Kind, source: Source, inputs: Inputs, progress: Progress | 
     if kind.reader is None:
         if source is not None:
             raise InvalidInput("unexpected_file", f"{kind.name} takes answers, and no file.")
-        return Recording(np.empty(0), {})
+        return NO_RECORDING
     if source is None:
         raise InvalidInput("missing_file", f"{kind.name} needs a recording.")
     if isinstance(source, Recording):

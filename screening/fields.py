@@ -50,6 +50,20 @@ class Field:
             return self._choice(raw)
         return self._choices(raw)
 
+    def accepts(self, raw: object) -> bool:
+        try:
+            self.clean(raw)
+        except InvalidInput:
+            return False
+        return True
+
+    def readable_choices(self, raw: object) -> list[str]:
+        """Of a list that `clean` refuses, what can be read. Anything else counts as "other"."""
+        items = raw if isinstance(raw, list | tuple) else _LIST_MARKS.split(_text(raw))
+        words = (word for item in items for word in [item, *_text(item).split()])
+        known = {choice for word in words if self.accepts(word) for choice in self._choices(word)}
+        return sorted(known | {OTHER})
+
     def to_json(self) -> dict[str, Any]:
         """What a form needs to ask for this answer and check it."""
         described = {
@@ -144,7 +158,33 @@ def clean(fields: Iterable[Field], answers: Mapping[str, object]) -> dict[str, A
     for name in answers:
         if name not in known:
             raise InvalidInput("unknown_field", f"{name!r:.60} is not a known field.", field=name)
-    return {k: known[k].clean(raw) for k, raw in answers.items() if not is_unanswered(raw)}
+    given = {name: raw for name, raw in answers.items() if not is_unanswered(raw)}
+    return {name: _clean_one(known[name], raw, known.values()) for name, raw in given.items()}
+
+
+def _clean_one(field: Field, raw: object, others: Iterable[Field]) -> Any:
+    """A refusal says so if the figure would fit the same test in its other unit."""
+    try:
+        return field.clean(raw)
+    except InvalidInput as refusal:
+        for other in others:
+            if other.label == field.label and other.unit and other.accepts(raw):
+                message = f"{refusal.message} It would fit {other.unit}: use {other.name}."
+                raise InvalidInput(refusal.code, message, field=field.name) from None
+        raise
+
+
+def readable(fields: Iterable[Field], answers: Mapping[str, object]) -> dict[str, Any]:
+    """The answers that `clean` would accept, each taken alone."""
+    inputs: dict[str, Any] = {}
+    for field in fields:
+        if is_unanswered(raw := answers.get(field.name)):
+            continue
+        if field.accepts(raw):
+            inputs[field.name] = field.clean(raw)
+        elif field.type == "choices":
+            inputs[field.name] = field.readable_choices(raw)
+    return inputs
 
 
 AGE = Field("age_years", N_("Age"), unit=N_("years"), low=0, high=120)

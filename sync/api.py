@@ -17,6 +17,7 @@ from analysis.models import StudyModel, Visit
 from care.api.referrals import ReferralOutput, Referrals
 from core.api.inputs import OfStudy, Output, text, validated_query
 from screening import kinds, outcome
+from screening.outcome import first_release
 from sync import services
 from users import access, audit
 from users.api.base import SignedInView
@@ -86,25 +87,33 @@ class PullChanges(SignedInView):
         return lists, removed
 
 
-def _describe(kind: kinds.Kind) -> dict[str, Any]:
+class DefinitionsQuery(OfStudy):
+    version = s.IntegerField(
+        min_value=1, max_value=2, default=1, help_text="1 is what the app of 0.1.0 can evaluate."
+    )
+
+
+def _describe(kind: kinds.Kind, version: int) -> dict[str, Any]:
+    asked = [f for f in kind.fields if version > 1 or f.name not in first_release.LATER_FIELDS]
     return {
         "name": kind.name,
         "title": kind.title,
         "accept": kind.reader.accept if kind.reader else None,
-        "fields": [field.to_json() for field in kind.fields],
+        "fields": [field.to_json() for field in asked],
         "quantities": [{"name": q.name, "label": q.label, "unit": q.unit} for q in kind.quantities],
     }
 
 
 class Definitions(SignedInView):
-    @extend_schema(parameters=[OfStudy], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[DefinitionsQuery], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request) -> Response:
         """The kinds, the risk scores and outcome rules, and the study's questionnaire models."""
-        study_id = validated_query(OfStudy, request)["study_id"]
+        query = validated_query(DefinitionsQuery, request)
+        study_id, version = query["study_id"], query["version"]
         access.require(self.user, study_id, STAFF)
         return Response(
             {
-                "kinds": [_describe(kind) for kind in kinds.every()],
-                "rules": outcome.definition(StudyModel.objects.active_in(study_id)),
+                "kinds": [_describe(kind, version) for kind in kinds.every()],
+                "rules": outcome.definition(StudyModel.objects.active_in(study_id), version),
             }
         )

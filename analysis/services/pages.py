@@ -13,6 +13,11 @@ from screening import outcome, page
 from screening.visit import Entry
 from users.models import Role
 
+READERS = dict.fromkeys(Role, page.Reader.CLINICIAN) | {
+    Role.PATIENT: page.Reader.PATIENT,
+    Role.HEALTH_WORKER: page.Reader.HEALTH_WORKER,
+}
+
 
 def with_results(rows: VisitQuerySet, *, plots: bool) -> VisitQuerySet:
     """Fetch what `entries_for` needs in a constant number of queries."""
@@ -48,4 +53,4 @@ def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
         simulated=visit.study.simulated,
     )
     assessment = outcome.Assessment.from_stored(visit.assessment)
-    return page.render(entries, assessment, header=header, language=language)
+    return page.render(entries, assessment, header=header, language=language, reader=READERS[role])

@@ -45,7 +45,7 @@ def run_analysis(*, by: User, measurement_ids: Collection[UUID], id: UUID | None
                 study=study,
                 patient_id=measurements[0].patient_id,
                 requested_by=by,
-                thresholds=studies.thresholds_of(study),
+                thresholds=studies.thresholds_of(study) | {"referral_days": study.referral_days},
                 content_hash=sent,
             )
         visit.measurements.add(*measurements)

@@ -18,8 +18,6 @@ from users.models import CLINICAL, Role, User
 URGENT = "urgent"
 REFERRING = (URGENT, "refer")
 CLOSINGS = (Referral.Status.SEEN, Referral.Status.DECLINED, Referral.Status.LOST)
-#: Next steps that tell the patient to be seen within this many days.
-DAYS_BY_NEXT_STEP = {"pressure_soon": 2}
 MAIL_RETRY = timedelta(minutes=5)
 
 
@@ -46,13 +44,9 @@ def _closed_for_same_measurements(visit: Visit) -> Referral | None:
 
 
 def _routine_due_date(visit: Visit) -> date:
-    """The study's usual delay, or sooner if the result page told the patient so."""
-    steps = Assessment.from_stored(visit.assessment or {}).next_steps
-    days = [
-        visit.study.referral_days,
-        *(DAYS_BY_NEXT_STEP[s.code] for s in steps if s.code in DAYS_BY_NEXT_STEP),
-    ]
-    return timezone.localdate(visit.received_at) + timedelta(days=min(days))
+    days = Assessment.from_stored(visit.assessment or {}).within_days
+    usual = visit.study.referral_days
+    return timezone.localdate(visit.received_at) + timedelta(days=usual if days is None else days)
 
 
 def _open_for(visit: Visit) -> Referral:

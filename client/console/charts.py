@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from analysis.services.trends import Point, Trend
 from reports.services.dashboard import Outcomes, Span
-from screening.outcome.assessment import cut
+from screening.outcome.findings import cut
 from screening.page import plots
 from screening.page.plots import Scale
 from screening.page.view import number

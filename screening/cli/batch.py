@@ -52,13 +52,13 @@ class Settings:
 
     def _measure(self, job: Job, progress: Progress | None) -> Entry:
         kind = kinds.get(self.kind_name)
+        answers = {**self.answers, **job.answers}
         if job.refusal:
-            entry = self._refused(Status.INVALID, job.refusal)
+            refused = self._refused(Status.INVALID, job.refusal)
+            entry = replace(refused, inputs=api.trusted(kind, answers))
         else:
             source = job.file if kind.reader else None
-            entry = api.measure(
-                kind, source, {**self.answers, **job.answers}, self.models, progress
-            )
+            entry = api.measure(kind, source, answers, self.models, progress)
         result = replace(entry.result, warnings=(*job.warnings, *entry.result.warnings))
         if job.line and (reason := result.reason):
             located = Note.verbatim(reason.code, f"Line {job.line}: {reason.message}")

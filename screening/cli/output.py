@@ -8,13 +8,18 @@ from screening import kinds
 from screening.cli.jobs import Job
 from screening.cli.terminal import printable, width
 from screening.notes import Note
-from screening.result import Result, Status, Value
+from screening.result import Result, Value
 from screening.visit import Entry
 
 
 def as_json(job: Job, entry: Entry) -> str:
     place = {"file": job.file} | ({"row": job.row} if job.row else {})
-    return json.dumps(place | ({"id": job.id} if job.id else {}) | entry.result.to_json())
+    line = place | ({"id": job.id} if job.id else {}) | entry.result.to_json()
+    if kinds.get(entry.result.kind).reader is None:  # Answers can be a whole visit.
+        from screening.outcome import assess
+
+        line |= assess([entry]).to_json()
+    return json.dumps(line)
 
 
 def as_table(job: Job, entry: Entry, language: str) -> str:
@@ -25,21 +30,21 @@ def as_table(job: Job, entry: Entry, language: str) -> str:
         lines.append(f"  {_said(result.reason, language)} [{result.reason.code}]")
     lines += _aligned(list(_value_rows(result, language)))
     lines += [f"  ! {_said(note, language)}" for note in result.all_warnings]
-    if result.status is Status.OK:
-        lines += _outcome(entry, language)
+    lines += _outcome(entry, language)
     return "".join(f"{printable(line)}\n" for line in lines)
 
 
 def _outcome(entry: Entry, language: str) -> list[str]:
     """What this measurement alone calls for, unless that is only that it is not a whole visit."""
-    from screening.outcome import HEADLINES, Outcome, assess
+    from screening.outcome import Outcome, assess
 
     assessment = assess([entry])
     if assessment.outcome is Outcome.INCOMPLETE:
         return []
-    headline = _words(HEADLINES[assessment.outcome], language)
+    headline = _said(assessment.headline, language)
     reasons = [f"     {_said(reason, language)}" for reason in assessment.reasons]
-    return [f"  => {headline} [{assessment.outcome}]", *reasons]
+    steps = [f"     - {_said(step, language)}" for step in assessment.next_steps]
+    return [f"  => {headline} [{assessment.outcome}]", *reasons, *steps]
 
 
 def _value_rows(result: Result, language: str) -> Iterator[tuple[str, str, str]]:

@@ -30,7 +30,7 @@ def analyse(_recording: "Recording", inputs: Inputs) -> Result:
 KIND = Kind(
     name="questionnaire",
     title=N_("Questionnaire"),
-    version="1",
+    version="2",
     order=10,
     fields=FIELDS,
     quantities=(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from screening.fields import Inputs
+from screening.risk.derived import rested
 
 #: One measurement's answers, values and features by name. What is unknown is absent.
 Facts = Mapping[str, Any]
@@ -17,7 +18,7 @@ def facts(*sources: Inputs) -> dict[str, Any]:
     """The sources merged, later over earlier, with `male` and `bmi` worked out."""
     known: dict[str, Any] = {}
     for source in sources:
-        known.update(source)
+        known.update(rested(source))
     if "sex" in known:
         known["male"] = float(known["sex"] == "male")
     if known.get("height_cm") and "weight_kg" in known:

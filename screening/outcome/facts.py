@@ -1,61 +1,50 @@
 """What one measurement may contribute to an outcome. Evidence grades are applied here."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from screening.outcome.rules import When
+from screening.outcome.conditions import MEDICINES
 from screening.result import Grade, Status
+from screening.risk.deciding import DECIDING_SCORES, Risk, deciding_risk
 from screening.risk.derived import derive
 from screening.visit import Entry
-
-#: Facts that stand for the first of several values that is there.
-STAND_INS = {"framingham_2008_pct": ("framingham_2008_lipid_pct", "framingham_2008_bmi_pct")}
 
 
 @dataclass(frozen=True)
 class Facts:
     """Answers and values by name. `firm` are the established ones among `counted`."""
 
-    counted: Mapping[str, Any]
-    firm: Mapping[str, Any]
+    counted: dict[str, Any]
+    firm: dict[str, Any]
+    risk: Risk | None
 
 
 def facts_of(entry: Entry) -> Facts:
     """Answers count whatever became of the analysis: a high pressure must not wait for a queue."""
+    risk = deciding_risk(entry.inputs)
+    answers = derive(entry.inputs) | _risk_facts(risk) | {"typed": list(entry.inputs)}
+    answers.setdefault("in_care", any(answers.get(name) for name in MEDICINES))
     return Facts(
-        counted=_graded(entry, {Grade.ESTABLISHED, Grade.SUPPORTED}),
-        firm=_graded(entry, {Grade.ESTABLISHED}),
+        counted=_values(entry, {Grade.ESTABLISHED, Grade.SUPPORTED}) | answers,
+        firm=_values(entry, {Grade.ESTABLISHED}) | answers,
+        risk=risk,
     )
 
 
-def _graded(entry: Entry, grades: set[Grade]) -> dict[str, Any]:
+def _values(entry: Entry, grades: set[Grade]) -> dict[str, Any]:
     result = entry.result
     values = result.values if result.status is Status.OK else {}
-    facts = {k: v for k, v in values.items() if result.evidence.get(k) in grades}
-    facts |= derive(entry.inputs)
-    for name, sources in STAND_INS.items():
-        if found := [facts[source] for source in sources if source in facts]:
-            facts[name] = found[0]
-    if facts.get("who_2019_chart") == "nonlab" and "who_2019_chart_pct" in facts:
-        facts["who_nonlab_chart_pct"] = facts["who_2019_chart_pct"]
-    return facts
+    return {
+        name: value
+        for name, value in values.items()
+        if result.evidence.get(name) in grades and name not in DECIDING_SCORES
+    }
 
 
-def holds(test: When, facts: Mapping[str, Any], limits: Mapping[str, float]) -> bool:
-    if test.fact not in facts:
-        return False
-    value = facts[test.fact]
-    match test.op:
-        case ">=":
-            return bool(value >= limits[test.limit])
-        case ">":
-            return bool(value > limits[test.limit])
-        case "<":
-            return bool(value < limits[test.limit])
-        case "has":
-            return test.limit in value
-        case "yes":
-            return bool(value)
-        case "known":
-            return True
+def _risk_facts(risk: Risk | None) -> dict[str, Any]:
+    if risk is None:
+        return {}
+    names = ["who_2019_chart_pct" if risk.chart else "framingham_2008_pct"]
+    if risk.chart == "nonlab":
+        names.append("who_nonlab_chart_pct")
+    return dict.fromkeys(names, risk.percent) | {"risk_at_least": risk.at_least}

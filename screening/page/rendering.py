@@ -16,12 +16,13 @@ from markupsafe import Markup
 
 from screening import fields, i18n, kinds
 from screening.notes import Note
-from screening.outcome import HEADLINES, Assessment
-from screening.outcome.assessment import cut
+from screening.outcome import Assessment
+from screening.outcome.findings import cut
 from screening.page import ecg_paper, plots
-from screening.page.view import View, number
+from screening.page.view import Reader, View, number
 from screening.ppg import reference as pulse_reference
 from screening.pwv import reference as velocity_reference
+from screening.risk.deciding import LOWEST, Risk
 from screening.risk.derived import derive
 from screening.risk.scores import PRESSURE_GRADES, SCORES
 from screening.risk.who import REGIONS
@@ -45,18 +46,26 @@ class Header:
 
 
 def render(
-    entries: Sequence[Entry], assessment: Assessment, *, header: Header, language: str = "en"
+    entries: Sequence[Entry],
+    assessment: Assessment,
+    *,
+    header: Header,
+    language: str = "en",
+    reader: Reader = Reader.CLINICIAN,
 ) -> str:
     """The whole page. It shows any research values, so remove them first where they are barred."""
     language = i18n.best_language(language)
     ordered = sorted(entries, key=lambda entry: kinds.get(entry.result.kind).order)
+    views = [
+        View(_in_zone(entry, header.when), language, reader, risk)
+        for entry, risk in zip(ordered, _risks_drawn(ordered, assessment), strict=True)
+    ]
     page = _environment(language).get_template("page.html")
     return _compact(
         page.render(
             header=header,
-            assessment=assessment,
-            headline=HEADLINES[assessment.outcome],
-            sections=[section(_in_zone(entry, header.when), language) for entry in ordered],
+            assessment=assessment.to_patient() if reader is Reader.PATIENT else assessment,
+            sections=[_section(view, language) for view in views],
             style=Markup(_page_style()),
             language=language,
             direction=Locale.parse(language).text_direction,
@@ -67,9 +76,20 @@ def render(
 def section(entry: Entry, language: str = "en") -> Markup:
     """One measurement, styled by `stylesheet()`. A kind with no template gets a plain one."""
     language = i18n.best_language(language)
-    names = [f"kinds/{entry.result.kind}.html", "section.html"]
-    template = _environment(language).select_template(names)
-    return Markup(_compact(template.render(view=View(entry, language))))
+    view = View(entry, language, Reader.CLINICIAN, Risk.among(entry.result.values))
+    return _section(view, language)
+
+
+def _section(view: View, language: str) -> Markup:
+    names = [f"kinds/{view.kind.name}.html", "section.html"]
+    return Markup(_compact(_environment(language).select_template(names).render(view=view)))
+
+
+def _risks_drawn(entries: Sequence[Entry], assessment: Assessment) -> list[Risk | None]:
+    """The one that decided, with the first questionnaire. Release 0.1.0 did not store which."""
+    if assessment.risk:
+        return [assessment.risk, *[None] * len(entries)][: len(entries)]
+    return [Risk.among(entry.result.values) for entry in entries]
 
 
 @cache
@@ -135,7 +155,8 @@ def _environment(language: str) -> Environment:
         pulse_reference=pulse_reference,
         velocity_reference=velocity_reference,
         PRESSURE_GRADES=PRESSURE_GRADES,
-        SCORE_NAMES=[score.name for score in SCORES],
+        SCORE_LABELS={score.name: score.label for score in SCORES},
+        LOW_SYSTOLIC_MMHG=LOWEST["systolic_mmhg"],
         SEXES=fields.SEX.choices,
         region_of=lambda inputs: REGIONS.get(derive(inputs).get("who_region", ""), ""),
     )

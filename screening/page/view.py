@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any
 
 from screening import i18n, kinds
 from screening.fields import Field
 from screening.kinds import Quantity
 from screening.notes import N_, Note
-from screening.outcome.assessment import INPUT_LABELS, cut, figure
+from screening.outcome.findings import INPUT_LABELS, cut, figure
 from screening.result import Grade
+from screening.risk.deciding import Risk
+from screening.risk.derived import rested
 from screening.visit import Entry
 
 _YES_NO = {True: N_("Yes"), False: N_("No")}
@@ -18,8 +21,14 @@ _NONE = N_("None")
 _SUREST = 0.99
 
 
+class Reader(Enum):
+    PATIENT = auto()
+    HEALTH_WORKER = auto()
+    CLINICIAN = auto()
+
+
 @dataclass(frozen=True)
-class Row:
+class ShownValue:
     """A value or an answer in words. All its text is translated."""
 
     name: str
@@ -39,7 +48,13 @@ def number(value: float, decimals: int | None = None) -> str:
 
 
 class View:
-    def __init__(self, entry: Entry, language: str) -> None:
+    def __init__(self, entry: Entry, language: str, reader: Reader, risk: Risk | None) -> None:
+        self.for_clinician = reader is Reader.CLINICIAN
+        self.for_patient = reader is Reader.PATIENT
+        #: The one 10-year risk that is drawn.
+        self.risk = risk
+        #: With the pressure that decided.
+        self.rested = rested(entry.inputs)
         self._language = language
         self._result = entry.result
         self.kind = kinds.get(entry.result.kind)
@@ -52,16 +67,19 @@ class View:
         self.values = entry.result.without_research().values
         self._quantities = {quantity.name: quantity for quantity in self.kind.quantities}
 
-    def rows(self, *names: str) -> list[Row]:
+    def rows(self, *names: str) -> list[ShownValue]:
         """Those of the named values that are there, or with no names all of them."""
         return self._rows(name for name in names or self._in_order() if name in self.values)
 
-    def research(self) -> list[Row]:
+    def research(self) -> list[ShownValue]:
         return self._rows(name for name in self._in_order() if name not in self.values)
 
-    def answers(self, *, without: Iterable[str] = ()) -> list[Row]:
+    def answers(self, *, without: Iterable[str] = ()) -> list[ShownValue]:
         asked = (f for f in self.kind.fields if f.name in self.inputs and f.name not in without)
-        return [Row(f.name, self._say(f.label), self._answer(f), self._say(f.unit)) for f in asked]
+        return [
+            ShownValue(f.name, self._say(f.label), self._answer(f), self._say(f.unit))
+            for f in asked
+        ]
 
     def notes(self, *, only: Iterable[str] = (), without: Iterable[str] = ()) -> list[str]:
         """The warnings, and the cautions on values that are findings, picked by their codes."""
@@ -72,7 +90,7 @@ class View:
             if note.code not in without and (not only or note.code in only)
         ]
 
-    def caveats(self, rows: Iterable[Row], *, without: Iterable[str] = ()) -> list[str]:
+    def caveats(self, rows: Iterable[ShownValue], *, without: Iterable[str] = ()) -> list[str]:
         """The distinct cautions on these values."""
         notes = (note for row in rows for note in self._result.caveats.get(row.name, ()))
         return list(dict.fromkeys(self._note(note) for note in notes if note.code not in without))
@@ -81,15 +99,15 @@ class View:
         names = dict.fromkeys([*self._quantities, *self._result.values])
         return [name for name in names if name in self._result.values]
 
-    def _rows(self, names: Iterable[str]) -> list[Row]:
+    def _rows(self, names: Iterable[str]) -> list[ShownValue]:
         return [
             self._row(name) for name in names if not isinstance(self._result.values[name], list)
         ]
 
-    def _row(self, name: str) -> Row:
+    def _row(self, name: str) -> ShownValue:
         quantity = self._quantities.get(name, Quantity(name, name))
         ends = [self._text(name, end) for end in self._result.intervals.get(name, ())]
-        return Row(
+        return ShownValue(
             name=name,
             label=self._say(quantity.label),
             text=self._text(name, self._result.values[name]),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from screening.errors import InvalidInput
-from screening.fields import Field, is_unanswered
+from screening.fields import OTHER, Field, is_unanswered
 from screening.notes import N_, Note
 from screening.readers.headers import words
 from screening.readers.plan import MAX_PREAMBLE_ROWS
@@ -152,12 +152,16 @@ class _Columns:
     def person(self, row: TableRow) -> Person:
         width = len(self._keys)
         name, reference = (row.cell(i) if i < width else "" for i in (self._name, self._id))
+        answers, refusals = self._answers(row)
         try:
             self._check_width(row)
-            answers = self._answers(row)
         except InvalidInput as refusal:
-            reason = Note.verbatim(refusal.code, refusal.message)
-            return Person(row.line, {}, name, reference, refusal=reason)
+            # Figures may have slipped a column or lost a digit, but a named symptom is still one.
+            answers = {"symptoms": ";".join(self._named_symptoms(row))}
+            refusals = [refusal]
+        if refusals:
+            reason = Note.verbatim(refusals[0].code, refusals[0].message)
+            return Person(row.line, answers, name, reference, refusal=reason)
         warnings = (
             note for column, note in self._column_warnings.items() if note and row.cell(column)
         )
@@ -173,20 +177,33 @@ class _Columns:
                 "Put quotes round any cell that holds a comma.",
             )
 
-    def _answers(self, row: TableRow) -> dict[str, str]:
+    def _named_symptoms(self, row: TableRow) -> list[str]:
+        lists = (
+            each for found in self._fields.values() for each in found if each.type == "choices"
+        )
+        named = {choice for each in lists for choice in each.readable_choices(";".join(row.cells))}
+        return sorted(named - {OTHER})
+
+    def _answers(self, row: TableRow) -> tuple[dict[str, str], list[InvalidInput]]:
+        """What can be read, and why the rest cannot."""
         answers: dict[str, str] = {}
-        for column, fields in self._fields.items():
-            # Programs write "nan" or "null" for a blank.
-            if is_unanswered(cell := row.cell(column)) or cell.lower() in ("nan", "null"):
-                continue
-            for each, text in self._fields_of_cell(column, fields, cell):
-                earlier = answers.setdefault(each.name, text)
-                if earlier != text and each.clean(earlier) != each.clean(text):
-                    message = (
-                        f"{each.name} is in two columns, as {quoted(earlier)} and {quoted(text)}."
-                    )
-                    raise InvalidInput("invalid_value", f"{message} Keep one.")
-        return answers
+        refusals = []
+        for column in self._fields:
+            try:
+                self._add_cell(answers, column, row.cell(column))
+            except InvalidInput as refusal:
+                refusals.append(refusal)
+        return answers, refusals
+
+    def _add_cell(self, answers: dict[str, str], column: int, cell: str) -> None:
+        # Programs write "nan" or "null" for a blank.
+        if is_unanswered(cell) or cell.lower() in ("nan", "null"):
+            return
+        for each, text in self._fields_of_cell(column, self._fields[column], cell):
+            earlier = answers.setdefault(each.name, text)
+            if earlier != text and each.clean(earlier) != each.clean(text):
+                message = f"{each.name} is in two columns, as {quoted(earlier)} and {quoted(text)}."
+                raise InvalidInput("invalid_value", f"{message} Keep one.")
 
     def _fields_of_cell(
         self, column: int, fields: list[Field], cell: str
@@ -197,7 +214,7 @@ class _Columns:
                 raise InvalidInput("invalid_value", f"{header}: {quoted(cell)} is not like 120/80.")
             return list(zip(fields, parts, strict=True))
         if len(fields) > 1:
-            possible = [each for each in fields if _accepts(each, cell)] or fields[:1]
+            possible = [each for each in fields if each.accepts(cell)] or fields[:1]
             if len(possible) > 1:
                 names = " or ".join(each.name for each in fields)
                 message = (
@@ -206,14 +223,6 @@ class _Columns:
                 raise InvalidInput("invalid_value", message)
             fields = possible
         return [(fields[0], cell)]
-
-
-def _accepts(each: Field, cell: str) -> bool:
-    try:
-        each.clean(cell)
-    except InvalidInput:
-        return False
-    return True
 
 
 def _unused_column_warning(header: str, absent: Mapping[str, Field]) -> Note | None:

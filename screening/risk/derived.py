@@ -13,7 +13,10 @@ BLOOD_TESTS: dict[str, dict[str, float]] = {
     "hdl": {"factor": 38.67, "decimals": 4},
     "triglycerides": {"factor": 88.57, "decimals": 4},
     "fasting_glucose": {"factor": 18.016, "decimals": 1},
+    "random_glucose": {"factor": 18.016, "decimals": 1},
 }
+#: Each number of the second, rested reading, and the one whose place it takes.
+SECOND_READING = {"systolic_2_mmhg": "systolic_mmhg", "diastolic_2_mmhg": "diastolic_mmhg"}
 #: Enough for any published test vector, and few enough to drop binary noise at a band's edge.
 DECIMALS = 4
 
@@ -23,9 +26,20 @@ def rounded(number: float, decimals: float = DECIMALS) -> float:
     return math.floor(number * 10**decimals + 0.5) / 10**decimals
 
 
-def derive(inputs: Inputs) -> dict[str, Any]:
-    """The answers, with each blood test in both units, and BMI and region where they follow."""
+def rested(inputs: Inputs) -> dict[str, Any]:
+    """The answers with the pressure that decides. A first reading is kept under `first_` names."""
     person = dict(inputs)
+    for second, name in SECOND_READING.items():
+        if second in person:
+            if name in person:
+                person[f"first_{name}"] = person[name]
+            person[name] = person.pop(second)
+    return person
+
+
+def derive(inputs: Inputs) -> dict[str, Any]:
+    """The rested answers, with each blood test in both units, and BMI and region if they follow."""
+    person = rested(inputs)
     for test, unit in BLOOD_TESTS.items():
         mass, molar = f"{test}_mg_dl", f"{test}_mmol_l"
         if mass in inputs:

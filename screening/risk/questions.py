@@ -1,6 +1,8 @@
 """The questionnaire's fields, and the checks across them."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from screening import fields
@@ -28,6 +30,9 @@ SYMPTOMS = Field(
         "chest_pain": N_("New chest pain"),
         "stroke_signs": N_("Signs of stroke (drooping face, weak arm or slurred speech)"),
         "vision_loss": N_("Recent loss of sight"),
+        "fits": N_("Fits today"),
+        "fainting": N_("Fainting today"),
+        "bleeding": N_("Unusual bleeding, or any bleeding in pregnancy"),
         "severe_headache": N_("Severe headache"),
         "breathlessness": N_("Shortness of breath"),
         "blurred_vision": N_("Blurred sight"),
@@ -37,7 +42,10 @@ SYMPTOMS = Field(
         fields.OTHER: N_("Other or unnamed symptoms"),
     },
     aliases={"stroke": "stroke_signs", "signs_of_stroke": "stroke_signs", "nausea": "vomiting"}
-    | {"headache": "severe_headache", "breathless": "breathlessness"},
+    | {"headache": "severe_headache", "breathless": "breathlessness"}
+    | dict.fromkeys(("fit", "seizure", "seizures", "convulsion", "convulsions"), "fits")
+    | dict.fromkeys(("faint", "fainted", "syncope", "unconscious"), "fainting")
+    | {"confused": "confusion", "vaginal_bleeding": "bleeding"},
 )
 
 
@@ -57,9 +65,12 @@ FIELDS = (
     Field("waist_cm", N_("Waist"), unit="cm", low=40, high=250, loinc="8280-0"),
     fields.SYSTOLIC,
     fields.DIASTOLIC,
+    replace(fields.SYSTOLIC, name="systolic_2_mmhg", label=N_("Systolic after rest"), loinc=""),
+    replace(fields.DIASTOLIC, name="diastolic_2_mmhg", label=N_("Diastolic after rest"), loinc=""),
     Field("pulse_bpm", N_("Resting pulse"), unit="bpm", low=20, high=250, loinc="8867-4"),
     SYMPTOMS,
     Field("smoker", N_("Smokes now"), "boolean", loinc="72166-2"),
+    Field("smokeless_tobacco", N_("Chews tobacco or takes snuff"), "boolean"),
     Field("alcohol", N_("Drinks alcohol"), "boolean"),
     Field("activity_level", N_("Physical activity, from 0 (none) to 1 (high)"), low=0, high=1),
     Field("diabetes", N_("Known diabetes"), "boolean"),
@@ -69,6 +80,7 @@ FIELDS = (
     Field("bp_medication", N_("Takes blood pressure medicine"), "boolean"),
     Field("diabetes_medication", N_("Takes diabetes medicine"), "boolean"),
     Field("lipid_medication", N_("Takes cholesterol medicine"), "boolean"),
+    Field("in_care", N_("Has regular check-ups at a clinic for these conditions"), "boolean"),
     # The ranges are what a living person can have, yet catch most figures in the wrong unit.
     *_blood_test(
         "total_cholesterol", N_("Total cholesterol"), (40, 1200, "2093-3"), (1, 31, "14647-2")
@@ -78,6 +90,10 @@ FIELDS = (
     *_blood_test(
         "fasting_glucose", N_("Fasting glucose"), (20, 1000, "1558-6"), (1.1, 55.5, "14771-0")
     ),
+    *_blood_test(
+        "random_glucose", N_("Random glucose"), (20, 1000, "2345-7"), (1.1, 55.5, "14749-6")
+    ),
+    Field("hba1c_pct", N_("HbA1c"), unit="%", low=3, high=20, loinc="4548-4"),
     Field("haemoglobin_g_dl", N_("Haemoglobin"), unit="g/dL", low=2, high=25, loinc="718-7"),
     COUNTRY,
     WHO_REGION,
@@ -86,6 +102,7 @@ FIELDS = (
 
 #: How far one test given in both units may differ, as a share: more than rounding explains.
 UNIT_TOLERANCE = 0.1
+UPPER_PRESSURES = {"diastolic_mmhg": "systolic_mmhg", "diastolic_2_mmhg": "systolic_2_mmhg"}
 CONFLICTS = {
     "pressures_swapped": N_("The lower pressure must be below the upper one. Were they swapped?"),
     "impossible_build": N_("This height and weight cannot both be right. Check their units."),
@@ -103,14 +120,12 @@ def conflicts(inputs: Inputs) -> Iterator[tuple[str, Note]]:
 def _conflicts(inputs: Inputs) -> Iterator[tuple[str, str]]:
     person = derive(inputs)
 
-    def reaches(name: str, other: str) -> bool:
-        return name in person and other in person and person[name] >= person[other]
-
-    if reaches("diastolic_mmhg", "systolic_mmhg"):
-        yield "diastolic_mmhg", "pressures_swapped"
+    for lower, upper in UPPER_PRESSURES.items():
+        if inputs.get(lower, -math.inf) >= inputs.get(upper, math.inf):
+            yield lower, "pressures_swapped"
     if not BMI.low <= person.get("bmi", BMI.low) <= BMI.high:
         yield "weight_kg", "impossible_build"
-    if reaches("hdl_mg_dl", "total_cholesterol_mg_dl"):
+    if person.get("hdl_mg_dl", -math.inf) >= person.get("total_cholesterol_mg_dl", math.inf):
         yield ("hdl_mg_dl" if "hdl_mg_dl" in inputs else "hdl_mmol_l"), "hdl_above_total"
     for test, unit in BLOOD_TESTS.items():
         mass, molar = inputs.get(f"{test}_mg_dl"), inputs.get(f"{test}_mmol_l")
@@ -124,6 +139,20 @@ def check_conflicts(inputs: Inputs) -> None:
     fields.check_pressures(inputs)
     for name, note in conflicts(inputs):
         raise InvalidInput("invalid_value", f"{name}: {note.message}", field=name)
+
+
+def trusted_answers(asked: Iterable[Field], answers: Mapping[str, object]) -> dict[str, Any]:
+    """What still counts of answers that were refused, so that no error hides a danger sign."""
+    inputs = fields.readable(asked, answers)
+    for name, code in list(_conflicts(inputs)):
+        doubted = inputs.pop(name)
+        if code == "pressures_swapped":  # The upper pressure is the higher of the two.
+            inputs[UPPER_PRESSURES[name]] = doubted
+        elif code == "impossible_build":
+            del inputs["height_cm"]
+        elif code == "pregnant_male":  # To miss a pregnancy is the graver mistake.
+            inputs[name] = doubted
+    return inputs
 
 
 def with_study_defaults(inputs: Inputs, study: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from screening.fields import Inputs
 from screening.notes import N_, Note
 from screening.result import Value
 from screening.risk import framingham, metabolic, who
-from screening.risk.derived import derive, rounded
+from screening.risk.derived import derive, rested, rounded
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ def score_answers(inputs: Inputs) -> Scored:
     if person.get("pregnant"):
         scored.warn("pregnancy")
     elif is_adult:
-        _add_metabolic_syndrome(inputs, scored)
+        _add_metabolic_syndrome(rested(inputs), scored)
     return scored
 
 

@@ -33,7 +33,7 @@ def test_one_referral_is_opened_and_then_raised(clinic):
 def test_a_referral_is_due_no_later_than_the_page_says(clinic):
     clinic.screen(clinic.upload(data=RAISED))
     analysis = clinic.screen(clinic.upload(data=RAISED | {"systolic_mmhg": 185}))
-    assert "a day or two" in clinic.analysis(analysis)["html"]
+    assert "within 2 days" in clinic.analysis(analysis)["html"]
     assert states(clinic) == [("open", False)]
     assert referrals(clinic)[0]["due_on"] == str(timezone.localdate() + timedelta(days=2))
 

@@ -1,7 +1,5 @@
 """Running a study: its settings, its dashboard and its audit log."""
 
-import re
-from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
@@ -53,16 +51,17 @@ def _choices() -> dict[str, Any]:
     return {"places": places, "units": Study.Units.choices}
 
 
-def _thresholds() -> list[tuple[str, list[dict[str, str]]]]:
-    """By level, which begins each label: "Urgent in pregnancy: systolic from"."""
-    levels = defaultdict(list)
-    for field in outcome.THRESHOLDS:
-        level, label = re.split(":? ", field.label, maxsplit=1)
-        default = f"Default {outcome.DEFAULT_THRESHOLDS[field.name]:g}"
-        levels[level].append(
-            {"name": field.name, "label": label, "unit": field.unit, "default": default}
-        )
-    return list(levels.items())
+def _thresholds(study: Study) -> dict[str, list[dict[str, str]]]:
+    """In groups, and in the study's units."""
+    table, now = outcome.thresholds_in(study.units), studies.thresholds_of(study)
+
+    def described(name: str) -> dict[str, str]:
+        each, field = table[name], table[name].field
+        default = f"Default {each.shown(outcome.DEFAULT_THRESHOLDS[name]):g}"
+        shown = {"value": f"{each.shown(now[name]):g}", "default": default}
+        return {"name": name, "label": field.label, "unit": field.unit} | shown
+
+    return {title: list(map(described, names)) for title, names in outcome.THRESHOLD_GROUPS.items()}
 
 
 class NewStudy(Form):
@@ -88,15 +87,20 @@ class Settings(Scoped[Study], Form):
     def context(self) -> dict[str, Any]:
         names = (*studies.PLAIN_SETTINGS, *(field.name for field in studies.PLACE_FIELDS))
         consents = list(self.study.consent_texts.order_by("-version"))
+        groups = _thresholds(self.study)
         values = {
             **{name: getattr(self.study, name) for name in names},
-            **{name: f"{limit:g}" for name, limit in studies.thresholds_of(self.study).items()},
+            **{limit["name"]: limit["value"] for group in groups.values() for limit in group},
             "consent_text": consents[0].text,
         }
-        return _choices() | {"values": values, "consents": consents, "levels": _thresholds()}
+        return _choices() | {"values": values, "consents": consents, "groups": groups}
 
     def submit(self) -> HttpResponse:
-        limits = self.typed(outcome.DEFAULT_THRESHOLDS)
+        if limits := self.typed(outcome.DEFAULT_THRESHOLDS):
+            # The units that the page showed: another admin may have changed them since.
+            units = self.request.POST.get("shown_in", self.study.units)
+            before = studies.thresholds_of(self.study)
+            limits = {k: str(v) for k, v in outcome.clean_thresholds(limits, units, before).items()}
         changes = self.posted(StudyChanges, **{"thresholds": limits} if limits else {})
         studies.update_study(by=self.user, study_id=self.study.pk, **changes)
         message = "The settings are saved. They apply to screenings from now on."

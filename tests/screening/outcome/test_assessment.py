@@ -6,15 +6,25 @@ import pytest
 
 from screening import kinds
 from screening.errors import InvalidInput
-from screening.outcome import DEFAULT_THRESHOLDS, Assessment, Outcome, assess, clean_thresholds
-from screening.outcome.facts import STAND_INS
-from screening.outcome.rules import RULES
+from screening.outcome import (
+    DEFAULT_THRESHOLDS,
+    Assessment,
+    Outcome,
+    assess,
+    clean_thresholds,
+    thresholds_in,
+)
+from screening.outcome.advice import HEADLINES, STEPS
+from screening.outcome.assessment import AGAIN, SOONEST_FIRST
+from screening.outcome.rules import REASONS, RULES
+from screening.outcome.thresholds import OTHER_LIMITS
 from screening.result import Grade
+from screening.risk.questions import SYMPTOMS
 from tests.screening.outcome.visits import (
     WELL,
     measured,
+    possible_answers,
     questionnaire,
-    random_answers,
     unfinished,
     well,
 )
@@ -56,19 +66,21 @@ def with_values(entry, grade=Grade.ESTABLISHED, **values):
         ({"fasting_glucose_mmol_l": 2.9}, "urgent", "glucose_low"),
         ({"fasting_glucose_mmol_l": 7}, "refer", "glucose_high"),
         ({"fasting_glucose_mg_dl": 126}, "refer", "glucose_high"),
-        ({"fasting_glucose_mg_dl": 125}, "low", "pressure_fine"),
+        ({"fasting_glucose_mg_dl": 125}, "advise", "glucose_raised"),
+        ({"fasting_glucose_mg_dl": 108}, "low", "pressure_fine"),
         ({"total_cholesterol_mmol_l": 8}, "low", "pressure_fine"),
         ({"total_cholesterol_mg_dl": 310}, "refer", "cholesterol_high"),
         ({"haemoglobin_g_dl": 6.9}, "refer", "haemoglobin_low"),
         ({"cvd_history": True}, "refer", "known_cvd"),
         ({"pulse_bpm": 39}, "refer", "rate_slow"),
         ({"pulse_bpm": 40}, "low", "pressure_fine"),
-        ({"pulse_bpm": 130}, "low", "pressure_fine"),
+        ({"pulse_bpm": 109}, "low", "pressure_fine"),
+        ({"pulse_bpm": 130}, "advise", "rate_quick"),
         ({"pulse_bpm": 131}, "refer", "rate_fast"),
         ({"symptoms": True}, "advise", "symptoms_reported"),
         ({"smoker": True}, "advise", "smoking"),
         ({"age_years": 25, "smoker": None}, "low", "pressure_fine"),
-        ({"age_years": 80}, "low", "pressure_fine"),
+        ({"age_years": 80}, "refer", "who_nonlab_risk_high"),
         ({"age_years": 12}, "incomplete", "child"),
         ({"age_years": None}, "incomplete", "no_risk_score"),
         ({"smoker": None}, "incomplete", "no_risk_score"),
@@ -83,27 +95,39 @@ def test_answers_on_each_side_of_each_limit(changes, outcome, first_reason):
 
 
 @pytest.mark.parametrize(
-    ("chart", "percent", "outcome"),
-    [
-        ("lab", 4, "low"),
-        ("lab", 5, "advise"),
-        ("lab", 19, "advise"),
-        ("lab", 20, "refer"),
-        ("nonlab", 9, "advise"),
-        ("nonlab", 10, "refer"),
-    ],
+    ("age", "cholesterol", "percent", "outcome"),
+    [(55, 4.5, 4, "low"), (60, 3.5, 5, "advise"), (70, 4.5, 10, "advise"), (70, None, 11, "refer")],
 )
-def test_the_who_chart_sets_the_band_and_framingham_does_not(chart, percent, outcome):
-    values = {"who_2019_chart": chart, "who_2019_chart_pct": percent, "framingham_2008_bmi_pct": 40}
-    assert assess([with_values(well(), **values)]).outcome == outcome
-
-
-@pytest.mark.parametrize(("percent", "outcome"), [(9.96, "low"), (10, "advise"), (20, "refer")])
-def test_framingham_2008_stands_in_where_who_does_not_apply(percent, outcome):
-    entry = with_values(
-        well(country=None), framingham_2008_lipid_pct=percent, framingham_2008_bmi_pct=50
-    )
+def test_the_who_chart_sets_the_band(age, cholesterol, percent, outcome):
+    entry = well(age_years=age, total_cholesterol_mmol_l=cholesterol)
     found = assess([entry])
+    assert found.risk.percent == entry.result.values["who_2019_chart_pct"] == percent
+    assert found.outcome == outcome
+
+
+@pytest.mark.parametrize("cholesterol", [4.5, None])
+def test_each_band_of_the_chart_begins_at_its_limit_and_framingham_sets_none(cholesterol):
+    entry = well(age_years=62, total_cholesterol_mmol_l=cholesterol)
+    cell = entry.result.values["who_2019_chart_pct"]
+    out_of_reach = dict.fromkeys(
+        ["advise_who_pct", "refer_who_pct", "refer_who_nonlab_pct"], cell + 1
+    )
+    limits = out_of_reach | {"advise_framingham_pct": 1, "refer_framingham_pct": 1}
+
+    def at(name):
+        found = assess([entry], limits | {name: cell})
+        return found.outcome, found.within_days
+
+    assert assess([entry], limits).outcome == "low"
+    assert at("advise_who_pct") == ("advise", None)
+    assert at("refer_who_pct") == ("refer", 14)
+    assert at("refer_who_nonlab_pct") == (("low", None) if cholesterol else ("refer", 90))
+
+
+@pytest.mark.parametrize(("age", "outcome"), [(45, "low"), (60, "advise"), (72, "refer")])
+def test_framingham_2008_stands_in_where_who_does_not_apply(age, outcome):
+    entry = well(country=None, sex="male", age_years=age, total_cholesterol_mg_dl=230, hdl_mg_dl=45)
+    found, percent = assess([entry]), entry.result.values["framingham_2008_lipid_pct"]
     assert found.outcome == outcome
     assert f" {int(percent * 10) / 10:g}%" in found.reasons[-1].message
 
@@ -194,6 +218,19 @@ def test_an_unread_questionnaire_is_not_blamed_for_missing_answers():
     assert codes(assess([unfinished("pending", "questionnaire", WELL)]).reasons) == ["pending"]
 
 
+def test_answers_in_several_forms_add_up_to_one_score():
+    cuff = {name: WELL[name] for name in ("systolic_mmhg", "diastolic_mmhg")}
+    rest = {name: answer for name, answer in WELL.items() if name not in cuff}
+    assert assess([questionnaire(**cuff), questionnaire(**rest)]) == assess([well()])
+
+
+def test_one_irregular_take_refers_and_says_how_many_there_were():
+    takes = [measured(irregular_probability=chance) for chance in (0.9, 0.1)]
+    found = assess([well(), *takes, unfinished("retake")])
+    assert found.outcome == "refer"
+    assert found.reasons[1].message == "It looked irregular in 1 of 2 recordings."
+
+
 def test_a_poor_recording_is_mentioned_until_a_good_one_replaces_it():
     poor = [well(), unfinished("retake")]
     assert assess(poor).outcome == "low"
@@ -210,13 +247,14 @@ def test_an_urgent_result_lists_every_reason_but_only_urgent_steps():
 
 
 def test_another_measurement_never_softens_a_finding():
-    rng, order, entries = random.Random(1), list(Outcome), []
-    while len(entries) < 600:
-        try:
-            entries.append(questionnaire(**random_answers(rng)))
-        except InvalidInput:
-            continue
-    for one, other in zip(entries[::2], entries[1::2], strict=True):
+    """Unless it tells of a second reading, of care, of blood tests or of who the person is."""
+    rng, order = random.Random(1), list(Outcome)
+    may_soften = ("_2_mmhg", "in_care", "_medication", "cholesterol", "hdl", "diabetes")
+    may_soften += ("age_years", "sex", "country", "region", "height", "weight", "bmi")
+    for _ in range(300):
+        one, other = questionnaire(**possible_answers(rng)), possible_answers(rng)
+        new = {k for k in other if k not in one.inputs and any(part in k for part in may_soften)}
+        other = questionnaire(**{name: other[name] for name in other.keys() - new})
         alone = assess([one]).outcome
         if alone in ("urgent", "refer", "advise"):
             assert order.index(assess([one, other]).outcome) <= order.index(alone)
@@ -238,11 +276,47 @@ def test_a_slip_in_the_limits_is_refused_by_name(given):
     assert [refusal.value.field] == list(given)
 
 
-def test_rules_name_only_real_facts_and_use_every_threshold():
-    tests = [test for rule in RULES for test in (*rule.when, *rule.given, *rule.unless)]
+def test_limits_are_typed_in_the_studys_units_and_meet_the_same_reading():
+    limits = clean_thresholds({"refer_glucose_mmol_l": "130"}, "mg_dl")
+    assert (
+        thresholds_in("mg_dl")["refer_glucose_mmol_l"].shown(limits["refer_glucose_mmol_l"]) == 130
+    )
+    assert assess([well(fasting_glucose_mg_dl=130)], limits).outcome == "refer"
+    assert assess([well(fasting_glucose_mg_dl=127)], limits).outcome == "advise"
+    shown = {k: each.shown(DEFAULT_THRESHOLDS[k]) for k, each in thresholds_in("mg_dl").items()}
+    assert clean_thresholds(shown, "mg_dl") == DEFAULT_THRESHOLDS
+
+
+@pytest.mark.parametrize(
+    ("given", "units", "words"),
+    [
+        ({"refer_glucose_mmol_l": 126}, "mmol_l", "It would fit mg/dL"),
+        ({"refer_glucose_mmol_l": 7}, "mg_dl", "outside 90 to 360 mg/dL. It would fit mmol/L"),
+        ({"refer_glucose_mmol_l": 340}, "mg_dl", "above “Urgent: glucose from” (324 mg/dL)"),
+    ],
+)
+def test_a_refused_limit_is_called_by_its_label(given, units, words):
+    with pytest.raises(InvalidInput, match=r"^“Refer: fasting glucose from”") as refusal:
+        clean_thresholds(given, units)
+    assert words in refusal.value.message
+    assert "_" not in refusal.value.message
+
+
+def test_rules_name_only_real_facts_steps_and_reasons_and_use_every_threshold():
+    advice = [*STEPS.values(), *(each for group in HEADLINES.values() for each in group.values())]
+    tests = [test for rule in RULES for test in rule.when]
+    tests += [test for each in (*RULES, *advice) for test in each.given + each.also + each.unless]
     real = {item.name for kind in kinds.every() for item in (*kind.fields, *kind.quantities)}
-    assert {test.fact for test in tests} - real == {*STAND_INS, "who_nonlab_chart_pct"}
-    assert {t.limit for t in tests if t.op in (">=", ">", "<")} == set(DEFAULT_THRESHOLDS)
+    worked_out = {"framingham_2008_pct", "who_nonlab_chart_pct", "found"}
+    assert {t.fact.removeprefix("first_") for t in tests} - real == worked_out
+    times = {*SOONEST_FIRST, *AGAIN.values()}
+    compared = {test.limit for test in tests if test.op in (">=", ">", "<")}
+    assert compared | times == {*DEFAULT_THRESHOLDS, *OTHER_LIMITS}
+    codes_found = {test.limit for test in tests if test.fact == "found"}
+    assert codes_found <= {*(rule.code for rule in RULES), *REASONS, *times}
+    assert {code for rule in RULES for code in rule.steps} <= set(STEPS)
+    named = {test.limit for rule in RULES for test in rule.when if test.fact == "symptoms"}
+    assert named == set(SYMPTOMS.choices)
 
 
 def test_an_assessment_survives_storage():

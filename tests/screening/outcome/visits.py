@@ -1,8 +1,10 @@
 """Measurements for tests of the outcome and the page."""
 
 import random
+from contextlib import suppress
 
 from screening import kinds
+from screening.errors import InvalidInput
 from screening.result import Grade, Result, Status
 from screening.risk.questions import COUNTRY, FIELDS, SYMPTOMS
 from screening.visit import Entry
@@ -45,23 +47,47 @@ EDGES = {
     "age_years": [40, 44.99, 45, 55, 39.99, 30, 29.99, 64.5, 70, 74.99, 75, 90, 18, 17.9, 5],
     "height_cm": [160, 150, 180, 200, 171.5],
     "weight_kg": [51.2, 64, 45, 81, 100, 140],
-    "bmi": [22, 19.99, 20, 25, 30, 35, 14, 51],
+    "bmi": [22, 19.99, 20, 25, 30, 35, 18.4, 15.9, 12, 51],
     "waist_cm": [70, 79.9, 80, 88, 89.9, 90, 94, 102, 130],
-    "systolic_mmhg": [110, 119, 120, 129.9, 130, 139, 140, 160, 179, 180, 199, 200, 230, 80, 79],
+    "systolic_mmhg": [
+        110,
+        119,
+        120,
+        129.9,
+        130,
+        139,
+        140,
+        160,
+        179,
+        180,
+        199,
+        200,
+        90,
+        89,
+        80,
+        79,
+        69,
+    ],
     "diastolic_mmhg": [60, 70, 79, 80, 84, 85, 89.5, 90, 99, 100, 109, 110, 119, 120],
-    "pulse_bpm": [70, 60, 85, 40, 130, 39.5, 130.5],
+    "systolic_2_mmhg": [115, 124, 139, 140, 180, 200, 89, 69],
+    "diastolic_2_mmhg": [60, 66, 80, 89, 90, 110, 120],
+    "pulse_bpm": [70, 60, 85, 109, 110, 40, 130, 39.5, 130.5, 150, 151, 30, 29],
+    "hba1c_pct": [5.2, 6.4, 6.5, 6.9, 7],
+    "random_glucose_mg_dl": [100, 139, 140, 199, 200, 252, 324, 70, 69, 53],
+    "random_glucose_mmol_l": [6, 7.7, 7.8, 11, 11.1, 13.9, 14, 18, 3.9, 3.8, 2.9],
     "activity_level": [0, 0.5, 1],
     "total_cholesterol_mg_dl": [159, 160, 200, 240, 280, 154.68, 309.36, 310, 420],
     "total_cholesterol_mmol_l": [3.99, 4, 5, 6, 7, 8, 8.01],
     "hdl_mg_dl": [60, 50, 49, 45, 40, 39, 35, 34, 170],
     "hdl_mmol_l": [1.6, 1.3, 1.29, 1.0, 0.99],
-    "triglycerides_mg_dl": [90, 149, 150],
-    "triglycerides_mmol_l": [1.0, 1.69, 1.7],
+    "triglycerides_mg_dl": [90, 149, 150, 900],
+    "triglycerides_mmol_l": [1.0, 1.69, 1.7, 10],
     "fasting_glucose_mg_dl": [85, 99, 100, 125, 126, 323, 324, 54, 53],
-    "fasting_glucose_mmol_l": [4.5, 5.59, 5.6, 6.99, 7, 17.9, 18, 3, 2.9],
-    "haemoglobin_g_dl": [13, 11, 7, 6.9],
+    "fasting_glucose_mmol_l": [4.5, 5.1, 5.59, 5.6, 6.1, 6.99, 7, 14, 17.9, 18, 3.8, 3, 2.9],
+    "haemoglobin_g_dl": [13, 12.5, 11, 10.9, 7.9, 7, 6.9, 4.9],
 }
-_RARE = ("cvd_history", "pregnant", "kidney_disease")
+_RARE = ("cvd_history", "kidney_disease")
+_OFTEN_SKIPPED = ("systolic_2_mmhg", "diastolic_2_mmhg", "in_care", "hba1c_pct")
 
 
 def random_answers(rng: random.Random):
@@ -74,6 +100,8 @@ def random_answers(rng: random.Random):
         is_blood = field.name.endswith(("_dl", "_l"))
         if rng.random() > answered or field.name.endswith(unit_skipped) or (is_blood and no_blood):
             continue
+        if field.name in _OFTEN_SKIPPED and rng.random() < 0.7:
+            continue
         if field.name in EDGES:
             edges = EDGES[field.name]
             share = 1 if field.name == "age_years" else gravity
@@ -81,8 +109,17 @@ def random_answers(rng: random.Random):
         elif field.type == "boolean":
             answers[field.name] = rng.random() < gravity * (0.08 if field.name in _RARE else 0.4)
         elif field is SYMPTOMS:
-            named = rng.sample(list(field.choices), 2)
-            answers[field.name] = rng.choice([True, named]) if rng.random() < 0.15 else []
+            named = rng.sample(list(field.choices), rng.choice([1, 2, 3]))
+            answers[field.name] = rng.choice([True, named]) if rng.random() < 0.3 * gravity else []
         elif field is COUNTRY or field.name != "who_region" or rng.random() < 0.3:
             answers[field.name] = rng.choice(list(field.choices))
+    if answers.get("sex") == "male" and rng.random() < 0.9:
+        answers.pop("pregnant", None)
     return answers
+
+
+def possible_answers(rng: random.Random):
+    """As `random_answers`, but checked, and never impossible."""
+    while True:
+        with suppress(InvalidInput):
+            return QUESTIONNAIRE.clean(random_answers(rng))

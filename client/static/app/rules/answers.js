@@ -3,8 +3,14 @@
 /** @import { Answer, Definition, Field, Inputs, Note, Params } from "./types.js" */
 /** @typedef {Note & { field: string }} FieldError */
 
+/** @type {Record<string, string>} */
+const UPPER_PRESSURES = { diastolic_mmhg: "systolic_mmhg", diastolic_2_mmhg: "systolic_2_mmhg" };
+/** Each number of the second, rested reading, and the one whose place it takes. */
+export const SECOND_READING = { systolic_2_mmhg: "systolic_mmhg", diastolic_2_mmhg: "diastolic_mmhg" };
+
 /**
- * The typed answers, and an error for each that is wrong. Null and blank mean unanswered.
+ * The typed answers that can be trusted, and an error for each that is wrong. Null and blank mean
+ * unanswered.
  * @param {Definition} definition
  * @param {Record<string, unknown>} answers
  * @returns {{ inputs: Inputs, errors: FieldError[] }}
@@ -25,7 +31,13 @@ export function clean(definition, answers) {
     if ("value" in read) inputs[name] = read.value;
     else refuse(name, read.code, read.params);
   }
-  for (const [name, code] of conflicts(definition, inputs)) refuse(name, code);
+  for (const [name, code] of [...conflicts(definition, inputs)]) {
+    refuse(name, code);
+    // As `trusted_answers` in questions.py, which gives the reasons.
+    if (code === "pressures_swapped") inputs[UPPER_PRESSURES[name]] = inputs[name];
+    if (code === "impossible_build") delete inputs.height_cm;
+    if (code !== "pregnant_male") delete inputs[name];
+  }
   return { inputs, errors };
 }
 
@@ -41,8 +53,14 @@ export function check(definition, answers) {
 /** @typedef {{ value: Answer } | { code: string, params?: Params }} Reading */
 
 /** @type {(definition: Definition, field: Field, raw: unknown) => Reading} */
-function readAnswer({ words }, field, raw) {
-  if (field.type === "number") return readNumber(field, raw);
+function readAnswer({ words, fields, messages }, field, raw) {
+  if (field.type === "number") {
+    const read = readNumber(field, raw);
+    if ("value" in read || read.code !== "out_of_range" || !messages.errors.other_unit) return read;
+    const { unit } =
+      fields.find((other) => other.label === field.label && "value" in readNumber(other, raw)) ?? {};
+    return unit ? { code: "other_unit", params: { ...read.params, unit } } : read;
+  }
   const names = (field.choices ?? []).map(([name]) => name);
   if (field.type === "choice") {
     return typeof raw === "string" && names.includes(raw)
@@ -109,7 +127,9 @@ function* conflicts(definition, inputs) {
   const person = derive(definition, inputs);
   const { low = 0, high = Infinity } = definition.fields.find(({ name }) => name === "bmi") ?? {};
   // A comparison with an absent answer is false.
-  if (person.diastolic_mmhg >= person.systolic_mmhg) yield ["diastolic_mmhg", "pressures_swapped"];
+  for (const [lower, upper] of Object.entries(UPPER_PRESSURES)) {
+    if (inputs[lower] >= inputs[upper]) yield [lower, "pressures_swapped"];
+  }
   if (person.bmi < low || person.bmi > high) yield ["weight_kg", "impossible_build"];
   if (person.hdl_mg_dl >= person.total_cholesterol_mg_dl) {
     yield ["hdl_mg_dl" in inputs ? "hdl_mg_dl" : "hdl_mmol_l", "hdl_above_total"];
@@ -127,13 +147,28 @@ export function rounded(number, decimals) {
 }
 
 /**
- * The answers, with each blood test in both units, and BMI and region where they follow.
+ * The answers with the pressure that decides. A first reading is kept under `first_` names.
+ * @type {(inputs: Inputs) => Inputs}
+ */
+export function rested(inputs) {
+  const person = { ...inputs };
+  for (const [second, name] of Object.entries(SECOND_READING)) {
+    if (!(second in person)) continue;
+    if (name in person) person[`first_${name}`] = person[name];
+    person[name] = person[second];
+    delete person[second];
+  }
+  return person;
+}
+
+/**
+ * The rested answers, with each blood test in both units, and BMI and region where they follow.
  * @param {Definition} definition
  * @param {Inputs} inputs
  * @returns {Inputs}
  */
 export function derive({ parameters }, inputs) {
-  const person = { ...inputs };
+  const person = rested(inputs);
   for (const [test, { factor, decimals }] of parameters.blood_tests) {
     const [mass, molar] = [`${test}_mg_dl`, `${test}_mmol_l`];
     if (mass in inputs) person[molar] ??= rounded(inputs[mass] / factor, decimals);

@@ -4,4 +4,6 @@
  */
 export { check, clean, withStudyDefaults } from "./answers.js";
 export { assess } from "./outcome.js";
+export { carriedHistory } from "./pooling.js";
 export { scoreQuestionnaire } from "./scores.js";
+export { assessVisit } from "./visit.js";

@@ -1,5 +1,7 @@
 /** The questionnaire's learned values, offline. Mirrors screening/learning/estimates.py. */
 
+import { rested } from "./answers.js";
+
 /** @import { Grade, Inputs, Note, Result } from "./types.js" */
 /**
  * @typedef {{ op: string } & Record<string, any>} Step
@@ -62,7 +64,7 @@ export function applyModels(models, inputs, result) {
   const [values, evidence] = [{ ...result.values }, { ...result.evidence }];
   const warnings = [...(result.warnings ?? [])];
   /** @type {Inputs} */
-  const given = { ...inputs, ...values };
+  const given = { ...rested(inputs), ...values };
   if ("sex" in given) given.male = given.sex === "male";
   if (given.height_cm && given.weight_kg) given.bmi = given.weight_kg / (given.height_cm / 100) ** 2;
   for (const model of models.filter(canRun)) {
@@ -79,8 +81,19 @@ export function applyModels(models, inputs, result) {
 }
 
 /** @type {(model: Model) => boolean} */
-const canRun = ({ recipe, parts }) =>
-  recipe in DERIVE && parts.every(({ steps }) => steps.every(({ op }) => op in OPERATIONS));
+const canRun = ({ recipe, parts }) => recipe in DERIVE && parts.every(canPredict);
+
+/** @type {(part: Part) => boolean} */
+export const canPredict = ({ steps }) => steps.every(({ op }) => op in OPERATIONS);
+
+/**
+ * The part's value for one row of its features, each held to the range that it was trained on.
+ * @type {(part: Part, row: number[]) => number}
+ */
+export function predict({ low, high, steps }, row) {
+  const held = row.map((value, i) => Math.min(Math.max(value, low[i]), high[i]));
+  return steps.reduce((x, step) => OPERATIONS[step.op](x, step), held)[0];
+}
 
 /**
  * @param {Model} model
@@ -113,9 +126,7 @@ function estimate(model, given, known) {
   if (outside.length) notes.push(note(model, "outside_training_range", outside));
   if (assumed.length) notes.push(note(model, "inputs_assumed", assumed));
   if (model.measured_by.some((name) => name in known)) notes.push(note(model, "measured_wins", []));
-  const held = row.map((value, i) => Math.min(Math.max(value, low[i]), high[i]));
-  const [value] = part.steps.reduce((x, step) => OPERATIONS[step.op](x, step), held);
-  return { grade, notes, value };
+  return { grade, notes, value: predict(part, row) };
 }
 
 /** @type {(model: Model, code: string, names: string[]) => Note} */

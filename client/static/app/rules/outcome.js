@@ -1,210 +1,103 @@
-/** One outcome for a visit, with its reasons and next steps. Mirrors assessment.py and facts.py. */
+/** One outcome for a visit, with its time, headline, reasons and steps. Mirrors assessment.py. */
 
-import { derive, rounded } from "./answers.js";
-import { covers, lacking, named } from "./scores.js";
+import { rounded } from "./answers.js";
+import * as findings from "./findings.js";
+import { upgraded } from "./first-release.js";
+import { pooled } from "./pooling.js";
 
-/** @import { Assessment, Definition, Entry, Grade, Inputs, Note } from "./types.js" */
-/** @import { Outcome, Params, Rule, Test } from "./types.js" */
-/** @typedef {Record<string, number>} Limits */
-/** @typedef {{ counted: Inputs, firm: Inputs }} Facts `firm` are the established ones. */
-/** @typedef {{ level: Outcome, reason: Note, steps: Note[] }} Finding */
+/** @import { Finding } from "./findings.js" */
+/** @import { Advice, Assessment, Definition, Entry, Limits, Note, Outcome, Params } from "./types.js" */
 
-const CUFF = ["systolic_mmhg", "diastolic_mmhg"];
+const DAYS_A_MONTH = 365 / 12;
 
 /**
- * The gravest level that any reason reaches. Of repeated readings, the worst counts.
- * @param {Definition} definition
+ * The gravest level that any reason reaches, and the soonest time.
+ * @param {Definition} given
  * @param {Entry[]} entries A measurement not yet analysed has a result with the status "pending".
- * @param {Limits} [thresholds] The study's, in place of the defaults.
+ * @param {Limits} [thresholds] The study's, in place of the defaults, with its `referral_days`.
  * @returns {Assessment}
  */
-export function assess(definition, entries, thresholds = {}) {
-  const { levels, step_order: stepOrder } = definition.outcome;
-  const visit = entries.map((entry) => ({
-    counted: graded(definition, entry, ["established", "supported"]),
-    firm: graded(definition, entry, ["established"]),
-  }));
+export function assess(given, entries, thresholds = {}) {
+  const definition = upgraded(given);
+  const { levels, times, again, headlines, time_units: units } = definition.outcome;
+  const limits = limitsFrom(definition, thresholds);
+  const visit = pooled(definition, entries).map((entry) => findings.factsOf(definition, entry));
   const firm = visit.map((facts) => facts.firm);
-  const unread = unusable(definition, entries);
-  const waiting = unread.some(({ level }) => level === "incomplete");
-  const findings = [
-    ...ruleFindings(definition, visit, { ...definition.thresholds, ...thresholds }),
-    ...unread,
-    ...gaps(definition, firm, waiting),
-  ].sort((a, b) => levels.indexOf(a.level) - levels.indexOf(b.level));
-  const outcome = findings[0]?.level ?? "low";
-  const reasons = findings.map((finding) => finding.reason);
-  if (outcome === "low") reasons.unshift(...reassurance(definition, firm));
-  const steps = findings
-    .filter(({ level }) => outcome !== "urgent" || level === outcome)
-    .flatMap((finding) => finding.steps);
-  if (outcome in definition.messages.steps) steps.push(step(definition, outcome));
-  steps.sort((a, b) => stepOrder.indexOf(a.code) - stepOrder.indexOf(b.code));
-  return { outcome, reasons: distinct(reasons), next_steps: distinct(steps) };
-}
+  let found = [
+    ...findings.rulesMet(definition, visit, limits),
+    ...findings.unusable(definition, entries),
+    ...findings.gaps(definition, firm),
+  ];
+  if (found.some(({ reason }) => reason.code === "invalid_answer")) {
+    found = found.filter(({ level }) => level !== "advise");
+  }
+  found.sort((a, b) => levels.indexOf(a.level) - levels.indexOf(b.level));
+  const outcome = found[0]?.level ?? "low";
+  const reasons = found.map((finding) => finding.reason);
+  if (outcome === "low") reasons.unshift(...findings.reassurance(definition, firm));
 
-/** @type {(definition: Definition, entry: Entry, grades: Grade[]) => Inputs} */
-function graded(definition, { inputs, result }, grades) {
-  const values = Object.entries(result.status === "ok" ? result.values : {});
-  const facts = {
-    ...Object.fromEntries(values.filter(([name]) => grades.includes(result.evidence[name]))),
-    ...derive(definition, inputs),
+  const within = times.find((time) => found.some((finding) => finding.within === time)) ?? "";
+  const days = outcome === "urgent" ? 0 : outcome === "refer" ? Math.floor(limits[within]) : null;
+  const months = Math.floor(limits[again[outcome] ?? ""] ?? 0);
+  const [unit, count] = months ? ["months", months] : ["days", days ?? 0];
+  const time = { [unit]: count, unit: units[unit][Number(count !== 1)] };
+  const person = [...firm, { found: [within, ...reasons.map(({ code }) => code)] }];
+  /** @param {Advice} advice */
+  const fits = ({ given, also, unless }) =>
+    findings.allMet([given, also], person, limits) && !findings.anyHolds(unless, person, limits);
+  const steps = stepsOf(definition, outcome, found)
+    .filter(({ advice }) => fits(advice))
+    .map(({ advice, params }) => noteOf(advice, { ...time, ...params }));
+  const risks = visit.flatMap(({ risk }) => risk ?? []);
+  return {
+    outcome,
+    headline: noteOf(headlines[outcome].filter(fits)[0], time),
+    reasons: distinct(reasons),
+    next_steps: distinct(steps),
+    within_days: days,
+    again_in_days: months ? rounded(months * DAYS_A_MONTH, 0) : null,
+    risk: risks.length ? findings.highest(risks, ({ percent }) => percent) : null,
   };
-  for (const [name, sources] of Object.entries(definition.outcome.stand_ins)) {
-    const source = sources.find((candidate) => candidate in facts);
-    if (source) facts[name] = facts[source];
-  }
-  if (facts.who_2019_chart === "nonlab" && "who_2019_chart_pct" in facts) {
-    facts.who_nonlab_chart_pct = facts.who_2019_chart_pct;
-  }
-  return facts;
-}
-
-/** @type {(test: Test, facts: Inputs, limits: Limits) => boolean} */
-function holds([fact, op, limit], facts, limits) {
-  if (!(fact in facts)) return false;
-  const value = facts[fact];
-  if (op === ">=") return value >= limits[limit];
-  if (op === ">") return value > limits[limit];
-  if (op === "<") return value < limits[limit];
-  if (op === "has") return value.includes(limit);
-  return op === "known" || Boolean(Array.isArray(value) ? value.length : value);
-}
-
-/** @type {(definition: Definition, visit: Facts[], limits: Limits) => Iterable<Finding>} */
-function ruleFindings(definition, visit, limits) {
-  /** @type {Map<string, Finding>} */
-  const byTopic = new Map();
-  for (const rule of definition.outcome.rules) {
-    const reason = !byTopic.has(rule.topic) && apply(rule, visit, limits);
-    if (!reason) continue;
-    const steps = rule.steps.map((code) => step(definition, code));
-    byTopic.set(rule.topic, { level: rule.level, reason, steps });
-  }
-  return byTopic.values();
 }
 
 /**
- * Supported values raise as far as `refer`. Only established ones go further, or excuse.
- * @type {(rule: Rule, visit: Facts[], limits: Limits) => Note | null}
+ * Mirrors `limits_from` in thresholds.py.
+ * @type {(definition: Definition, thresholds: Limits) => Limits}
  */
-function apply(rule, visit, limits) {
-  /** @param {Facts} facts */
-  const usable = (facts) => (rule.level === "urgent" ? facts.firm : facts.counted);
-  /** @type {(tests: Test[], facts: Inputs) => boolean} */
-  const anyHolds = (tests, facts) => tests.some((test) => holds(test, facts, limits));
-  if (rule.given.length && !visit.some((facts) => anyHolds(rule.given, usable(facts)))) return null;
-  const openTo = visit.filter((facts) => !anyHolds(rule.unless, facts.firm)).map(usable);
-  const met = rule.when.flatMap((test) =>
-    openTo.filter((facts) => holds(test, facts, limits)).map((facts) => ({ test, facts })),
-  );
-  if (!met.length) return null;
-  const worst = highest(met, ({ test: [fact, , limit], facts }) =>
-    limit in limits ? Math.abs(facts[fact] - limits[limit]) : 0,
-  );
-  return reasonOf(rule.code, rule.reason, worst.facts, worst.test[0]);
-}
-
-/** @type {(definition: Definition, entries: Entry[]) => Finding[]} */
-function unusable(definition, entries) {
-  const results = entries.map((entry) => entry.result);
-  const done = results.filter(({ status }) => status === "ok").map(({ kind }) => kind);
-  return results
-    .filter(({ kind, status }) => status === "pending" || !done.includes(kind))
-    .map(({ kind, status }) => {
-      const params = { kind: definition.kinds[kind] };
-      const next =
-        status === "pending" ? step(definition, "wait") : step(definition, "retake", params);
-      const reason = { code: status, template: definition.messages.reasons[status], params };
-      return { level: status === "retake" ? "low" : "incomplete", reason, steps: [next] };
-    });
+function limitsFrom({ outcome, thresholds: defaults }, thresholds) {
+  const limits = { ...defaults, ...thresholds };
+  for (const [name, places] of Object.entries(outcome.limit_decimals)) {
+    limits[name] = rounded(limits[name], places);
+  }
+  const [soon, usual, bloodTests] = outcome.times;
+  limits[soon] = Math.min(limits[soon], limits[usual]);
+  limits[bloodTests] = Math.max(limits[bloodTests], limits[usual]);
+  return limits;
 }
 
 /**
- * What stands between this visit and a `low`.
+ * On an urgent day, no advice on diet or retakes may compete for attention.
  * @param {Definition} definition
- * @param {Inputs[]} visit
- * @param {boolean} waiting Some measurement is unread.
- * @returns {Generator<Finding>}
+ * @param {Outcome} outcome
+ * @param {Finding[]} found
  */
-function* gaps(definition, visit, waiting) {
-  /** @type {(code: string, next: string, params?: Params) => Finding} */
-  const gap = (code, next, params) => ({
-    level: "incomplete",
-    reason: { code, template: definition.messages.reasons[code], params: {} },
-    steps: [step(definition, next, params)],
-  });
-  const known = Object.assign({}, ...visit);
-  if (!visit.some(isCuffed)) {
-    const halved = CUFF.some((name) => name in known);
-    yield gap(halved ? "half_pressure" : "no_pressure", "measure_pressure");
-  }
-  if (known.age_years < definition.parameters.adult_years) yield gap("child", "child");
-  const { low_scores: lowScores, bedside_scores: bedside } = definition.outcome;
-  if (lowScores.some(([name]) => name in known) || visit.some((facts) => facts.cvd_history)) return;
-  const options = definition.parameters.scores
-    .filter(({ name }) => bedside.includes(name))
-    .filter((score) => !("age_years" in known) || covers(score, known.age_years))
-    .map((score) => lacking(score, known));
-  if (!options.length) return;
-  const fewest = highest(options, (names) => -names.length);
-  const inputs = named(definition, fewest).map((name) => definition.input_labels[name]);
-  if (inputs.length) yield gap("no_risk_score", "answer", { inputs });
-  else if (!waiting) yield gap("no_risk_score", "together");
+function stepsOf({ outcome: { steps, outcome_steps: own, first_aid: firstAid } }, outcome, found) {
+  const sources = [...found, { level: outcome, steps: own[outcome], params: {} }];
+  return steps.flatMap((advice) =>
+    sources
+      .filter((source) => source.steps.includes(advice.code))
+      .filter(({ level }) => outcome !== "urgent" || level === outcome || firstAid.includes(advice.code))
+      .map(({ params }) => ({ advice, params })),
+  );
 }
 
-/** @type {(definition: Definition, visit: Inputs[]) => Note[]} */
-function reassurance({ outcome, messages }, visit) {
-  /** @type {(code: string, among: Inputs[], name: string) => Note} */
-  const worst = (code, among, name) =>
-    reasonOf(
-      code,
-      messages.reasons[code],
-      highest(among, (facts) => facts[name]),
-      name,
-    );
-  const pressure = worst("pressure_fine", visit.filter(isCuffed), CUFF[0]);
-  for (const [name, code] of outcome.low_scores) {
-    const scored = visit.filter((facts) => name in facts);
-    if (scored.length) return [pressure, worst(code, scored, name)];
-  }
-  return [pressure, reasonOf("no_score_for_age", messages.reasons.no_score_for_age, {}, "")];
+/** @type {(advice: Advice, params: Params) => Note} */
+function noteOf({ code, text }, params) {
+  const used = Object.entries(params).filter(([name]) => text.includes(`{${name}}`));
+  return { code, template: text, params: Object.fromEntries(used) };
 }
-
-/** @param {Inputs} facts */
-const isCuffed = (facts) => CUFF.every((name) => name in facts);
-
-/** @type {<T>(items: T[], size: (item: T) => number) => T} */
-const highest = (items, size) => items.reduce((a, b) => (size(b) > size(a) ? b : a));
-
-/** @type {(code: string, template: string, facts: Inputs, fact: string) => Note} */
-function reasonOf(code, template, facts, fact) {
-  /** @type {Params} */
-  const params = {};
-  if (template.includes("{value}")) {
-    params.value = fact.endsWith("_bpm") ? cut(rounded(facts[fact], 0), 0) : cut(facts[fact], 1);
-  }
-  if (template.includes("{pressure}")) {
-    params.pressure = CUFF.map((name) => (name in facts ? cut(facts[name], 0) : "?")).join("/");
-  }
-  return { code, template, params };
-}
-
-/**
- * Cut, not rounded: a risk of 9.96% must not read as the 10% that it did not reach.
- * @type {(number: number, decimals: number) => string}
- */
-const cut = (number, decimals) =>
-  String(Math.floor(number * 10 ** decimals + 1e-6) / 10 ** decimals);
-
-/** @type {(definition: Definition, code: string, params?: Params) => Note} */
-const step = ({ messages }, code, params = {}) => ({
-  code,
-  template: messages.steps[code],
-  params,
-});
 
 /** @param {Note[]} notes */
 const distinct = (notes) => [
-  ...new Map(notes.map((note) => [JSON.stringify(note), note])).values(),
+  ...new Map(notes.map((note) => [JSON.stringify([note.template, note.params]), note])).values(),
 ];

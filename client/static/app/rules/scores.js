@@ -1,6 +1,6 @@
 /** Which scores the answers allow, and why the others are absent. Mirrors scores.py. */
 
-import { derive, rounded } from "./answers.js";
+import { derive, rested, rounded } from "./answers.js";
 import {
   FORMULAS,
   band,
@@ -11,7 +11,7 @@ import {
 } from "./formulas.js";
 import { applyModels } from "./models.js";
 
-/** @import { Definition, Inputs, Note, Params, Result, Score } from "./types.js" */
+/** @import { Definition, Inputs, Note, Params, Result, Risk, Score } from "./types.js" */
 /** @typedef {{ values: Inputs, warn: (code: string, params?: Params) => void }} Scored */
 
 /** @type {(score: Score, ageYears: number) => boolean} */
@@ -51,12 +51,43 @@ export function scoreQuestionnaire(definition, inputs) {
   if (person.cvd_history) warn("known_cvd");
   else addRisks(definition, person, scored);
   if (person.pregnant) warn("pregnancy");
-  else if (isAdult) addMetabolicSyndrome(definition, inputs, scored);
+  else if (isAdult) addMetabolicSyndrome(definition, rested(inputs), scored);
   /** @type {Result["evidence"]} */
   const evidence = Object.fromEntries(Object.keys(values).map((name) => [name, "established"]));
   /** @type {Result} */
   const result = { kind: "questionnaire", status: "ok", version, values, evidence, warnings };
   return applyModels(definition.models, inputs, result);
+}
+
+/**
+ * The person as the deciding score reads them. Mirrors deciding.py.
+ * @type {(definition: Definition, inputs: Inputs) => Inputs}
+ */
+export function asScored(definition, inputs) {
+  const { last_age_years: lastAge, lowest } = definition.outcome.deciding;
+  const person = derive(definition, inputs);
+  delete person.height_cm;
+  delete person.weight_kg;
+  if ("age_years" in person) person.age_years = Math.min(person.age_years, lastAge);
+  for (const [name, low] of Object.entries(lowest)) {
+    if (name in person) person[name] = Math.max(person[name], low);
+  }
+  return person;
+}
+
+/**
+ * The one 10-year risk that decides an outcome.
+ * @type {(definition: Definition, inputs: Inputs) => Risk | null}
+ */
+export function decidingRisk(definition, inputs) {
+  const { scores, last_age_years: lastAge } = definition.outcome.deciding;
+  /** @type {Inputs} */
+  const values = {};
+  if (!inputs.cvd_history) addRisks(definition, asScored(definition, inputs), { values, warn() {} });
+  const score = scores.find((name) => name in values);
+  if (!score) return null;
+  const chart = values.who_2019_chart ?? "";
+  return { score, percent: values[score], chart, at_least: inputs.age_years > lastAge };
 }
 
 /** @type {(definition: Definition, person: Inputs, scored: Scored) => void} */

@@ -27,12 +27,40 @@ export interface Result {
 export interface Entry {
   inputs: Inputs;
   result: Result;
+  /** When it was taken. */
+  ms?: number;
+}
+
+/** The one 10-year risk that decided. `at_least`: the person is older than the score's last age. */
+export interface Risk {
+  score: string;
+  percent: number;
+  chart: "lab" | "nonlab" | "";
+  at_least: boolean;
 }
 
 export interface Assessment {
   outcome: Outcome;
+  headline: Note;
   reasons: Note[];
   next_steps: Note[];
+  within_days: number | null;
+  again_in_days: number | null;
+  risk: Risk | null;
+}
+
+/** The answers from earlier visits that still stand, each with when it was given. */
+export type History = Record<string, { value: Answer; ms: number }>;
+
+export type Limits = Record<string, number>;
+
+/** What the rules read of a study. */
+export interface StudySettings {
+  thresholds: Limits;
+  referral_days?: number;
+  country?: string;
+  who_region?: string;
+  waist_population?: string;
 }
 
 export interface Field {
@@ -62,17 +90,33 @@ export interface Sign {
   treatment?: string;
 }
 
-export type Test = [fact: string, op: ">=" | ">" | "<" | "has" | "yes" | "known", limit: string];
+export type Test = [
+  fact: string,
+  op: ">=" | ">" | "<" | "has" | "is" | "yes" | "known",
+  limit: string,
+];
 
-export interface Rule {
+/** As in rules.py and advice.py. What is empty is left out. */
+export interface Conditions {
+  given?: Test[];
+  also?: Test[];
+  unless?: Test[];
+}
+
+export interface Rule extends Conditions {
   code: string;
   level: Outcome;
   topic: string;
   when: Test[];
-  given: Test[];
-  unless: Test[];
   reason: string;
-  steps: string[];
+  steps?: string[];
+  within: string;
+  tally?: string;
+}
+
+export interface Advice extends Conditions {
+  code: string;
+  text: string;
 }
 
 export interface Parameters {
@@ -111,15 +155,25 @@ export interface Definition {
   models: import("./models.js").Model[];
   outcome: {
     levels: Outcome[];
+    /** The thresholds that give a referral its days, soonest first. */
+    times: string[];
+    again: Partial<Record<Outcome, string>>;
+    time_units: Record<string, [one: string, other: string]>;
+    limit_decimals: Limits;
     rules: Rule[];
-    step_order: string[];
-    stand_ins: Record<string, string[]>;
+    at_least: Record<string, string>;
+    headlines: Record<string, Advice[]>;
+    steps: Advice[];
+    outcome_steps: Record<string, string[]>;
+    first_aid: string[];
+    medicines: string[];
     low_scores: [string, string][];
     bedside_scores: string[];
+    need_no_score: string[];
+    deciding: { scores: string[]; last_age_years: number; lowest: Limits };
   };
-  thresholds: Record<string, number>;
-  messages: Record<
-    "errors" | "warnings" | "headlines" | "reasons" | "steps",
-    Record<string, string>
-  >;
+  /** Absent from a definition of version 1, as are most parts of `outcome`: see `upgraded`. */
+  visit: { carried: Record<string, number | null>; answers: string[][] };
+  thresholds: Limits;
+  messages: Record<"errors" | "warnings" | "headlines" | "reasons", Record<string, string>>;
 }
