@@ -15,7 +15,7 @@ from screening.errors import InvalidInput
 from screening.kinds import Kind
 from screening.notes import Note
 from screening.readers import limits
-from screening.readers.pulse import TABLES
+from screening.readers.table import TABLES
 
 #: In characters of up to four bytes, so that a page's name fits any file system.
 MAX_STEM_CHARS = 50

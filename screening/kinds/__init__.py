@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 #: Told the share of a slow job that is done, from 0 to 1.
 Progress = Callable[[float], None]
+#: Beside the answers, a reader's inputs may say under this key what the file's columns hold.
+COLUMNS = "columns"
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Reader:
     accept: str
     #: Refuses an upload that `read` would refuse, where `read` is too slow for a web request.
     check: Callable[[IO[bytes], Inputs], None] | None = None
+    #: The names that a user may give to columns, besides `time`.
+    channels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

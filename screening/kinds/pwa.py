@@ -6,6 +6,7 @@ from screening import fields, readers
 from screening.fields import Inputs
 from screening.kinds import Kind, Quantity
 from screening.notes import N_
+from screening.readers.pulse import with_true_reason
 from screening.result import Result, Status
 
 if TYPE_CHECKING:
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
 def _analyse(recording: "Recording", inputs: Inputs) -> Result:
     from screening.ppg.analysis import analyse
 
-    return analyse(recording, Result(KIND.name, Status.OK, KIND.version))
+    return with_true_reason(
+        analyse(recording, Result(KIND.name, Status.OK, KIND.version)), recording
+    )
 
 
 KIND: Kind = Kind(

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from screening.errors import InvalidInput
-from screening.readers.cells import MAX_MAGNITUDE
 from screening.readers.clock import DECIMALS, Timestamps
-from screening.readers.table import Table
+from screening.readers.limits import MAX_MAGNITUDE
+from screening.readers.samples import Samples
 from screening.recording import Floats, Recording
 
 
@@ -28,8 +28,7 @@ def from_arrays(
     sizes |= {"time_s": timestamps.values.size} if timestamps else {}
     if len(set(sizes.values())) > 1:
         raise InvalidInput("invalid_value", f"The arrays differ in length: {sizes}.")
-    lines = np.arange(1, max(sizes.values()) + 1)
-    return Table(columns, {}, (), timestamps, lines).to_recording(rate_hz)
+    return Samples(columns, timestamps).to_recording(rate_hz)
 
 
 def _column(name: str, values: ArrayLike) -> Floats:

@@ -13,7 +13,7 @@ from screening.fields import RATE, Inputs
 from screening.kinds import Progress, Reader
 from screening.readers import limits, media
 from screening.readers.headers import Channel, Layout
-from screening.readers.table import read_table
+from screening.readers.table import read_samples
 from screening.recording import Floats, Recording
 from screening.signal.resample import resample
 
@@ -41,7 +41,7 @@ LAYOUT = Layout((Channel("sound", ("sound", "pcg", "audio")),), needs="`time` an
 def _read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> Recording:
     limits.check_size(file)
     if (container_format := media.container_format(file)) is None:
-        return _read_table(file.read(), inputs)
+        return _read_table(file, inputs)
     _check_wav_length(file)
     with media.open_media(file, media.AUDIO_FORMATS, WHAT) as container:
         sound = np.concatenate([np.empty(0), *_decoded(container)])
@@ -53,11 +53,13 @@ def _read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> 
     return Recording(np.arange(sound.size) / RATE_HZ, {"sound": sound})
 
 
-def _read_table(data: bytes, inputs: Inputs) -> Recording:
+def _read_table(file: IO[bytes], inputs: Inputs) -> Recording:
     try:
-        table = read_table(data, LAYOUT)
-    except InvalidInput:
+        table = read_samples(file, LAYOUT, inputs)
+    except InvalidInput as refusal:
         message = f"This is not a {WHAT}. Send a WAV file, or the audio file that a phone saved."
+        if "--column" in refusal.message:  # It is a table of numbers, with other headers.
+            message += f" {refusal.message}"
         raise InvalidInput("unsupported_format", message) from None
     recording = table.to_recording(inputs.get(RATE.name))
     limits.check_duration(recording.duration_s, MAX_SOUND_S)
@@ -117,4 +119,8 @@ def write_wav(recording: Recording, rate_hz: int = PLAYBACK_HZ) -> bytes:
     return buffer.getvalue()
 
 
-SOUND = Reader(_read, accept="audio/*,.wav,.m4a,.mp3,.ogg,.opus,.webm,.aac,.amr,.3gp,.flac,.caf")
+SOUND = Reader(
+    _read,
+    accept="audio/*,.wav,.m4a,.mp3,.ogg,.opus,.webm,.aac,.amr,.3gp,.flac,.caf",
+    channels=LAYOUT.names,
+)

@@ -6,13 +6,15 @@ There are two ways: NumPy reads a CSV file of plain numbers, and all else is rea
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
 from screening.errors import InvalidInput
-from screening.readers import numbers
+from screening.notes import N_, Note
+from screening.readers import limits, numbers
 from screening.readers.clock import Indices
 from screening.readers.delimited import Delimited
 from screening.readers.plan import ColumnPlan
@@ -20,20 +22,48 @@ from screening.readers.rows import TableRow
 from screening.readers.text import quoted
 from screening.recording import Floats
 
-#: No sensor or clock gives more, and the squares of far larger numbers overflow.
-MAX_MAGNITUDE = 1e30
 #: Rows are joined into text this many at a time, because a list of cells takes much more memory.
 BATCH_ROWS = 1000
 #: One word that begins as a number does, or a spreadsheet's error.
 MISTYPED_NUMBER = re.compile(r"[-#\d]\S*$")
 
 
-class Cells(NamedTuple):
+@dataclass
+class SkippedLines:
+    """The lines among the samples that are neither samples nor blank."""
+
+    lines: list[int] = field(default_factory=list)
+    #: How many of them are text, other than comments and repeated headers.
+    texts: int = 0
+
+
+@dataclass(frozen=True)
+class Cells:
     #: One row for each of `ColumnPlan.columns`, with NaN for a blank.
     values: Floats
     lines: Indices
     #: For each column, the unit that its cells show, if any.
     units: list[str]
+    skipped: SkippedLines = field(default_factory=SkippedLines)
+
+    def first(self, count: int) -> Self:
+        return replace(self, values=self.values[:, :count], lines=self.lines[:count])
+
+    def positions(self) -> Indices:
+        """Each row's place in time, where a blank line is a missing sample."""
+        steps = np.diff(self.lines - np.searchsorted(sorted(self.skipped.lines), self.lines))
+        # If nearly every row has blank lines after it, the file is only double-spaced.
+        usual = np.quantile(steps, 0.1, method="lower") if steps.size else 1
+        return np.concatenate([[0], np.maximum(steps // max(usual, 1), 1).cumsum()])
+
+    def text_warning(self) -> tuple[Note, ...]:
+        """Without times, nothing shows whether a line of text took the place of a sample."""
+        text = N_(
+            "Lines of text among the samples: {count}. They were left out. "
+            "If they stand for missing samples, make them blank."
+        )
+        count = self.skipped.texts
+        return (Note("text_skipped", text, {"count": count}),) if count else ()
 
 
 def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
@@ -61,19 +91,20 @@ def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
         ).T
     except (ValueError, TypeError):
         return None
-    if values.shape[1] != count or not np.abs(values).max() < MAX_MAGNITUDE:
+    if values.shape[1] != count or not np.abs(values).max() < limits.MAX_MAGNITUDE:
         return None
     return Cells(values, plan.first.line + np.arange(count), [""] * len(plan.columns))
 
 
 def read_tolerant(rows: Iterable[TableRow], plan: ColumnPlan) -> Cells:
     """The columns of any table. Comments, and a last row that is broken, are left out."""
-    lines, texts = _columns_as_text(_sample_rows(rows, plan), plan.columns)
+    skipped = SkippedLines()
+    lines, texts = _columns_as_text(_sample_rows(rows, plan, skipped), plan.columns)
     values, units = np.empty((len(texts), lines.size)), []
     for place, text in enumerate(texts):
         values[place], unit = numbers.parse(text)
         units.append(unit)
-    return _without_unreadable(Cells(values, lines, units), texts, plan)
+    return _without_unreadable(Cells(values, lines, units, skipped), texts, plan)
 
 
 def _columns_as_text(rows: Iterator[TableRow], columns: list[int]) -> tuple[Indices, list[str]]:
@@ -89,19 +120,40 @@ def _columns_as_text(rows: Iterator[TableRow], columns: list[int]) -> tuple[Indi
     return np.concatenate(lines), ["".join(part) for part in parts]
 
 
-def _sample_rows(rows: Iterable[TableRow], plan: ColumnPlan) -> Iterator[TableRow]:
+def _sample_rows(
+    rows: Iterable[TableRow], plan: ColumnPlan, skipped: SkippedLines
+) -> Iterator[TableRow]:
     wanted = plan.columns
     min_width = min(plan.first.width, max(wanted) + 1)
+    # The lines of text since the last sample, and up to two of their different texts.
+    text_lines, texts = list[int](), set[str]()
     for row in rows:
-        if row.line < plan.first.line or row.is_comment:
+        if row.line < plan.first.line:
+            continue
+        if row.is_comment or row.cells == plan.header_cells:
+            skipped.lines.append(row.line)
             continue
         if len(row.cells) > plan.width and numbers.looks_numeric(row.cells[plan.width]):
             if plan.width > 1 or len(row.cells) > 2 or not row.cells[1].isdecimal():
                 raise _too_wide(row, plan)
-            yield TableRow(row.line, [",".join(row.cells)])
-        elif _holds_samples(row, wanted):
+            row = TableRow(row.line, [row.text])
+        elif not _holds_samples(row, wanted):
+            text_lines.append(row.line)
+            texts.update([row.text] if len(texts) < 2 else [])
+            continue
+        elif row.width < min_width:
             # If a cell was lost we cannot tell which, so the whole row counts as missing.
-            yield row if row.width >= min_width else TableRow(row.line, [])
+            row = TableRow(row.line, [])
+        if text_lines:
+            # One text, repeated line after line, is a board's own mark for missing samples.
+            if len(texts) > 1 or len(text_lines) == 1:
+                skipped.lines += text_lines
+                skipped.texts += len(text_lines)
+            text_lines, texts = [], set()
+        if plan.width > 1 and not plan.times:
+            # A quoted cell may span lines, which are then no missing samples.
+            skipped.lines += range(row.line + 1, row.line + 1 + row.text.count("\n"))
+        yield row
 
 
 def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
@@ -111,10 +163,8 @@ def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
             return True
     if len(row.cells) == 1:
         cell = row.cells[0]
-        return cell.lower() in numbers.BLANKS or (
-            row.width == 1 and bool(MISTYPED_NUMBER.match(cell))
-        )
-    return all(row.cell(column).lower() in numbers.BLANKS for column in wanted)
+        return numbers.is_missing(cell) or (row.width == 1 and bool(MISTYPED_NUMBER.match(cell)))
+    return all(numbers.is_missing(row.cell(column)) for column in wanted)
 
 
 def _too_wide(row: TableRow, plan: ColumnPlan) -> InvalidInput:
@@ -128,7 +178,7 @@ def _too_wide(row: TableRow, plan: ColumnPlan) -> InvalidInput:
 
 def _without_unreadable(cells: Cells, texts: list[str], plan: ColumnPlan) -> Cells:
     """Refuse a cell that is not a number, unless only totals or a cut-off row follow it."""
-    bad = np.abs(cells.values) >= MAX_MAGNITUDE
+    bad = np.abs(cells.values) >= limits.MAX_MAGNITUDE
     signals = len(plan.channels)
     if plan.times:
         # One readable time column is enough. The others may hold dates or labels.
@@ -139,7 +189,7 @@ def _without_unreadable(cells: Cells, texts: list[str], plan: ColumnPlan) -> Cel
         return cells
     row = int(bad_rows.argmax())
     if bad_rows[row:].all() and bad_rows.size - row <= min(5, row):
-        return Cells(cells.values[:, :row], cells.lines[:row], cells.units)
+        return cells.first(row)
     place = int(bad[:, row].argmax())
     column = plan.columns[place]
     cell = next(islice(numbers.cells(texts[place]), row, None)).strip()

@@ -1,6 +1,7 @@
 """A column of timestamps, in any unit and order, to seconds that rise from zero."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,14 @@ RATE_TOLERANCE = 0.05
 #: Times are rounded to microseconds, so the result does not depend on their unit or origin.
 DECIMALS = 6
 
+#: A silence this long in what reaches a computer may be a true pause in the samples.
+PAUSE_S = 0.25
+#: The rate of arrival is measured over spans of this length.
+ARRIVAL_SPAN_S = 4.0
+MAX_PAUSES = 1000
+
+NO_TIME = "has no time column"
+UNUSABLE_TIME = "has a time column that is blank or hardly moves"
 GIVE_RATE = "give the sampling rate (rate_hz, or --rate on the command line)"
 SORTED = Note("rows_sorted", N_("The rows were not in order of time, and were sorted."))
 REPEATED = Note("repeated_times", N_("Some rows had the same time, and were spaced evenly."))
@@ -48,6 +57,8 @@ class Timestamps:
     #: "" in a table with no header.
     header: str = ""
     fastest_hz: float = FASTEST_HZ
+    #: The times, in seconds, at which evenly taken samples reached a computer.
+    are_arrivals: bool = False
 
 
 class Timing(NamedTuple):
@@ -57,26 +68,33 @@ class Timing(NamedTuple):
     notes: tuple[Note, ...] = ()
 
 
-def by_rate(rows: Indices, rate_hz: float | None, why: str = "has no time column") -> Timing:
-    """Give each row a time from its position, so that a skipped row leaves a gap."""
+def by_rate(positions: Indices, rate_hz: float | None, why: str) -> Floats:
+    """Seconds from the rows' positions, so that a skipped row leaves a gap."""
     if not rate_hz:
-        message = f"The table {why}. Add a column `time` in seconds, or {GIVE_RATE}."
-        raise InvalidInput("rate_needed", message)
-    time_s = (rows - rows[0]) / rate_hz
+        raise InvalidInput(
+            "rate_needed",
+            f"The file {why}. Add a column `time` in seconds, or {GIVE_RATE}. "
+            "If the time has another header, say so with --column HEADER=time.",
+        )
+    time_s = (positions - positions[0]) / rate_hz
     limits.check_duration(time_s[-1], hint=f"Check the rate, {rate_hz:g} Hz, or send less of it.")
-    return Timing(rows, time_s.round(DECIMALS))
+    return np.asarray(time_s.round(DECIMALS))
+
+
+def is_usable(timestamps: Timestamps, rows: Indices) -> bool:
+    """Whether most of these rows have a time, and it moves."""
+    known = timestamps.values[rows][np.isfinite(timestamps.values[rows])]
+    min_steps = max(min(MIN_CLOCK_STEPS, known.size // 10), 1)
+    return 2 * known.size >= rows.size and bool(np.count_nonzero(np.diff(known)) >= min_steps)
 
 
 def by_timestamps(
     timestamps: Timestamps, rows: Indices, samples: Floats, lines: Indices, rate_hz: float | None
 ) -> Timing:
-    """Give these rows their times from the time column. `rate_hz` is used only if that fails."""
-    timed = rows[np.isfinite(timestamps.values[rows])]
-    moves = np.count_nonzero(np.diff(timestamps.values[timed]))
-    if 2 * timed.size < rows.size or moves < max(min(MIN_CLOCK_STEPS, timed.size // 10), 1):
-        return by_rate(rows, rate_hz, "has a time column that is blank or hardly moves")
-    rows, notes = _in_order(timestamps.values, timed, lines)
-    ticks = timestamps.values[rows] - timestamps.values[rows[0]]
+    """Give these rows their times from the time column. `rate_hz` helps to find its unit."""
+    values = _evened(timestamps.values) if timestamps.are_arrivals else timestamps.values
+    rows, notes = _in_order(values, rows[np.isfinite(values[rows])], lines)
+    ticks = values[rows] - values[rows[0]]
     if not (steps := np.diff(ticks)).all():
         rows, ticks, spaced = _without_repeats(rows, ticks, samples)
         steps, notes = np.diff(ticks), notes + spaced
@@ -85,7 +103,7 @@ def by_timestamps(
         if rate_hz or not timestamps.header or timestamps.fastest_hz < 1000:
             why = "numbers its rows 0, 1, 2 where their times should be"
             limits.check_shape(int(ticks[-1]))
-            return Timing(rows, by_rate(ticks.astype(np.intp), rate_hz, why).time_s, notes)
+            return Timing(rows, by_rate(ticks.astype(np.intp), rate_hz, why), notes)
         notes += (ASSUMED_MS,)
     scale = _seconds_per_tick(timestamps, step, float(ticks[-1]), rate_hz)
     if (span_s := ticks[-1] * scale) > limits.MAX_RECORDING_S:
@@ -97,6 +115,36 @@ def by_timestamps(
         distinct = np.diff(time_s, prepend=-1.0) > 0
         rows, time_s = rows[distinct], time_s[distinct]
     return Timing(rows, time_s, notes)
+
+
+def _evened(arrivals_s: Floats) -> Floats:
+    """Even times for samples that arrived in bursts, which would show as false variability.
+
+    True pauses are kept. If no steady rate fits the arrivals, they are returned as they are.
+    """
+    rows = np.flatnonzero(np.isfinite(arrivals_s))
+    time_s = arrivals_s[rows] - arrivals_s[rows[0]]
+    span = min(int(np.searchsorted(time_s, ARRIVAL_SPAN_S)), rows.size // 3)
+    if span < 1 or (np.diff(time_s) < -PAUSE_S).any():
+        return arrivals_s
+    steps_s = (time_s[span:] - time_s[:-span]) / (rows[span:] - rows[:-span])
+    usual_s = np.quantile(steps_s, 0.5, method="lower")
+    if usual_s <= 0:
+        return arrivals_s
+    even_s = rows * steps_s[np.abs(steps_s / usual_s - 1) < RATE_TOLERANCE].mean()
+    delays_s, pauses_s = time_s - even_s, np.zeros(rows.size)
+    # After a silence, a backlog arrives at once. Only the delay that remains was a pause.
+    after = np.flatnonzero(np.diff(delays_s) > PAUSE_S)[:MAX_PAUSES] + 1
+    parts = np.split(delays_s, after)
+    for row, (before, since) in zip(after, pairwise(parts), strict=True):
+        pause_s = np.median(since[:span]) - np.median(before[-span:])
+        pauses_s[row] = pause_s if pause_s > PAUSE_S / 2 else 0
+    even_s += pauses_s.cumsum()
+    if np.ptp(np.quantile(time_s - even_s, [0.1, 0.9])) > PAUSE_S:
+        return arrivals_s
+    evened_s = np.full(arrivals_s.size, np.nan)
+    evened_s[rows] = even_s
+    return evened_s
 
 
 def _in_order(

@@ -15,7 +15,8 @@ from screening.readers.rows import TableRow, trimmed
 DELIMITERS = "\t;|,"
 SNIFF_CHARS = 16_384
 SNIFF_LINES = 30
-MAX_LINE_CHARS = 100_000
+#: Enough for 30 s of ECG in one cell, as Withings writes it.
+MAX_LINE_CHARS = 130_000
 #: Enough for the longest cell that a spreadsheet allows, which may span lines.
 MAX_RECORD_CHARS = 40_000
 #: For each, the following lines are searched for the closing quote, which is slow.

@@ -21,7 +21,18 @@ UNITS = {
 #: A column with one of these words in its name describes a signal and is not that signal.
 NOT_A_SIGNAL = frozenset(
     {"rate", "bpm", "hr", "quality", "sqi", "sd", "std", "var", "peak", "peaks", "cm", "id"}
-    | {"exposure", "zone", "delta", "interval", "transit", "gain", "status", "flag"}
+    | {"exposure", "zone", "delta", "interval", "transit", "gain", "status", "flag", "eog", "leg"}
+)
+#: Headers of measures that are never taken for another kind's signal without being told.
+OTHER_MEASURES = frozenset(
+    {"ecg", "ekg", "ppg", "bvp", "pleth", "eda", "gsr", "eeg", "resp", "respiration", "spo"}
+    | {"temp", "temperature", "acceleration", "abp", "rr", "ibi", "heartrate", "pulserate"}
+)
+#: Headers that say only that a column is the signal, or give its number.
+VAGUE = (
+    *("signal", "value", "amplitude", "raw", "rawvalue", "sensorvalue", "sensor", "reading"),
+    *("adc", "data", "val", "sig"),
+    *(f"{word}{number}" for number in range(4) for word in ("ch", "channel", "a", "")),
 )
 MAX_HEADER_CHARS = 80
 CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -57,6 +68,15 @@ class Layout:
     #: The channels of a table with no header, by its number of columns besides time.
     unnamed: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    @property
+    def usual_channels(self) -> tuple[str, ...]:
+        """The channels that a message suggests: those of the simplest table."""
+        return self.unnamed[min(self.unnamed)] if self.unnamed else self.names
+
 
 TIME = Channel(
     "time",
@@ -89,6 +109,15 @@ def heading(text: str) -> Heading:
     found = words(text)
     unit = next((UNITS[word] for word in reversed(found) if word in UNITS), "")
     return Heading(tuple(word for word in found if word not in UNITS) or found, unit)
+
+
+def is_vague(header: str) -> bool:
+    return "".join(heading(header).words) in VAGUE
+
+
+def is_other_measure(header: str) -> bool:
+    """Whether a header that matched no channel names something else, such as a heart rate."""
+    return not (NOT_A_SIGNAL | OTHER_MEASURES).isdisjoint(words(header))
 
 
 def matches(channel: Channel, cells: Sequence[str]) -> list[tuple[int, int]]:

@@ -4,7 +4,7 @@ import json
 import re
 from collections import deque
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from screening.errors import InvalidInput, TooLarge
@@ -16,6 +16,9 @@ MAX_VALUES = 3_000_000
 MAX_CONTAINERS = 1_000_000
 #: Apps keep their samples near the top of the document.
 MAX_SEARCHED = 200
+#: A few long lists are signals, and not rows.
+MAX_SIDEWAYS_ROWS, MIN_SIDEWAYS_SAMPLES = 30, 100
+MAX_GROUP_DEPTH, MAX_GROUP_CHARS = 4, 30
 SPACE = re.compile(r"\s*")
 
 
@@ -73,6 +76,12 @@ def _is_column(value: object) -> bool:
     return isinstance(value, list) and len(value) > 1 and not isinstance(value[0], list | dict)
 
 
+def _is_signal(value: Any) -> bool:
+    return (
+        _is_column(value) and len(value) >= MIN_SIDEWAYS_SAMPLES and not isinstance(value[1], str)
+    )
+
+
 def _is_nested(value: object) -> bool:
     return isinstance(value, list | dict) and not _is_column(value)
 
@@ -88,14 +97,27 @@ def _from_columns(columns: dict[str, list[Any]]) -> Iterator[TableRow]:
 def _from_list(name: str, items: list[Any]) -> Iterator[TableRow]:
     if isinstance(items[0], dict):
         records = [item for item in items if isinstance(item, dict)]
+        if any(isinstance(value, dict) for value in records[0].values()):
+            records = [dict(_flattened(record)) for record in records]
         keys = list(dict.fromkeys(chain.from_iterable(records)))
         limits.check_shape(1, len(keys))
         limits.check_shape(len(keys) * len(records) // 10)
         yield TableRow(0, keys or [name])
         yield from _numbered(map(record.get, keys) for record in records)
+    elif len(items) <= MAX_SIDEWAYS_ROWS and all(map(_is_signal, items)):
+        yield from _numbered(zip_longest(*items))
     else:
         rows = (item if isinstance(item, list) else [item] for item in items)
         yield from _numbered(row[: limits.MAX_COLUMNS] for row in rows)
+
+
+def _flattened(record: dict[str, Any], group: str = "") -> Iterator[tuple[str, Any]]:
+    """Members of inner objects get headers such as "body/height", as survey tools write them."""
+    for key, value in record.items():
+        if isinstance(value, dict) and group.count("/") < MAX_GROUP_DEPTH:
+            yield from _flattened(value, f"{group}{key[:MAX_GROUP_CHARS]}/")
+        else:
+            yield group + key, value
 
 
 def _numbered(rows: Iterator[Any]) -> Iterator[TableRow]:

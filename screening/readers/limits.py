@@ -13,6 +13,8 @@ MAX_VIDEO_S = 3 * 60
 #: Thirty minutes at 2 kHz, with room to spare. It limits the work on a file of tiny rows.
 MAX_ROWS = 4_000_000
 MAX_COLUMNS = 1000
+#: No sensor or clock gives more, and the squares of far larger numbers overflow.
+MAX_MAGNITUDE = 1e30
 #: A recording stopped by a timer overruns it by a few frames.
 DURATION_TOLERANCE_S = 0.5
 

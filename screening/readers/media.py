@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 SIGNATURES = {
     "mov": re.compile(rb"\x00...(?:ftyp|moov|wide|free|skip)|[^\n]{4}mdat", re.DOTALL),
     "matroska": re.compile(rb"\x1a\x45\xdf\xa3"),
+    "avi": re.compile(rb"RIFF....AVI ", re.DOTALL),
     "wav": re.compile(rb"(?:RIFF|RIFX|RF64)....WAVE", re.DOTALL),
     "ogg": re.compile(rb"OggS\x00"),
     "flac": re.compile(rb"fLaC"),
@@ -28,7 +29,7 @@ SIGNATURES = {
     # Layer III only, which also keeps out the byte-order mark of UTF-16.
     "mp3": re.compile(rb"ID3[\x02-\x04]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]"),
 }
-VIDEO_FORMATS = ("mov", "matroska")
+VIDEO_FORMATS = ("mov", "matroska", "avi")
 AUDIO_FORMATS = tuple(SIGNATURES)
 #: 4K, the most that a phone records by default. Bounds the memory that a decoder may ask for.
 MAX_PIXELS = 4096 * 2304

@@ -15,6 +15,11 @@ from screening.recording import Floats
 BLANKS = frozenset(
     {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a"}
 )
+#: What boards print in place of a sample while the sensor is off the skin.
+SENSOR_OFF = re.compile(
+    r"[-–—!?*_x]+|(?:lo[-+]?|off|err|error|invalid|missing|no[ _]?(?:finger|signal|contact|data)"
+    r"|(?:leads?|electrodes?|sensor|probe|finger)[-_ ]?(?:is ?|are ?)?(?:off|disconnected))[.!?]*"
+)
 #: Stands for a cell that is neither a number nor blank. Blank cells are NaN.
 UNREADABLE = math.inf
 DAY_S = 86_400
@@ -39,6 +44,19 @@ class Numbers(NamedTuple):
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is a number, a date or a time, however it is written."""
     return STARTS_AS_NUMBER.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is blank, or is a word or mark that stands for a missing sample."""
+    text = cell.strip().lower()
+    return text in BLANKS or SENSOR_OFF.fullmatch(text) is not None
+
+
+def runs_one_way(column: list[str]) -> bool:
+    """Whether these cells are a clock: it only rises or only falls, and a signal does both."""
+    values = parse("".join(f"{cell}\n" for cell in column)).values
+    steps = np.diff(values[np.abs(values) < 1e100])
+    return bool(steps.any()) and not 0.05 < np.mean(steps[steps != 0] > 0) < 0.95
 
 
 def has_decimal(mark: str, text: str) -> bool:
@@ -102,7 +120,7 @@ def _float(cell: str) -> float:
     try:
         return float(cell)
     except ValueError:
-        return math.nan if cell.strip().lower() in BLANKS else UNREADABLE
+        return math.nan if is_missing(cell) else UNREADABLE
 
 
 def _times_s(column: str) -> Floats:

@@ -3,17 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 
 from screening.errors import InvalidInput
-from screening.notes import N_, Note
-from screening.readers import numbers
-from screening.readers.headers import NOT_A_SIGNAL, TIME, Layout, heading, matches
+from screening.notes import Note
+from screening.readers import columns, numbers
+from screening.readers.columns import Assignments
+from screening.readers.headers import TIME, UNITS, Layout, heading, is_other_measure, matches, words
 from screening.readers.rows import TableRow
-from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
 MAX_PREAMBLE_ROWS = 200
@@ -39,6 +39,8 @@ class ColumnPlan:
     first: TableRow
     preamble: tuple[TableRow, ...]
     notes: tuple[Note, ...] = ()
+    #: The header as the file has it, which may come again among the samples.
+    header_cells: list[str] = field(default_factory=list)
 
     @property
     def columns(self) -> list[int]:
@@ -48,19 +50,31 @@ class ColumnPlan:
         return self.headers[column] if self.headers else ""
 
 
-def find_plan(rows: Iterator[TableRow], layout: Layout) -> ColumnPlan:
+def find_plan(rows: Iterator[TableRow], layout: Layout, assignments: Assignments) -> ColumnPlan:
+    # A recording may begin with any number of missing samples.
+    rows = (row for row in rows if not all(map(numbers.is_missing, row.cells)))
     head = _first_rows(rows)
-    candidates = [(row, _channel_columns(row, layout)) for row in head if not _is_samples(row)]
-    width = len(head[-1].cells) if head else 0
-    scored = [
-        ((len(named) + bool(matches(TIME, row.cells)), len(row.cells) == width), row, named)
-        for row, named in candidates
-        if len(named) >= layout.at_least and not _is_title_or_setting(row, named, width)
-    ]
-    if not scored:
-        return _plan_without_header(head, rows, layout)
-    _, header, named = max(scored, key=lambda entry: entry[0])
-    return _plan_from_header(header, named, head, layout)
+    header = _header_by_names(head, layout)
+    if header and not assignments:
+        return _plan_from_header(header, header.cells, head, layout)
+    table = _numbers_at_the_top(head, rows)
+    header = _header_by_assignments(head, assignments) or header or table.header
+    cells = header.cells if header else [""] * table.width
+    if table.samples and (assigned := columns.assigned_columns(assignments, cells)):
+        names = columns.renamed(cells, assignments, layout)
+        if table.has_time and not header and 0 not in assigned and not matches(TIME, names):
+            names[0] = TIME.name
+        header = header or TableRow(table.samples[0].line - 1, cells)
+    else:
+        names = cells
+    if header and len(columns.channel_columns(names, layout)) >= layout.at_least:
+        plan = _plan_from_header(header, names, head, layout)
+    elif header and any(cells) and (len(cells) > 1 or _names_something_else(cells[0])):
+        shown = [name.strip() or cell for name, cell in zip(names, cells, strict=True)]
+        raise columns.missing_columns(shown, layout, first_is_time=table.has_time, line=header.line)
+    else:
+        plan = _plan_without_header(table, layout, may_assume=names == cells)
+    return replace(plan, notes=columns.not_found_warnings(assignments, cells) + plan.notes)
 
 
 def _first_rows(rows: Iterator[TableRow]) -> list[TableRow]:
@@ -77,7 +91,31 @@ def _first_rows(rows: Iterator[TableRow]) -> list[TableRow]:
 
 
 def _is_samples(row: TableRow) -> bool:
+    """Whether most cells are numbers. "Time,1,2" is a header all the same."""
+    if not numbers.looks_numeric(row.cells[0]) and heading(row.cells[0]).words == (TIME.name,):
+        return False
     return 2 * sum(map(numbers.looks_numeric, row.cells)) > sum(map(bool, row.cells))
+
+
+def _header_by_names(head: list[TableRow], layout: Layout) -> TableRow | None:
+    """The row that names the most wanted columns, if any names enough."""
+    width = len(head[-1].cells) if head else 0
+    scored = [
+        ((len(named) + bool(matches(TIME, row.cells)), len(row.cells) == width), row)
+        for row in head
+        if not _is_samples(row)
+        and len(named := columns.channel_columns(row.cells, layout)) >= layout.at_least
+        and not _is_title_or_setting(row, named, width)
+    ]
+    return max(scored, key=lambda entry: entry[0])[1] if scored else None
+
+
+def _header_by_assignments(head: list[TableRow], assignments: Assignments) -> TableRow | None:
+    """The last row that has the most of the headers that the user named."""
+    by_text = {key: name for key, name in assignments.items() if not key.isdecimal()}
+    rows = [row for row in reversed(head) if not _is_samples(row)]
+    counts = [len(columns.assigned_columns(by_text, row.cells)) for row in rows]
+    return rows[counts.index(max(counts))] if any(counts) else None
 
 
 def _is_title_or_setting(row: TableRow, named: Mapping[str, list[int]], width: int) -> bool:
@@ -89,86 +127,113 @@ def _is_title_or_setting(row: TableRow, named: Mapping[str, list[int]], width: i
     return has_number and len(named) == 1 and not matches(TIME, row.cells)
 
 
-def _channel_columns(row: TableRow, layout: Layout) -> dict[str, list[int]]:
-    """Each channel's best columns: more than one if their headers are equally good."""
-    cells = [
-        "" if matches(TIME, [cell]) and len(heading(cell).words) > 1 else cell for cell in row.cells
-    ]
-    named: dict[str, list[int]] = {}
-    for channel in layout.channels:
-        taken = {columns[0] for columns in named.values()}
-        found = [(rank, column) for rank, column in matches(channel, cells) if column not in taken]
-        if found:
-            named[channel.name] = [column for rank, column in found if rank == found[0][0]]
-    return named
+def _names_something_else(title: str) -> bool:
+    """Whether the line above one column is a header such as "Heart rate", and no mere title."""
+    is_short = len(heading(title).words) <= 3 and not re.search(r"[:=]|\d\d", title)
+    return is_short and (is_other_measure(title) or bool(matches(TIME, [title])))
 
 
 def _plan_from_header(
-    header: TableRow, named: dict[str, list[int]], head: list[TableRow], layout: Layout
+    header: TableRow, names: list[str], head: list[TableRow], layout: Layout
 ) -> ColumnPlan:
-    channels = {name: columns[0] for name, columns in named.items()}
-    times = [column for _, column in matches(TIME, header.cells) if column not in channels.values()]
+    """`names` are the header's cells, after any renaming by the user."""
+    named = columns.channel_columns(names, layout)
+    channels = {name: found[0] for name, found in named.items()}
+    times = [column for _, column in matches(TIME, names) if column not in channels.values()]
     below = [row for row in head if row.line > header.line]
     wanted = [*channels.values(), *times]
     samples = (row for row in below if any(numbers.looks_numeric(row.cell(i)) for i in wanted))
     if (first := next(samples, None)) is None:
         raise InvalidInput(
             "no_samples",
-            f"There are no numbers under the header on line {header.line}. "
+            f"There are no numbers under the header on line {max(header.line, 1)}. "
             f"The table needs {layout.needs}, with one sample a row.",
         )
     units = [row for row in below if row.line < first.line and len(row.cells) > min(wanted)]
     headers = tuple(
         " ".join([cell, *(row.cell(i) for row in units if len(heading(row.cell(i)).words) == 1)])
-        for i, cell in enumerate(header.cells)
+        for i, cell in enumerate(names)
     )
-    text = N_("Several columns could be {channel}. Column {number} was used.")
-    notes = tuple(
-        Note("column_chosen", text, {"channel": name, "number": columns[0] + 1})
-        for name, columns in named.items()
-        if len(columns) > 1
+    return ColumnPlan(
+        channels,
+        tuple(times[:MAX_TIME_COLUMNS]),
+        headers,
+        len(headers),
+        first,
+        preamble=tuple(row for row in head if row.line <= header.line and row is not header),
+        notes=columns.choice_warnings(named),
+        header_cells=header.cells,
     )
-    preamble = tuple(row for row in head if row.line < header.line)
-    times = times[:MAX_TIME_COLUMNS]
-    return ColumnPlan(channels, tuple(times), headers, len(headers), first, preamble, notes)
 
 
-def _plan_without_header(
-    head: list[TableRow], rest: Iterator[TableRow], layout: Layout
-) -> ColumnPlan:
-    more = [row for _, row in zip(range(INSPECTED_ROWS), rest, strict=False)]
+@dataclass(frozen=True)
+class _Top:
+    """The top of a table, judged by where its numbers are and not by its headers."""
+
+    preamble: list[TableRow]
+    samples: list[TableRow]
+    width: int = 0
+    has_time: bool = False
+
+    @property
+    def header(self) -> TableRow | None:
+        """The row above the samples if it is as wide as they are, but not a row of units."""
+        found = None
+        for row in reversed(self.preamble[-2:] if self.samples else []):
+            is_units = found and any("".join(words(cell)) in UNITS for cell in found.cells)
+            if len(row.cells) >= self.width and (not found or is_units):
+                found = row
+            else:
+                break
+        return None if found and self.width == 1 < len(found.cells) else found
+
+
+def _numbers_at_the_top(head: list[TableRow], rest: Iterator[TableRow]) -> _Top:
     start = max((i + 1 for i, row in enumerate(head) if not _is_samples(row)), default=0)
-    preamble, samples = head[:start], [row for row in head[start:] + more if _is_samples(row)]
+    samples = list(filter(_is_samples, [*head[start:], *islice(rest, INSPECTED_ROWS)]))
     if not samples:
-        raise _no_columns(head[0] if head else None, layout)
+        return _Top(head, [])
     width = Counter(len(row.cells) for row in samples).most_common(1)[0][0]
-    has_time = width > 1 and _first_column_is_time(samples)
+    has_time = width > 1 and numbers.runs_one_way([row.cells[0] for row in samples])
     if not has_time and _is_split_at_decimal_comma(samples):
         width = 1
-    above = [cell for cell in preamble[-1].cells if cell] if preamble else []
-    # A list of heart rates is no waveform, although its header may look like a title.
-    is_derived = len(above) == width == 1 and not NOT_A_SIGNAL.isdisjoint(heading(above[0]).words)
-    if len(above) >= width > 1 or (is_derived and not re.search(r"\d", above[0])):
-        raise _no_columns(preamble[-1], layout)
-    if (names := layout.unnamed.get(width - has_time)) is None:
+    return _Top(head[:start], samples, width, has_time)
+
+
+def _plan_without_header(table: _Top, layout: Layout, *, may_assume: bool) -> ColumnPlan:
+    if not table.samples:
+        raise InvalidInput(
+            "missing_columns",
+            f"The file has no rows of numbers. This kind needs {layout.needs}, with one sample a "
+            "row. If it comes from a device, it may be cut off: export it again.",
+        )
+    names = layout.unnamed.get(table.width - table.has_time)
+    if names is None or not may_assume:
+        numbered = zip(
+            range(1 + table.has_time, table.width + 1), layout.usual_channels, strict=False
+        )
+        example = " ".join(f"--column {number}={name}" for number, name in numbered)
         raise InvalidInput(
             "header_needed",
-            f"The table has {width} columns and no header, so it is not clear what they hold. "
-            f"Add a first line that names them: it needs {layout.needs}.",
+            f"The table has {table.width} columns and no header, so it is not clear what they "
+            f"hold. It needs {layout.needs}. Add a first line that names them, or say what they "
+            f"are by number, as in: {example}",
         )
-    text = N_("The file has no header. Its columns were taken to be: {columns}.")
-    note = Note("columns_assumed", text, {"columns": ["time"] * has_time + list(names)})
-    channels = {name: column for column, name in enumerate(names, start=has_time)}
-    notes = (note,) if width > 1 or len(above) == 1 else ()
-    return ColumnPlan(channels, (0,) * has_time, (), width, samples[0], tuple(preamble), notes)
-
-
-def _first_column_is_time(samples: list[TableRow]) -> bool:
-    """Whether the first column is a clock: it runs one way, and a signal rises and falls."""
-    values = numbers.parse("".join(f"{row.cells[0]}\n" for row in samples)).values
-    steps = [b - a for a, b in pairwise(values[np.isfinite(values)].tolist()) if a != b]
-    rising = sum(step > 0 for step in steps)
-    return bool(steps) and not 0.05 < rising / len(steps) < 0.95
+    first = table.samples[0]
+    # pandas heads columns that have no names 0, 1, 2.
+    if first.cells == list(map(str, range(table.width))) and len(table.samples) >= INSPECTED_ROWS:
+        first = table.samples[1]
+    has_title = bool(table.preamble) and len(table.preamble[-1].cells) == 1
+    note = columns.assumed_warning([TIME.name] * table.has_time + list(names))
+    return ColumnPlan(
+        channels={name: column for column, name in enumerate(names, start=table.has_time)},
+        times=(0,) * table.has_time,
+        headers=(),
+        width=table.width,
+        first=first,
+        preamble=tuple(table.preamble),
+        notes=(note,) if table.width > 1 or has_title else (),
+    )
 
 
 def _is_split_at_decimal_comma(samples: list[TableRow]) -> bool:
@@ -178,12 +243,3 @@ def _is_split_at_decimal_comma(samples: list[TableRow]) -> bool:
     # Unlike a second signal, the digits after a decimal mark jump about from row to row.
     fractions = np.array([float(f"0.{row.cell(1)}") for row in samples])
     return fractions.size > 1 and bool(np.abs(np.diff(fractions)).mean() > 0.15)
-
-
-def _no_columns(row: TableRow | None, layout: Layout) -> InvalidInput:
-    found = f"Line {row.line} has {quoted(', '.join(row.cells), 80)}" if row else "It is blank"
-    return InvalidInput(
-        "missing_columns",
-        f"This is not a recording of this kind. The table needs {layout.needs}. {found}. "
-        "Choose another file, or rename the columns.",
-    )

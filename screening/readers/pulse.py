@@ -3,14 +3,18 @@
 from dataclasses import replace
 from typing import IO
 
-from screening.fields import RATE, Inputs
-from screening.kinds import Progress, Reader
-from screening.readers import clock, limits, media
-from screening.readers.headers import Channel, Layout
-from screening.readers.table import Table, read_table
-from screening.recording import Recording
+import numpy as np
 
-TABLES = ".csv,.tsv,.txt,.json,.xlsx"
+from screening.fields import RATE, Inputs
+from screening.kinds import COLUMNS, Progress, Reader
+from screening.notes import N_, Note
+from screening.readers import clock, columns, media
+from screening.readers.headers import VAGUE, Channel, Layout, heading
+from screening.readers.samples import Samples
+from screening.readers.table import SIGNAL_FILES, read_samples, table_reader
+from screening.recording import Recording
+from screening.result import Result
+
 COLOURS = ("red", "green", "blue")
 FINGER = ("finger", "fingertip", "dedo", "doigt")
 
@@ -21,8 +25,19 @@ PULSE_LAYOUT = Layout(
         Channel("blue", ("blue", "b", "blau", "azul", "bleu")),
         Channel(
             "ppg",
-            ("ppgfinger", "fingerppg", *FINGER, "ppg", "pleth", "bvp", "photoplethysmogram", "ir"),
-            whole_spellings=("pulse", "pulsewave", "waveform", "signal", "value", "amplitude"),
+            (
+                "ppgfinger",
+                "fingerppg",
+                *FINGER,
+                "ppg",
+                "pleth",
+                "bvp",
+                "photoplethysmogram",
+                "ir",
+                "infrared",
+                "plethysmogram",
+            ),
+            whole_spellings=("pulse", "pulsewave", "waveform", "wave", "pulsesensor", *VAGUE),
         ),
     ),
     needs="`time`, and `red,green,blue` or `ppg`",
@@ -39,26 +54,63 @@ PROBES_LAYOUT = Layout(
     unnamed={3: ("ear", "finger", "toe")},
 )
 
+HEART_RATES_BPM = (25, 230)
+#: A pulse keeps its shape when averaged down to this rate, and rounding noise does not.
+SHAPE_RATE_HZ = 25
+#: Each step of a waveform is like the step before. In a list of heart rates it is not.
+MIN_STEP_CORRELATION = 0.3
+#: Only a warning, since a faint pulse that was rounded to whole numbers can look the same.
+HEART_RATES = Note(
+    "not_a_waveform",
+    N_("These numbers look like heart rates, not a waveform. If so, export the raw pulse signal."),
+)
+
 
 def _read_pulse(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> Recording:
     if media.container_format(file) in media.VIDEO_FORMATS:
         from screening.readers import video
 
         return video.read(file, progress)
-    table = read_table(limits.read_bytes(file), PULSE_LAYOUT)
-    return _camera_or_probe(table).to_recording(inputs.get(RATE.name))
+    assigned = set(map(columns.channel_name, inputs.get(COLUMNS, {}).values()))
+    samples = _camera_or_probe(read_samples(file, PULSE_LAYOUT, inputs), assigned)
+    recording = samples.to_recording(inputs.get(RATE.name))
+    is_named = "".join(heading(samples.headers.get("ppg", "")).words) not in ("", "pulse", *VAGUE)
+    if "ppg" in samples.channels and not is_named and _looks_like_heart_rates(recording):
+        return replace(recording, warnings=(*recording.warnings, HEART_RATES))
+    return recording
 
 
-def _camera_or_probe(table: Table) -> Table:
+def _camera_or_probe(samples: Samples, assigned: set[str]) -> Samples:
     """Keep the camera's colours or the `ppg` column: one colour beside `ppg` is a probe's LED."""
-    colours = {name: table.channels[name] for name in COLOURS if name in table.channels}
-    if "ppg" in table.channels and len(colours) < len(COLOURS):
-        return replace(table, channels={"ppg": table.channels["ppg"]})
-    if table.timestamps and len(colours) == len(COLOURS):
-        table = replace(
-            table, timestamps=replace(table.timestamps, fastest_hz=clock.FASTEST_CAMERA_HZ)
-        )
-    return replace(table, channels=colours)
+    colours = {name: samples.channels[name] for name in COLOURS if name in samples.channels}
+    is_camera = len(colours) == len(COLOURS)
+    wants_colours = bool(colours) and (is_camera or not assigned.isdisjoint(COLOURS))
+    if "ppg" in samples.channels and ("ppg" in assigned or not wants_colours):
+        return replace(samples, channels={"ppg": samples.channels["ppg"]})
+    if samples.timestamps and is_camera:
+        timestamps = replace(samples.timestamps, fastest_hz=clock.FASTEST_CAMERA_HZ)
+        samples = replace(samples, timestamps=timestamps)
+    return replace(samples, channels=colours)
+
+
+def with_true_reason(result: Result, recording: Recording) -> Result:
+    """Advice about the finger is of no use to someone who gave a list of heart rates."""
+    if result.reason and HEART_RATES in recording.warnings:
+        return replace(result, reason=HEART_RATES)
+    return result
+
+
+def _looks_like_heart_rates(recording: Recording) -> bool:
+    """Whole numbers in the range of heart rates, which do not rise and fall smoothly."""
+    values = recording.channels["ppg"]
+    # Monitors write 0 while they have no rate.
+    low, high = np.quantile(values[values != 0], [0.01, 0.99]) if values.any() else (0, 0)
+    if (values % 1).any() or not HEART_RATES_BPM[0] <= low < high <= HEART_RATES_BPM[1]:
+        return False
+    block = max(int(values.size / recording.duration_s / SHAPE_RATE_HZ), 1)
+    steps = np.diff(values[: values.size // block * block].reshape(-1, block).mean(axis=1))
+    is_smooth = steps[1:] @ steps[:-1] >= MIN_STEP_CORRELATION * (steps @ steps)
+    return steps.size > SHAPE_RATE_HZ and not is_smooth
 
 
 def _check_pulse(file: IO[bytes], inputs: Inputs) -> None:
@@ -70,9 +122,10 @@ def _check_pulse(file: IO[bytes], inputs: Inputs) -> None:
         _read_pulse(file, inputs)
 
 
-def _read_probes(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> Recording:
-    return read_table(limits.read_bytes(file), PROBES_LAYOUT).to_recording(inputs.get(RATE.name))
-
-
-PULSE = Reader(_read_pulse, f"{TABLES},.mp4,.mov,.webm,.mkv,.3gp,.m4v", _check_pulse)
-PROBES = Reader(_read_probes, TABLES)
+PULSE = Reader(
+    _read_pulse,
+    f"{SIGNAL_FILES},.mp4,.mov,.webm,.mkv,.3gp,.m4v,.avi",
+    _check_pulse,
+    PULSE_LAYOUT.names,
+)
+PROBES = table_reader(PROBES_LAYOUT)

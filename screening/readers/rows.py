@@ -1,7 +1,11 @@
-"""One row of a table, whichever format it came from."""
+"""The rows of a table, whichever format they came from."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from screening.notes import Note
 
 #: A number such as #12, or a spreadsheet's #N/A or #DIV/0!, is not a comment.
 COMMENT = re.compile(r"//|```|#(?!(?:\d+|N/A|[A-Z/0]+[!?])$)")
@@ -21,8 +25,26 @@ class TableRow(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
+    def text(self) -> str:
+        return ",".join(self.cells)
+
+    @property
     def is_comment(self) -> bool:
         return COMMENT.match(self.cells[0]) is not None
+
+
+@dataclass(frozen=True)
+class Export:
+    """A device's file as a plain table, and what is known about it from the device."""
+
+    rows: Iterator[TableRow]
+    rate_hz: float | None = None
+    #: The times say when the samples reached a computer, and not when they were taken.
+    times_are_arrivals: bool = False
+    blank_lines_are_samples: bool = True
+    notes: tuple[Note, ...] = ()
+    #: False if these are the file's own rows.
+    is_converted: bool = True
 
 
 def trimmed(cells: list[str]) -> list[str]:

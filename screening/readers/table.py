@@ -1,25 +1,33 @@
-"""A table of samples (CSV, xlsx or JSON) to a Recording, given the columns that are wanted."""
+"""A file of samples, in any format but sound and video, to the columns that a kind wants."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import tee
+from typing import IO
 
 import numpy as np
 
 from screening.errors import InvalidInput
-from screening.notes import N_, Note
-from screening.readers import clock
+from screening.fields import RATE, Inputs
+from screening.kinds import COLUMNS, Progress, Reader
+from screening.readers import clock, devices, edf, kardia, limits, matlab, sideways
 from screening.readers.cells import Cells, read_fast, read_tolerant
+from screening.readers.columns import Assignments
 from screening.readers.delimited import Delimited
 from screening.readers.headers import Layout, heading, matches
 from screening.readers.plan import ColumnPlan, find_plan
-from screening.readers.rows import TableRow
+from screening.readers.rows import Export, TableRow
+from screening.readers.samples import Samples, no_samples
 from screening.readers.sheets import open_table
+from screening.readers.signals import choose_signals
 from screening.recording import Floats, Recording
 
-#: A column with fewer values than this share of the rows is a probe that was not plugged in.
-MIN_FILLED_SHARE = 0.1
+#: For file pickers and folders.
+TABLES = ".csv,.tsv,.txt,.json,.xlsx"
+SIGNAL_FILES = f"{TABLES},.log,.edf,.mat"
+#: Each has `recognises(data)` and `read(data)`, which gives its named signals.
+BINARY_FORMATS = (edf, kardia, matlab)
 STATED_RATE = re.compile(
     r"\b(?:sampl\w+[ _]?(?:rate|freq\w*)|frame[ _]?rate|rate_hz|fps|fs)\b[\s:=,]*"
     r"(?:\(?hz\)?[\s:=,]*)?(\d{1,5}(?:[.,]\d+)?)(?![\d.,]* ?(?:k|ms))",
@@ -27,96 +35,62 @@ STATED_RATE = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Table:
-    """The wanted columns as the file has them: in its order and units, with NaN for blanks."""
+def table_reader(layout: Layout) -> Reader:
+    """The reader of a kind that needs its columns and nothing more."""
 
-    channels: Mapping[str, Floats]
-    #: Each channel's unit from its header or a row of units: "V", "mV", "uV" or "".
-    units: Mapping[str, str]
-    #: The rows above the header, or above the samples if there is none.
-    preamble: tuple[TableRow, ...]
-    timestamps: clock.Timestamps | None
-    lines: clock.Indices
-    at_least: int = 1
-    notes: tuple[Note, ...] = ()
+    def read(file: IO[bytes], inputs: Inputs, progress: Progress | None = None) -> Recording:
+        return read_samples(file, layout, inputs).to_recording(inputs.get(RATE.name))
 
-    @property
-    def stated_rate_hz(self) -> float | None:
-        """The rate in a line above the samples, such as "Sample Rate,512 hertz"."""
-        for row in self.preamble:
-            if stated := STATED_RATE.search(",".join(row.cells)[:200]):
-                return float(stated[1].replace(",", ".")) or None
-        return None
-
-    def to_recording(self, rate_hz: float | None = None) -> Recording:
-        """Sort the samples and fill gaps. `rate_hz` is used if the file has no times or rate."""
-        names, samples, notes = self._filled_channels()
-        blank = np.isnan(samples)
-        rows = np.flatnonzero(~blank.all(axis=0))
-        stated_hz = self.stated_rate_hz
-        if self.timestamps is None:
-            timing = clock.by_rate(rows, stated_hz or rate_hz)
-            if stated_hz:
-                notes += clock.rate_warning(stated_hz, rate_hz)
-        else:
-            timing = clock.by_timestamps(
-                self.timestamps, rows, samples, self.lines, rate_hz or stated_hz
-            )
-        kept = samples.take(timing.rows, axis=1)
-        if timing.rows.size < 2:
-            raise _no_samples()
-        if blanks := int(np.count_nonzero(blank.any(axis=0))):
-            kept = np.array([_interpolate_missing(timing.time_s, channel) for channel in kept])
-            text = N_("Rows with blank cells: {count}. The gaps were bridged.")
-            notes += (Note("missing_samples", text, {"count": blanks}),)
-        channels = dict(zip(names, kept, strict=True))
-        # If too few probes are left, keep the blank ones as zeros: the analysis will name them.
-        for name in self.channels if len(channels) < self.at_least else ():
-            channels.setdefault(name, np.zeros_like(timing.time_s))
-        return Recording(timing.time_s, channels, (*self.notes, *timing.notes, *notes))
-
-    def _filled_channels(self) -> tuple[list[str], Floats, tuple[Note, ...]]:
-        filled = {name: np.count_nonzero(~np.isnan(x)) for name, x in self.channels.items()}
-        enough = max(2, MIN_FILLED_SHARE * max(filled.values()))
-        usable = [name for name, count in filled.items() if count >= enough]
-        if not usable:
-            raise _no_samples()
-        text = N_("The {channel} column is blank, and was not used.")
-        notes = (Note("blank_column", text, {"channel": n}) for n in filled if n not in usable)
-        return usable, np.array([self.channels[name] for name in usable]), tuple(notes)
+    return Reader(read, SIGNAL_FILES, channels=layout.names)
 
 
-def read_table(data: bytes, layout: Layout) -> Table:
+def read_samples(file: IO[bytes], layout: Layout, inputs: Inputs) -> Samples:
     """Find and read the columns of `layout`, or raise InvalidInput."""
+    data, assignments = limits.read_bytes(file), inputs.get(COLUMNS, {})
+    for binary in BINARY_FORMATS:
+        if binary.recognises(data):
+            return choose_signals(binary.read(data), layout, assignments)
     source = open_table(data)
     if not isinstance(source, Delimited):
-        return _first_table(source, layout)
-    plan = find_plan(source.rows(), layout)
-    cells = read_fast(source, plan) or read_tolerant(source.rows(), plan)
-    return _table(
-        cells if source.text.endswith("\n") else _without_cut_off_row(cells), plan, layout
-    )
+        return _from_sheets(source, layout, assignments)
+    if upright := sideways.turned_upright(source.text):
+        source = Delimited(upright, "\t")
+    export = devices.as_plain_table(source.rows())
+    rows, plan = _with_plan(export, layout, assignments)
+    cells = None if export.is_converted else read_fast(source, plan)
+    cells = cells or read_tolerant(rows, plan)
+    if not source.text.endswith("\n"):
+        cells = _without_cut_off_row(cells)
+    return _samples(cells, plan, export, layout)
 
 
-def _first_table(sheets: Iterator[Iterator[TableRow]], layout: Layout) -> Table:
+def _with_plan(
+    export: Export, layout: Layout, assignments: Assignments
+) -> tuple[Iterator[TableRow], ColumnPlan]:
+    head, rows = tee(export.rows)
+    return rows, find_plan(head, layout, assignments)
+
+
+def _from_sheets(
+    sheets: Iterator[Iterator[TableRow]], layout: Layout, assignments: Assignments
+) -> Samples:
     """The first sheet that names the wanted columns, or else the first usable one."""
     refusal, chosen = None, None
     for sheet in sheets:
-        head, rows = tee(sheet)
         try:
-            plan = find_plan(head, layout)
+            export = devices.as_plain_table(sheet)
+            rows, plan = _with_plan(export, layout, assignments)
         except InvalidInput as error:
             refusal = refusal or error
             continue
-        del head  # Otherwise `tee` keeps every row in memory.
         if plan.headers or not chosen:
-            chosen = rows, plan
+            chosen = rows, plan, export
         if plan.headers:
             break
     if not chosen:
-        raise refusal or _no_samples()
-    return _table(read_tolerant(*chosen), chosen[1], layout)
+        raise refusal or no_samples()
+    rows, plan, export = chosen
+    return _samples(read_tolerant(rows, plan), plan, export, layout)
 
 
 def _without_cut_off_row(cells: Cells) -> Cells:
@@ -127,16 +101,29 @@ def _without_cut_off_row(cells: Cells) -> Cells:
     steps = np.abs(np.diff(values))
     if (steps[:, -1] <= np.fmax.reduce(steps[:, :-1], axis=1) * 1.5).all():
         return cells
-    return Cells(cells.values[:, :-1], cells.lines[:-1], cells.units)
+    return cells.first(cells.lines.size - 1)
 
 
-def _table(cells: Cells, plan: ColumnPlan, layout: Layout) -> Table:
-    channels = dict(zip(plan.channels, cells.values, strict=False))
-    units = {name: heading(plan.header(column)).unit for name, column in plan.channels.items()}
+def _samples(cells: Cells, plan: ColumnPlan, export: Export, layout: Layout) -> Samples:
     timestamps = _timestamps(cells, plan, layout) if plan.times else None
-    return Table(
-        channels, units, plan.preamble, timestamps, cells.lines, layout.at_least, plan.notes
+    return Samples(
+        dict(zip(plan.channels, cells.values, strict=False)),
+        timestamps and replace(timestamps, are_arrivals=export.times_are_arrivals),
+        headers={name: plan.header(column) for name, column in plan.channels.items()},
+        stated_rate_hz=export.rate_hz or _stated_rate_hz(plan.preamble),
+        lines=cells.lines,
+        positions=cells.positions() if export.blank_lines_are_samples else None,
+        at_least=layout.at_least,
+        notes=(*export.notes, *plan.notes, *(() if timestamps else cells.text_warning())),
     )
+
+
+def _stated_rate_hz(preamble: tuple[TableRow, ...]) -> float | None:
+    """The rate in a line above the samples, such as "Sample Rate,512 hertz"."""
+    for row in preamble:
+        if stated := STATED_RATE.search(row.text[:200]):
+            return float(stated[1].replace(",", ".")) or None
+    return None
 
 
 def _timestamps(cells: Cells, plan: ColumnPlan, layout: Layout) -> clock.Timestamps:
@@ -167,13 +154,3 @@ def _check_one_clock(times: Floats, plan: ColumnPlan, layout: Layout) -> None:
             "The channels have time columns of their own, which differ. "
             "Record them on one clock, and keep one `time` column.",
         )
-
-
-def _interpolate_missing(time_s: Floats, channel: Floats) -> Floats:
-    known = ~np.isnan(channel)
-    return np.interp(time_s, time_s[known], channel[known]) if known.any() else time_s * 0
-
-
-def _no_samples() -> InvalidInput:
-    message = "The table holds fewer than two samples. Record or export it again."
-    return InvalidInput("no_samples", message)

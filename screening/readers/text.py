@@ -28,6 +28,7 @@ OTHER_FORMATS = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"\x1f\x8b": "a compressed archive",
+    b"\x89HDF": "an HDF5 file",
     b"RIFF": "a sound or video file",
 }
 
@@ -68,7 +69,7 @@ def _refuse_binary(data: bytes) -> None:
         raise InvalidInput(
             "unsupported_format",
             f"This is {what or 'a binary file'} that cannot be read as this kind of measurement. "
-            "Save a table as CSV or xlsx, and a fingertip video as MP4, MOV or WebM.",
+            "Save a table as CSV or xlsx, and a fingertip video as MP4, MOV, WebM or AVI.",
         )
 
 

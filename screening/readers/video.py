@@ -15,7 +15,7 @@ from screening.kinds import Progress
 from screening.notes import N_, Note
 from screening.readers import limits, media
 from screening.readers.clock import Timestamps
-from screening.readers.table import Table
+from screening.readers.samples import Samples
 from screening.recording import Recording
 
 #: Colours are averaged over a grid of this many pixels a side, spread across the frame.
@@ -62,18 +62,16 @@ def read(file: IO[bytes], progress: Progress | None = None) -> Recording:
             if progress and duration_s:
                 progress(min(max((frame.time - samples[0]) / duration_s, 0.0), 1.0))
     time_s, red, green, blue = np.array(samples).reshape(-1, 4).T
+    if media.container_format(file) == "avi":
+        # AVI times its frames in the order of storage, and they are decoded in the true order.
+        time_s = np.sort(time_s)
     if time_s.size < 2 or np.ptp(time_s) == 0:
         raise _no_frames()
     if progress:
         progress(1.0)
     channels = {"red": red, "green": green, "blue": blue}
-    timestamps, frame_numbers = (
-        Timestamps(time_s, "s", "frame times"),
-        np.arange(1, time_s.size + 1),
-    )
-    return Table(
-        channels, {}, (), timestamps, frame_numbers, notes=(DAMAGED,) * damaged
-    ).to_recording()
+    timestamps = Timestamps(time_s, "s", "frame times")
+    return Samples(channels, timestamps, notes=(DAMAGED,) * damaged).to_recording()
 
 
 def _stream(container: InputContainer) -> av.VideoStream:

@@ -101,7 +101,7 @@ def test_any_file_gives_a_recording_or_a_named_error(files, data, inputs):
 )
 def test_the_fast_path_agrees_with_the_tolerant_one_or_declines(samples):
     source = Delimited(table([[0, 0.5], *enumerate(samples, 1)], ["time", "ppg"], ";"), ";")
-    plan = find_plan(source.rows(), PULSE_LAYOUT)
+    plan = find_plan(source.rows(), PULSE_LAYOUT, {})
     if fast := cells.read_fast(source, plan):
         np.testing.assert_array_equal(fast.values, cells.read_tolerant(source.rows(), plan).values)
 

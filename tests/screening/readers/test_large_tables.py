@@ -52,7 +52,7 @@ def test_both_paths_through_a_table_agree(odd, delimiter):
     lines = [odd.get(row, f"{row / 10},{row % 7},") for row in range(60)]
     text = "\n".join(["time,ppg,note", *lines, ""]).replace(",", delimiter)
     source = Delimited(text, delimiter)
-    plan = find_plan(source.rows(), PULSE_LAYOUT)
+    plan = find_plan(source.rows(), PULSE_LAYOUT, {})
     tolerant = outcome(lambda: cells.read_tolerant(source.rows(), plan))
     fast = outcome(lambda: cells.read_fast(source, plan))
     assert fast in (None, tolerant)

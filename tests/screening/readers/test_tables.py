@@ -185,8 +185,8 @@ def test_a_choice_between_like_columns_is_declared():
         ("[" * 100_000, "invalid_json", "too deeply"),
         ("[" + "[]," * 2_000_000 + "[]]", "too_large", "limit"),
         ("1\n" * 5_000_000, "too_large", "4,000,000 rows"),
-        ("1," * 1_000_000, "not_a_table", "Line 1"),
-        ("1," * 2_000, "too_many_columns", "1000 columns"),
+        ("a," * 1_000_000, "not_a_table", "Line 1"),
+        ("a," * 2_000, "too_many_columns", "1000 columns"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
 )

@@ -3,6 +3,7 @@
 import io
 import wave
 
+import av
 import numpy as np
 import pytest
 
@@ -96,3 +97,20 @@ def test_sound_is_not_a_video():
         sound.setparams((1, 2, 8000, 0, "NONE", ""))
         sound.writeframes(bytes(16_000))
     assert refusal(out.getvalue()).code == "unsupported_format"
+
+
+@pytest.mark.parametrize(
+    ("codec", "pixels"), [("mjpeg", "yuvj420p"), ("libx264", "yuv420p"), ("rawvideo", "bgr24")]
+)
+def test_an_avi_gives_its_frames_in_their_true_order(codec, pixels):
+    levels = np.arange(40, 220, 6)
+    with av.open(out := io.BytesIO(), "w", "avi") as file:
+        stream = file.add_stream(codec, 30, width=64, height=48, pix_fmt=pixels)
+        for level in levels:
+            picture = np.full((48, 64, 3), level, np.uint8)
+            file.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
+        file.mux(stream.encode(None))
+    recording = read(out.getvalue())
+    np.testing.assert_allclose(recording.time_s, np.arange(levels.size) / 30, atol=1e-5)
+    np.testing.assert_allclose(recording.channels["red"], levels, atol=3)
+    assert codes(recording) == []

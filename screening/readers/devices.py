@@ -1,0 +1,186 @@
+"""The quirks of devices and their apps. Each entry of DEVICES turns one export into a plain table.
+
+Messages never quote the lines above the samples, where devices write names and birth dates.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, dropwhile, islice
+
+from screening.notes import N_, Note
+from screening.readers import limits, numbers, serial_log, sideways
+from screening.readers.headers import heading, words
+from screening.readers.rows import Export, TableRow
+from screening.readers.signals import damaged
+
+Rows = Iterator[TableRow]
+#: Enough for a board's start-up messages and some samples after them.
+INSPECTED_ROWS = 60
+INSPECTED_CHARS = 200
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    #: Searched for in the first rows, which are joined by line breaks, and their cells by commas.
+    signature: re.Pattern[str]
+    #: Takes the first rows, and all the rows.
+    convert: Callable[[list[TableRow], Rows], Export]
+
+
+def as_plain_table(rows: Rows) -> Export:
+    """A known device's rows as a plain table. Any other rows are left as they are."""
+    head = list(islice(rows, INSPECTED_ROWS))
+    text = "".join(f"{row.text[:INSPECTED_CHARS]}\n" for row in head)
+    for device in DEVICES:
+        if device.signature.search(text):
+            return device.convert(head, chain(head, rows))
+    return Export(chain(head, rows), is_converted=False)
+
+
+def _under(headers: list[str], rows: Rows) -> Rows:
+    return chain([TableRow(0, headers, len(headers))], rows)
+
+
+def _number(text: str) -> float | None:
+    found = re.match(r"\d{1,6}(?:[.,]\d+)?", text)
+    return float(found[0].replace(",", ".")) if found else None
+
+
+def _apple_watch(head: list[TableRow], rows: Rows) -> Export:
+    """Settings in the phone's language, then one bare column. "Lead,Lead I" is not its header."""
+    settings = [",".join(row.cells[1:]) for row in head if not numbers.looks_numeric(row.cell(0))]
+    # "512 hertz" or "511,562 Hertz": no other setting, in any language, is three digits and a unit.
+    rates = (text for text in settings if re.fullmatch(r"\d{3}(?:[.,]\d+)?\s*[^\d.,]+", text))
+    units = (heading(text).unit for text in settings if len(words(text)) == 1)
+    unit = next((unit for unit in units if unit.endswith("V")), "uV")
+    samples = dropwhile(lambda row: not numbers.looks_numeric(row.cell(0)), rows)
+    return Export(_under([f"ecg ({unit})"], samples), _number(next(rates, "")))
+
+
+#: An Empatica E4 file does not say what it holds, but each sensor has a rate of its own.
+E4_SENSORS = {1.0: "heart rate", 4.0: "EDA or temperature", 32.0: "acceleration"}
+
+
+def _empatica_e4(head: list[TableRow], rows: Rows) -> Export:
+    """The start time, then the rate, then the samples."""
+    rate_hz = _number(head[1].cells[0])
+    is_acceleration = len(head[1].cells) > 2
+    name = E4_SENSORS.get(rate_hz or 0, "bvp") if is_acceleration or rate_hz != 32 else "bvp"
+    return Export(_under([name] * (3 if is_acceleration else 1), islice(rows, 2, None)), rate_hz)
+
+
+def _polar(head: list[TableRow], rows: Rows) -> Export:
+    """The sensor's clock is better than the phone's, and the optical channels are only numbered."""
+    place = next(i for i, row in enumerate(head) if words(row.cell(0)) == ("phone", "timestamp"))
+    header = head[place]
+    has_own_clock = any(row.cell(1).strip("0") for row in head[place + 1 :])
+    cells = [re.sub(r"(?i)^channel \d$", r"\g<0> (PPG)", cell) for cell in header.cells]
+    cells[0 if has_own_clock else 1] = ""
+    table = chain([header._replace(cells=cells)], islice(rows, place + 1, None))
+    return Export(table, times_are_arrivals=not has_own_clock)
+
+
+def _withings(head: list[TableRow], rows: Rows) -> Export:
+    """One recording a row, with all its samples, in µV, in one cell. The latest is read."""
+    header = next(row for row in head if "wearposition" in row.text.lower())
+    names = [cell.lower() for cell in header.cells]
+    if not {"signal", "frequency"} <= set(names):
+        raise damaged("Withings", "its header cannot be read")
+    signal, frequency = names.index("signal"), names.index("frequency")
+    recordings = [row for row in rows if row.line > header.line and "," in row.cell(signal)]
+    if not recordings:
+        raise damaged("Withings", "it is cut off, or holds no signal")
+    latest = max(recordings, key=lambda row: row.cell(0))
+    text = N_("The file holds {count} recordings. Only the one on line {line} was analysed.")
+    note = Note("several_recordings", text, {"count": len(recordings), "line": latest.line})
+    cells = enumerate(sideways.cells_of(latest.cell(signal)), start=1)
+    samples = (TableRow(number, [cell]) for number, cell in cells)
+    notes = (note,) if len(recordings) > 1 else ()
+    return Export(_under(["ecg (uV)"], samples), _number(latest.cell(frequency)), notes=notes)
+
+
+#: OpenSignals' names for its sensors begin with these: "ECGBIT", "BVP", "SpO2.INFRARED".
+OPENSIGNALS_SENSORS = {"ECG": "ECG", "BVP": "PPG", "PULSE": "PPG", "PPG": "PPG", "SPO2": "PPG"}
+
+
+def _opensignals(head: list[TableRow], rows: Rows) -> Export:
+    """A comment holds JSON, with each device's columns, sensors and rate."""
+    # Read without its quotes, which a spreadsheet may have changed.
+    text = re.sub(r"""["']""", "", " ".join(row.text for row in head if row.is_comment))
+
+    def lists(key: str) -> list[list[str]]:
+        found = re.findall(rf"\b{key}: *\[([^\]]{{0,2000}})\]", text)
+        return [[item.strip() for item in items.split(",")] for items in found]
+
+    rates = set(map(_number, re.findall(r"sampling rate: *([\d.]+)", text)))
+    devices = list(zip(lists("column"), lists("sensor"), strict=False))
+    if len(rates) != 1 or not devices:
+        raise damaged("OpenSignals", "its header does not state the columns and one rate")
+    positions = re.findall(r"\bposition: *(\d+)", text)
+    if len(positions) == len(devices):
+        devices = [device for _, device in sorted(zip(positions, devices, strict=True))]
+    headers: list[str] = []
+    for names, sensors in devices:
+        # The sensors' channels come last, after the counter and the digital pins.
+        headers += [""] * len(names[: -len(sensors)])
+        headers += map(_opensignals_header, names[-len(sensors) :], sensors)
+    if [sensors for _, sensors in devices] == [["RAW"]]:
+        headers[-1] = "signal"
+    samples: Rows = (row for row in rows if not row.is_comment)
+    samples = _with_lost_rows(samples) if devices[0][0][0] == "nSeq" else samples
+    return Export(_under(headers, samples), rates.pop(), blank_lines_are_samples=False)
+
+
+def _opensignals_header(column: str, sensor: str) -> str:
+    known = (
+        name for start, name in OPENSIGNALS_SENSORS.items() if sensor.upper().startswith(start)
+    )
+    # No channel may be taken for an ECG merely because EMG is one of the ECG's spellings.
+    other = "muscle" if sensor.upper().startswith("EMG") else sensor
+    return f"{column} ({next(known, other)})"
+
+
+def _with_lost_rows(rows: Rows) -> Rows:
+    """Add a blank row for each one that the counter in the first column shows to be lost."""
+    previous, highest, added = None, 0, 0
+    for row in rows:
+        if (counter := _number(row.cells[0])) is not None:
+            highest = max(highest, int(counter))
+            lost = 0 if previous in (None, counter) else int(counter - previous - 1) % (highest + 1)
+            limits.check_shape(added := added + lost)
+            yield from [TableRow(row.line, ["nan"])] * lost
+            previous = counter
+        yield row
+
+
+def _pulse_sensor(_: list[TableRow], rows: Rows) -> Export:
+    """S512 is a sample. B72 and Q830 are the sketch's own rate and interval."""
+    samples = (TableRow(row.line, [row.text[1:]]) for row in rows if re.match(r"S\d+$", row.text))
+    return Export(_under(["ppg"], samples), blank_lines_are_samples=False)
+
+
+def _signature(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE | re.MULTILINE)
+
+
+DEVICES = (
+    Device(
+        "Apple Watch",
+        _signature(r"^[^#,\n]+,Watch\d|^unit,(?:.{0,2}V|\w+volts?)\n[-−\d]"),
+        _apple_watch,
+    ),
+    Device(
+        "Empatica E4",
+        _signature(
+            r"\A(?:[12]\d{9}|[12][.,]\d+E\+09|\d{4}-\d\d-\d\d.\d\d:).*\n[1-9]\d{0,2}(?:[.,]0+)?(?:\n|,32\b)"
+        ),
+        _empatica_e4,
+    ),
+    Device("OpenSignals", _signature(r"^# ?OpenSignals Text File"), _opensignals),
+    Device("Polar Sensor Logger", _signature(r"^phone timestamp,sensor timestamp"), _polar),
+    Device("Withings", _signature(r"^date,.*\bwearposition\b"), _withings),
+    Device("PulseSensor sketch", _signature(r"(?:^S\d+\n){5}"), _pulse_sensor),
+    Device("Arduino serial monitor", serial_log.SIGNATURE, serial_log.convert),
+)
