@@ -1,10 +1,12 @@
-"""Make this release's data folder and backup: `python -m tests.compatibility.make`.
+"""Make this release's data folder, backup and phone app: `python -m tests.compatibility.make`.
 
 Run it once for each release. What an earlier release made is never made again.
 """
 
 import gzip
 import json
+import lzma
+import re
 import shutil
 import sqlite3
 import tempfile
@@ -157,6 +159,24 @@ def _keep_folder(source, target):
         database.execute("VACUUM INTO ?", [str(target / "database.sqlite3")])
 
 
+def keep_app(api, study, target):
+    """The phone app as this server gives it, and the definitions that a phone would store."""
+    worker = "/app/service-worker.js"
+    release = json.loads(re.match("const RELEASE = (.*);", api.get(api.url + worker).text)[1])
+    paths = ["/app/", worker, "/app/manifest.webmanifest", *release["files"]]
+    kept = {}
+    for path in [*paths, f"/apis/sync/definitions/?study={study}"]:
+        response = api.get(api.url + path)
+        response.raise_for_status()
+        names = {"Content-Type", "Content-Security-Policy"} & {*response.headers}
+        headers = {name: response.headers[name] for name in sorted(names)}
+        kept[path.partition("?")[0]] = {
+            "headers": headers,
+            "body": response.content.decode("latin1"),
+        }
+    target.write_bytes(lzma.compress(json.dumps(kept).encode()))
+
+
 def main():
     target = THIS_RELEASE
     with tempfile.TemporaryDirectory() as folder, poisoned_environment() as env:
@@ -170,7 +190,9 @@ def main():
             expected["seen"] = read_whole(server.url, made.accounts)
             pull = made.api.get("sync/pull/", params={"study": made.study, "limit": 500})
             expected["cursor"] = pull.json()["cursor"]
-        shutil.rmtree(target, ignore_errors=True)
+            shutil.rmtree(target, ignore_errors=True)
+            target.mkdir()
+            keep_app(made.api, made.study, target / "app.json.xz")
         _keep_folder(server.data_dir, target / "data")
         server.run("backup", target / "backup.tar.gz")
     (target / "expected.json.gz").write_bytes(gzip.compress(json.dumps(expected).encode()))

@@ -1,14 +1,15 @@
 """What each release stored must still read the same, from its data folder and from its backup."""
 
-import shutil
+import json
 
 import pytest
 
-from harness.servers import Api, Server
+from harness.servers import Api
 from harness.uploads import WELL, patient_body, upload_body, upload_path
 from screening import kinds
 from screening.outcome import Outcome
 from tests.clinic import refusal
+from tests.compatibility.installing import empty_server, install
 from tests.compatibility.reading import LISTS, RELEASES, THIS_RELEASE, expected_of, read_whole
 
 MADE = sorted(path for path in RELEASES.iterdir() if path.is_dir())
@@ -24,16 +25,23 @@ def expected(release):
     return expected_of(release)
 
 
+@pytest.fixture(
+    scope="module", params=["sqlite", pytest.param("postgres", marks=pytest.mark.services)]
+)
+def database(request):
+    return request.param
+
+
 @pytest.fixture(scope="module", params=["folder", "backup"])
-def upgraded(request, release, tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("release"), demo=False)
-    server.restored = request.param == "backup"
-    if server.restored:
-        server.run("restore", release / "backup.tar.gz")
-    else:
-        shutil.copytree(release / "data", server.data_dir)
-    with server:
-        yield server
+def upgraded(request, release, database, tmp_path_factory):
+    with empty_server(tmp_path_factory.mktemp("release"), database) as server:
+        server.restored = request.param == "backup"
+        if server.restored:
+            server.run("restore", release / "backup.tar.gz")
+        else:
+            install(release, server)
+        with server:
+            yield server
 
 
 @pytest.fixture
@@ -57,9 +65,21 @@ def assert_kept(then, now, where=""):
         assert now == then, where
 
 
-def test_each_role_reads_what_it_read_then_and_no_other_rows(upgraded, expected):
-    seen = read_whole(upgraded.url, expected["accounts"])
-    assert_kept(expected["seen"], seen)
+def with_sorted_warnings(seen):
+    """Warnings follow the keys of a JSON object, whose order PostgreSQL does not keep."""
+
+    def sort(row):
+        row.get("warnings", []).sort(key=lambda note: note["message"])
+        return row
+
+    return json.loads(json.dumps(seen), object_hook=sort)
+
+
+def test_each_role_reads_what_it_read_then_and_no_other_rows(upgraded, database, expected):
+    then, seen = expected["seen"], read_whole(upgraded.url, expected["accounts"])
+    if database == "postgres":
+        then, seen = with_sorted_warnings(then), with_sorted_warnings(seen)
+    assert_kept(then, seen)
     for role, lists in expected["seen"].items():
         for path in lists.keys() - {"users/audit/"}:
             assert seen[role][path].keys() == lists[path].keys(), (role, path)
@@ -74,6 +94,25 @@ def test_every_view_and_export_of_it_works(upgraded, admin, expected):
     paths += [f"training/models/{id}/" for id in seen["training/models/"]]
     assert [path for path in paths if not admin.get(path).ok] == []
     upgraded.run("verify")
+
+
+def test_a_new_phone_pulls_every_visit_and_referral(admin, expected):
+    pull = admin.get("sync/pull/", params={"study": expected["study"], "limit": 500}).json()
+    for name, path in (("analyses", "view_analyses"), ("referrals", "referrals")):
+        then = expected["seen"]["admin"][f"diagnostics/{path}/"]
+        assert {row["id"] for row in pull[name]} >= then.keys()
+
+
+def test_each_open_referral_still_has_the_visit_that_explains_it(admin, expected):
+    seen = expected["seen"]["admin"]
+    items = admin.list("diagnostics/worklist/", study=expected["study"])
+    listed = {item["referral"]["id"]: item["reasons"] for item in items if item["referral"]}
+    still_open = [row for row in seen["diagnostics/referrals/"].values() if row["status"] == "open"]
+    assert still_open
+    for referral in still_open:
+        visits = seen["diagnostics/view_analyses/"].values()
+        own = [visit["reasons"] for visit in visits if visit["patient"] == referral["patient"]]
+        assert listed[referral["id"]] in [[note["message"] for note in notes] for notes in own]
 
 
 def test_a_phone_carries_on_where_it_was(upgraded, admin, expected):
