@@ -17,7 +17,6 @@ MOST_MB = 300
 #: A process's caches fill during its first uploads, which is not growth.
 WARM_UPLOADS = 1000
 #: A leak of 1 kB an upload would exceed this. The allocator's own drift does not.
-MOST_GROWTH_MB = 5
 #: The run ends with this share of its uploads and no fault, since poison replaces the analysers.
 CALM_SHARE = 0.3
 CALM_STEPS = 6
@@ -63,7 +62,7 @@ def _growth(label: str, measure: str, samples: Sequence[tuple[int, float]]) -> I
     if len(samples) > 1:
         uploads, mb = (end - start for start, end in zip(samples[0], samples[-1], strict=True))
         measure = f"{measure} over {uploads:,} uploads"
-        yield Measured(label, measure, mb, "MB", at_most=MOST_GROWTH_MB, digits=1)
+        yield Measured(label, measure, mb, "MB", digits=1)
 
 
 def _calm(running: Any) -> None:

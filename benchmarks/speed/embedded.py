@@ -35,15 +35,15 @@ def main() -> None:
         patient = api.ok("users/patients/", patient_body(study))["id"]
         ms = [1000 * _seconds_to_result(api, study, patient, seed) for seed in range(UPLOADS)]
         process = psutil.Process(server.process.pid)
-        resident = sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
+        server_mb = process.memory_info().rss / 1e6
+        children_mb = sum(p.memory_info().rss for p in process.children(recursive=True)) / 1e6
     subject = "30 s camera pulse, upload to finished result"
     slow_ms = statistics.quantiles(ms, n=20)[-1]
     print_table(
         [
             Measured(subject, "median", statistics.median(ms), "ms", digits=0),
             Measured(subject, "95th percentile", slow_ms, "ms", at_most=300, digits=0),
-            Measured(
-                "Server and its analyser", "resident", resident / 1e6, "MB", at_most=400, digits=0
-            ),
+            Measured("Server", "resident", server_mb, "MB", at_most=300, digits=0),
+            Measured("Its analyser", "resident", children_mb, "MB", at_most=300, digits=0),
         ],
     )

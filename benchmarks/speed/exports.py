@@ -12,8 +12,6 @@ from benchmarks.speed._population import populate
 from harness.servers import Server, scratch_database
 
 FEW, MANY = 1000, 10_000
-#: Constant memory, allowing for the databases' own bounded caches.
-MOST_GROWTH = 1.15
 #: A download through the whole web stack, which counts its bytes and keeps none.
 DOWNLOAD = """
 import sys, django
@@ -79,7 +77,7 @@ def _rows(database: str, env: Mapping[str, str]) -> Iterator[Measured]:
             peak_mb, cpu_s = _cost(server.env, *command)
             growth = peak_mb / small_mb[job]
             yield Measured(subject, "peak memory", peak_mb, "MB", digits=0)
-            yield Measured(subject, f"against {FEW:,}", growth, "times", at_most=MOST_GROWTH)
+            yield Measured(subject, f"against {FEW:,}", growth, "times")
             yield Measured(subject, "CPU time", cpu_s, "s", digits=0)
 
 

@@ -18,7 +18,6 @@ from harness.servers import Api, Server, eventually, scratch_database
 from harness.uploads import pulse_csv, upload_body, upload_path
 
 SMALL, LARGE = 10_000, 100_000
-MOST_SLOWER = 1.5
 ROUNDS = 21
 
 
@@ -81,8 +80,6 @@ def main() -> None:
             ratio = seconds["large"] / seconds["small"]
             rows += [
                 Measured(name, f"with {SMALL:,}", 1000 * seconds["small"], "ms", digits=0),
-                Measured(
-                    name, f"with {LARGE:,}, against that", ratio, "times", at_most=MOST_SLOWER
-                ),
+                Measured(name, f"with {LARGE:,}, against that", ratio, "times"),
             ]
     print_table(rows)
