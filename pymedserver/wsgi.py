@@ -8,6 +8,9 @@ from wsgiref.types import InputStream, StartResponse, WSGIEnvironment
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
+from pymedserver import memory
+
+memory.return_freed_memory()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pymedserver.settings")
 _django = get_wsgi_application()
 import_module(settings.ROOT_URLCONF)  # Now, so that the first request does not wait for it.
