@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -24,6 +25,8 @@ CONTENT_TYPES = {
     ".svg": "image/svg+xml",
     ".png": "image/png",
 }
+#: A comment with whole lines to itself. These hold the types, and are a fifth of the app.
+_COMMENT = re.compile(rb"^ *(?:/\*\*(?:(?!\*/).)*\*/|//[^\n]*)$", re.MULTILINE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,18 @@ def _strings(language: str) -> bytes:
     return json.dumps(both, ensure_ascii=False, separators=(",", ":")).encode()
 
 
+def _as_served(path: Path) -> bytes:
+    """A script goes without its comments. Its lines keep their numbers, for reports of errors."""
+    content = path.read_bytes()
+    if path.suffix != ".js":
+        return content
+    return _COMMENT.sub(lambda comment: b"\n" * comment[0].count(b"\n"), content)
+
+
 def build(static: Path = STATIC) -> Bundle:
     paths = [static / "shared" / "base.css", *sorted((static / "app").rglob("*"))]
     files = {
-        path.relative_to(static).as_posix(): path.read_bytes()
+        path.relative_to(static).as_posix(): _as_served(path)
         for path in paths
         if path.suffix in CONTENT_TYPES
     }

@@ -33,6 +33,13 @@ def test_the_version_follows_from_the_content(tmp_path, name):
     assert bundle.build(static).version != before
 
 
+def test_scripts_lose_their_comments_and_keep_their_code_and_line_numbers(tmp_path):
+    static = shutil.copytree(bundle.STATIC, tmp_path / "static")
+    code = '/** @type {X} */ (a).b = "http://c"; /** d */\n'
+    (static / "app" / "main.js").write_text(f"/**\n * One.\n */\n{code}  // Two.\n{code}")
+    assert bundle.build(static).files["app/main.js"].decode() == f"\n\n\n{code}\n{code}"
+
+
 @pytest.mark.parametrize("language", sorted(set(i18n.LANGUAGES) - {"en"}))
 def test_every_text_of_the_app_is_translated(language):
     marked = {text for text, _ in i18n.marked_texts(bundle.CLIENT)}
