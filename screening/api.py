@@ -2,7 +2,8 @@
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -12,13 +13,15 @@ import numpy as np
 from screening import kinds
 from screening.errors import InvalidInput
 from screening.fields import Inputs
-from screening.kinds import Kind, Progress
+from screening.kinds import COLUMNS, Kind, Progress
 from screening.notes import Note
+from screening.readers.columns import check_names
 from screening.recording import Recording
 from screening.result import Result, Status
 from screening.visit import Entry
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Recording | None
+File = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+Source = File | Recording | None
 Models = Sequence[Mapping[str, Any]] | None
 #: What a kind with no reader is analysed on.
 NO_RECORDING = Recording(np.empty(0), {})
@@ -29,6 +32,7 @@ def analyze(
     source: Source = None,
     /,
     *,
+    columns: Mapping[str, str] | Mapping[int, str] | None = None,
     models: Models = None,
     progress: Progress | None = None,
     **answers: object,
@@ -37,9 +41,10 @@ def analyze(
 
     `source` is a path, a file's bytes, a binary file or a Recording; a questionnaire has none.
     Bad input does not raise: it gives a result with status `invalid` and the reason.
+    `columns` says what a file's columns are, by header or number: `{"leitura": "ecg"}`.
     `models` replace the built-in ones of their recipes. `progress` hears how far a video has got.
     """
-    return measure(kinds.get(kind_name), source, answers, models, progress).result
+    return measure(kinds.get(kind_name), source, answers, models, progress, as_text(columns)).result
 
 
 def measure(
@@ -48,11 +53,12 @@ def measure(
     answers: Mapping[str, object],
     models: Models = None,
     progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Entry:
     """As `analyze`, but keeps the checked answers too, which the outcome and the page need."""
     try:
         inputs = kind.clean(answers)
-        recording = _recording(kind, source, inputs, progress)
+        recording = _recording(kind, source, {**inputs, COLUMNS: columns or {}}, progress)
         result = kind.analyse(recording, inputs)
     except InvalidInput as refusal:
         return Entry(trusted(kind, answers), invalid(kind, refusal))
@@ -81,17 +87,34 @@ def unreadable(error: OSError) -> InvalidInput:
 def _recording(kind: Kind, source: Source, inputs: Inputs, progress: Progress | None) -> Recording:
     if kind.reader is None:
         if source is not None:
-            raise InvalidInput("unexpected_file", f"{kind.name} takes answers, and no file.")
+            raise InvalidInput(
+                "unexpected_file",
+                f"{kind.name} takes answers, and no file. For a table, use analyze_people.",
+            )
         return NO_RECORDING
     if source is None:
         raise InvalidInput("missing_file", f"{kind.name} needs a recording.")
     if isinstance(source, Recording):
         return source
+    check_names(inputs[COLUMNS], kind.reader.channels)
+    with opened(source) as file:
+        return kind.reader.read(file, inputs, progress)
+
+
+def as_text(mapping: Mapping[Any, object] | None) -> dict[str, str]:
+    """Options as the command line gives them, since a caller may write a code or column as 1."""
+    return {str(key): "" if value is None else str(value) for key, value in (mapping or {}).items()}
+
+
+@contextmanager
+def opened(source: File) -> Iterator[IO[bytes]]:
+    """The source as an open file. Failing to read it, in the block too, raises InvalidInput."""
     try:
         if isinstance(source, str | os.PathLike):
             with Path(source).open("rb") as file:
-                return kind.reader.read(seekable(file), inputs, progress)
-        return kind.reader.read(seekable(source), inputs, progress)
+                yield seekable(file)
+        else:
+            yield seekable(source)
     except OSError as error:
         raise unreadable(error) from None
 

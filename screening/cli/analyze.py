@@ -14,6 +14,8 @@ from screening.cli.batch import Settings, run_all
 from screening.cli.jobs import Job, find_jobs, page_names
 from screening.cli.terminal import ProgressBar, printable
 from screening.errors import InvalidInput
+from screening.readers.columns import check_names
+from screening.readers.people import Options
 from screening.result import Status
 
 ALL_OK, SOME_NOT_OK, WRONG_USAGE = 0, 1, 2
@@ -40,6 +42,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="an answer for every file, or for a table's blank cells: --set height_cm=170",
     )
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADER=NAME",
+        help="what a column is, by its header or number: --column leitura=ecg, --column 3=ignore",
+    )
+    add(
+        "--code",
+        action="append",
+        default=[],
+        metavar="NAME=CODE:ANSWER,...",
+        help="what the codes in a table of people mean: --code sex=1:male,2:female",
+    )
     add("--language", default="en", help="of the table and the pages (default: en)")
     add(
         "--model",
@@ -53,8 +69,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        settings = _settings(args)
-        return _analyse(settings, list(find_jobs(kinds.get(args.kind), args.files)), args)
+        kind = kinds.get(args.kind)
+        options = _options(kind, args.column, args.code)
+        return _analyse(_settings(args, options), list(find_jobs(kind, args.files, options)), args)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
@@ -89,12 +106,43 @@ def _analyse(settings: Settings, jobs: list[Job], args: argparse.Namespace) -> i
     return status
 
 
-def _settings(args: argparse.Namespace) -> Settings:
+def _settings(args: argparse.Namespace, options: Options) -> Settings:
     from screening import learning
 
     answers = _answers(kinds.get(args.kind), args.set, args.rate)
     models = [learning.load(path) for path in args.model]
-    return Settings(args.kind, answers, models or None, _language(args.language), bool(args.html))
+    return Settings(
+        args.kind,
+        answers,
+        models or None,
+        _language(args.language),
+        bool(args.html),
+        options.assignments,
+    )
+
+
+def _options(kind: kinds.Kind, columns: list[str], codes: list[str]) -> Options:
+    assignments = dict(_pair(text, "=", "--column takes HEADER=NAME") for text in columns)
+    meanings: dict[str, dict[str, str]] = {}
+    usage = "--code takes NAME=CODE:ANSWER,CODE:ANSWER"
+    for name, listed in (_pair(text, "=", usage) for text in codes):
+        meanings.setdefault(name, {}).update(_pair(item, ":", usage) for item in listed.split(","))
+    options = Options(assignments, meanings)
+    if kind.reader is None:
+        options.check(kind.fields)
+    elif codes:
+        raise UsageError(f"--code is for tables of people, and {kind.name} takes recordings.")
+    else:
+        check_names(assignments, kind.reader.channels)
+    return options
+
+
+def _pair(text: str, mark: str, usage: str) -> tuple[str, str]:
+    """Split at the last mark, since a header may hold one too."""
+    left, _, right = text.rpartition(mark)
+    if not left.strip():
+        raise UsageError(f"{usage}, not {text!r}.")
+    return left.strip(), right.strip()
 
 
 def _answers(kind: kinds.Kind, settings: list[str], rate: str | None) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from screening.cli.jobs import Job
 from screening.cli.terminal import printable
 from screening.kinds import Progress
 from screening.notes import Note
+from screening.people import measure_person
 from screening.result import Result, Status
 from screening.visit import Entry
 
@@ -41,6 +42,8 @@ class Settings:
     models: api.Models = None
     language: str = "en"
     pages: bool = False
+    #: What the columns of a recording hold.
+    columns: Mapping[str, str] | None = None
 
     def run(self, job: Job, progress: Progress | None = None) -> Done:
         try:
@@ -52,18 +55,11 @@ class Settings:
 
     def _measure(self, job: Job, progress: Progress | None) -> Entry:
         kind = kinds.get(self.kind_name)
-        answers = {**self.answers, **job.answers}
         if job.refusal:
-            refused = self._refused(Status.INVALID, job.refusal)
-            entry = replace(refused, inputs=api.trusted(kind, answers))
-        else:
-            source = job.file if kind.reader else None
-            entry = api.measure(kind, source, answers, self.models, progress)
-        result = replace(entry.result, warnings=(*job.warnings, *entry.result.warnings))
-        if job.line and (reason := result.reason):
-            located = Note.verbatim(reason.code, f"Line {job.line}: {reason.message}")
-            result = replace(result, reason=located)
-        return replace(entry, result=result)
+            return self._refused(Status.INVALID, job.refusal)
+        if job.person:
+            return measure_person(kind, job.person, self.answers, self.models)
+        return api.measure(kind, job.file, self.answers, self.models, progress, self.columns)
 
     def _refused(self, status: Status, reason: Note) -> Entry:
         return Entry({}, Result(self.kind_name, status, kinds.get(self.kind_name).version, reason))

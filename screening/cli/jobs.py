@@ -5,16 +5,16 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from screening import api
 from screening.cli.terminal import printable
 from screening.errors import InvalidInput
 from screening.kinds import Kind
 from screening.notes import Note
-from screening.readers import limits
+from screening.people import read_file
+from screening.readers.people import Options, Person
 from screening.readers.table import TABLES
 
 #: In characters of up to four bytes, so that a page's name fits any file system.
@@ -25,18 +25,22 @@ MAX_STEM_CHARS = 50
 class Job:
     #: As it was typed, or as found under a folder that was.
     file: str
-    #: Counts the people of a table from 1; `line` is where an editor shows the row.
+    #: Counts the people of a table from 1.
     row: int | None = None
-    line: int | None = None
-    answers: Mapping[str, str] = field(default_factory=dict)
-    name: str = ""
-    id: str = ""
-    warnings: tuple[Note, ...] = ()
-    #: Set where it is already known that this cannot be analysed.
+    person: Person | None = None
+    #: Set where it is already known that the file cannot be analysed.
     refusal: Note | None = None
 
+    @property
+    def name(self) -> str:
+        return self.person.name if self.person else ""
 
-def find_jobs(kind: Kind, paths: Iterable[str]) -> Iterator[Job]:
+    @property
+    def id(self) -> str:
+        return self.person.id if self.person else ""
+
+
+def find_jobs(kind: Kind, paths: Iterable[str], options: Options) -> Iterator[Job]:
     """Jobs in the order of the paths. A folder gives its files, at any depth, by name."""
     accept = kind.reader.accept if kind.reader else TABLES
     for path in paths:
@@ -44,7 +48,7 @@ def find_jobs(kind: Kind, paths: Iterable[str]) -> Iterator[Job]:
         if not files:
             yield _refused(path, InvalidInput("no_files", f"The folder has no {accept} file."))
         for file in files:
-            yield from [Job(file)] if kind.reader else _people(kind, file)
+            yield from [Job(file)] if kind.reader else _people(kind, file, options)
 
 
 def _files_under(folder: str, accept: str) -> Iterator[str]:
@@ -68,21 +72,16 @@ def _types(path: Path) -> set[str]:
     return {path.suffix.lower(), media_type, f"{media_type.partition('/')[0]}/*"}
 
 
-def _people(kind: Kind, file: str) -> Iterator[Job]:
-    from screening.readers.answers import read_people
-
+def _people(kind: Kind, file: str, options: Options) -> Iterator[Job]:
     row = 0
     try:
-        with Path(file).open("rb") as opened:
-            people = read_people(limits.read_bytes(api.seekable(opened)), kind.fields)
+        people = read_file(kind, file, options)
         if people.ignored:
             print(printable(f"{file}: not used: {', '.join(people.ignored)}"), file=sys.stderr)
         for row, person in enumerate(people.rows, start=1):
-            yield Job(file, row, **vars(person))
+            yield Job(file, row, person)
         if not row:
             raise InvalidInput("no_rows", "The table has a header and nobody under it.")
-    except OSError as error:
-        yield _refused(file, api.unreadable(error))
     except InvalidInput as refusal:
         yield _refused(file, refusal)
 

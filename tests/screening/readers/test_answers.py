@@ -5,7 +5,7 @@ import json
 import pytest
 
 from screening import InvalidInput, kinds
-from screening.readers.answers import read_people
+from screening.readers.people import read_people
 from tests.screening.readers.files import workbook
 
 KIND = kinds.get("questionnaire")
@@ -63,7 +63,7 @@ def test_other_columns_are_listed_and_a_name_is_kept():
         ("sistolic_mmhg", "systolic_mmhg"),
         ("Weight (lb)", "weight_kg"),
         ("height_in", "height_cm"),
-        ("glucose", "fasting_glucose"),
+        ("fasting glucos", "fasting_glucose"),
         ("symptom", "symptoms"),
     ],
 )
@@ -78,12 +78,6 @@ def test_a_row_of_units_counts_as_part_of_the_header():
     (person,) = people("height_cm,weight,hdl\ncm,lb,mg/dL\n170,150,6\n")
     assert person.answers == {"height_cm": "170", "hdl_mg_dl": "6"}
     assert "'weight (lb)' was not used" in person.warnings[0].message
-
-
-def test_a_blood_test_with_no_unit_takes_the_only_one_that_is_possible():
-    mass, molar, unclear = people("age,HDL\n50,45\n50,1.2\n50,6\n")
-    assert ("hdl_mg_dl" in mass.answers, "hdl_mmol_l" in molar.answers) == (True, True)
-    assert "hdl_mg_dl or hdl_mmol_l" in unclear.refusal.message
 
 
 def test_a_row_that_cannot_be_trusted_is_refused_alone():

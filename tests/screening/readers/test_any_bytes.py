@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import screening
 from screening import InvalidInput, kinds, simulate
 from screening.readers import MAX_RECORDING_S, PROBES, PULSE, cells
-from screening.readers.answers import read_people
 from screening.readers.delimited import Delimited
+from screening.readers.people import read_people
 from screening.readers.plan import find_plan
 from screening.readers.pulse import PULSE_LAYOUT
 from tests.screening.readers.files import HEADER, ROWS, TIME_MS, read, table, video, workbook
