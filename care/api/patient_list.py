@@ -45,7 +45,8 @@ class FindPatients(SignedInView):
     def post(self, request: Request) -> Response:
         """Find patients by words, sex, or latest outcome or diagnosis.
 
-        Case and accents are ignored. It is a POST, to keep names out of URLs.
+        A name is found in other spellings and scripts too, and a phone number with any prefix.
+        It is a POST, to keep names out of URLs.
         """
         found, more = patient_list.find(by=self.user, **validated(FindInput, request))
         return Response(Found({"results": found, "more": more}).data)

@@ -12,6 +12,7 @@ from typing import Any
 from babel import Locale
 from django.conf import settings
 
+from client.phone import search_data
 from screening import i18n, readers
 
 CLIENT = Path(__file__).parent.parent
@@ -74,6 +75,7 @@ def build(static: Path = STATIC) -> Bundle:
         if path.suffix in CONTENT_TYPES
     }
     files |= {f"app/strings/{code}.json": _strings(code) for code in i18n.LANGUAGES}
+    files["app/search/data.js"] = search_data.module()
     digest = hashlib.sha256(SHELL.read_bytes() + json.dumps(config()).encode())
     for name, content in files.items():
         digest.update(name.encode() + hashlib.sha256(content).digest())

@@ -153,7 +153,7 @@ def test_silent_and_clipped_sound_is_caught(page):
 
 def test_names_are_folded_as_the_server_folds_them(page):
     texts = ["Zoë  ØSTER", "Straße", "ΟΔΟΣ", "İpek Iı", "मरीज़ चाँद १२", "عَلِی ٣۴", "Đặng", "O’Neil"]
-    folded = call_module(page, "records/search.js", "({ fold }, texts) => texts.map(fold)", texts)
+    folded = call_module(page, "search/text.js", "({ fold }, texts) => texts.map(fold)", texts)
     assert folded == [fold(text) for text in texts]
 
 

@@ -13,7 +13,7 @@ from screening.fields import AGE
 from users.models.accounts import User
 from users.models.places import Place
 from users.models.studies import EVERYONE, Role, Study
-from users.search import fold
+from users.search import index
 
 
 class Sex(models.TextChoices):
@@ -80,8 +80,11 @@ class PatientQuerySet(StudyDataQuerySet["Patient"]):
         return self.filter(merged_into=None)
 
     def matching(self, words: str) -> Self:
-        """Those whose name, phone, place or record number holds every word."""
-        return self.filter(*(models.Q(search_text__contains=w) for w in fold(words).split()[:10]))
+        """Those whose name, phone, place or record number holds every word.
+
+        A name is also found in its other spellings, and a phone number with any prefix.
+        """
+        return self.filter(*index.conditions(self, words))
 
 
 class Patient(BaseModel):
@@ -100,7 +103,9 @@ class Patient(BaseModel):
     )
     #: The number on a clinic card or roster.
     record_number = models.CharField(max_length=60, blank=True)
+    #: These two are made from the details above by `index_for_search`.
     search_text = models.TextField()
+    search_terms = models.TextField(default="")
     consent_at = models.DateTimeField()
     consent_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     consent_version = models.PositiveIntegerField()
@@ -136,6 +141,9 @@ class Patient(BaseModel):
     def patient_id(self) -> UUID:
         """As on every other row of patient data."""
         return self.id
+
+    def index_for_search(self) -> None:
+        self.search_text, self.search_terms = index.search_text(self), index.search_terms(self)
 
     def age_on(self, day: date) -> int:
         """Completed years."""

@@ -1,7 +1,7 @@
 """A study's tree of places."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import Any, Self
 from uuid import UUID
 
 from django.db import models
@@ -9,6 +9,7 @@ from django.db import models
 from core.models import BaseModel, ScopedQuerySet
 from users.models.accounts import User
 from users.models.studies import STAFF, Study
+from users.search import fold
 
 
 class PlaceQuerySet(ScopedQuerySet["Place"]):
@@ -46,6 +47,7 @@ class Place(BaseModel):
     study = models.ForeignKey(Study, models.PROTECT, related_name="places")
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
     name = models.CharField(max_length=200)
+    search_text = models.TextField(default="")
     is_clinic = models.BooleanField(default=False)
     phone = models.CharField(max_length=40, blank=True)
     #: The row stays, since a phone that is offline may still enrol someone here.
@@ -53,6 +55,10 @@ class Place(BaseModel):
     content_hash = models.CharField(max_length=64)
 
     objects = PlaceQuerySet.as_manager()
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.search_text = fold(self.name)
+        super().save(*args, **kwargs)
 
     def lineage(self) -> list["Place"]:
         """This place, then each one above it."""

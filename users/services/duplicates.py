@@ -4,16 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 from uuid import UUID
 
 from users import access, audit
 from users.models import ADMINS, Patient, User
 from users.search import fold
+from users.search.namesakes import Namesakes, Person
 
-#: Two records of one person, each made from a stated age, can differ by this much.
-NEAR_DAYS = 3 * 365
 MOST_PAIRS = 100
 SAME_NUMBER = "the same record number"
 SAME_PERSON = "the same name and sex, and about the same age"
@@ -40,22 +39,27 @@ def likely(*, by: User, study_id: UUID) -> list[Pair]:
     """The most recently enrolled first. Not by phone number, which families share."""
     access.require(by, study_id, ADMINS)
     patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged()
-    columns = ("received_at", "pk", "name", "sex", "birth_date", "record_number")
-    found = dict(_alike(patients.order_by("birth_date").values_list(*columns, named=True)))
-    shown = list(islice(sorted(found, key=lambda pair: pair[1], reverse=True), MOST_PAIRS))
-    rows = patients.in_bulk([row.pk for pair in shown for row in pair])
+    columns = ("pk", "name", "sex", "birth_date", "record_number")
+    newest_first = patients.order_by("-received_at", "-pk").values_list(*columns, named=True)
+    shown = list(islice(_pairs(list(newest_first)), MOST_PAIRS))
+    rows = patients.select_related("home").in_bulk([id for *ids, _ in shown for id in ids])
     audit.record_read(by, "duplicates", rows.values())
-    return [Pair(rows[a.pk], rows[b.pk], found[a, b]) for a, b in shown if {a.pk, b.pk} <= {*rows}]
+    return [Pair(rows[a], rows[b], why) for a, b, why in shown if {a, b} <= rows.keys()]
 
 
-def _alike(by_birth: Any) -> Iterator[tuple[tuple[Any, Any], str]]:
-    """Pairs of neighbours by birth date. Of three alike, merging one pair shows the next."""
-    named, numbered = defaultdict(list), defaultdict(list)
-    for row in by_birth:
-        named[name_key(row.name), row.sex].append(row)
-        if number := number_key(row.record_number):
-            numbered[number].append(row)
-    for groups, why in ((named.values(), SAME_PERSON), (numbered.values(), SAME_NUMBER)):
-        for a, b in (pair for rows in groups for pair in pairwise(rows)):
-            if why == SAME_NUMBER or (b.birth_date - a.birth_date).days <= NEAR_DAYS:
-                yield (min(a, b), max(a, b)), why
+def _pairs(newest_first: list[Any]) -> Iterator[tuple[UUID, UUID, str]]:
+    """Each record with the one before it that is like it: merging those brings up the next."""
+    people = [Person.of(row.name, row.sex, row.birth_date) for row in newest_first]
+    numbers = [number_key(row.record_number) for row in newest_first]
+    named, numbered = Namesakes[int](), defaultdict(list)
+    for at, (person, number) in enumerate(zip(people, numbers, strict=True)):
+        named.add(person, at)
+        numbered[number].append(at)
+    for at, (person, number) in enumerate(zip(people, numbers, strict=True)):
+        by_name = min((other for other in named.like(person) if other > at), default=None)
+        by_number = (
+            next((other for other in numbered[number] if other > at), None) if number else None
+        )
+        for older, why in {by_name: SAME_PERSON, by_number: SAME_NUMBER}.items():
+            if older is not None:
+                yield newest_first[older].pk, newest_first[at].pk, why

@@ -22,7 +22,6 @@ from users.models import (
     Study,
     User,
 )
-from users.search import fold
 from users.services import moves, places
 from users.signals import person_corrected
 
@@ -98,16 +97,9 @@ def check_birth_date(born: date) -> None:
         raise invalid("birth_date", f"It must be in the past {AGE.high:g} years.")
 
 
-def search_text(patient: Patient) -> str:
-    digits = "".join(filter(str.isdecimal, patient.phone))
-    return fold(
-        " ".join((patient.name, patient.phone, digits, patient.place, patient.record_number))
-    )
-
-
 def _save(patient: Patient) -> None:
     check_birth_date(patient.birth_date)
-    patient.search_text = search_text(patient)
+    patient.index_for_search()
     with unique_id():
         patient.save(force_insert=patient._state.adding)
     access.announce(patient.study_id, [patient])

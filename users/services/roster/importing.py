@@ -13,7 +13,6 @@ from screening.errors import InvalidInput
 from screening.readers.text import quoted
 from users import access, audit
 from users.models import ADMINS, Patient, Study, User
-from users.services import patients
 from users.services.roster import dates
 from users.services.roster.dates import Order
 from users.services.roster.entries import TEXTS, Entry, Status, read_entry
@@ -179,5 +178,5 @@ def _patient(by: User, study: Study, entry: Entry) -> Patient:
         content_hash=content_hash(study=study.pk, roster=entry.id),
         **{name: getattr(entry, name) for name in TEXTS},
     )
-    patient.search_text = patients.search_text(patient)
+    patient.index_for_search()
     return patient

@@ -11,7 +11,8 @@ from uuid import UUID
 
 from users.models import Erasure, Patient, Study, User
 from users.search import fold
-from users.services.duplicates import NEAR_DAYS, SAME_NUMBER, SAME_PERSON, name_key, number_key
+from users.search.namesakes import NEAR_DAYS, Namesakes, Person
+from users.services.duplicates import SAME_NUMBER, SAME_PERSON, name_key, number_key
 from users.services.roster.entries import Entry, Status
 
 MOST_POINTED_OUT = 5
@@ -48,19 +49,19 @@ class Matcher:
         #: Each patient's id to that of the record in use, which differs after a merge.
         self._kept: dict[UUID, UUID] = {}
         self._lines: dict[UUID, int] = {}
-        self._by_name: dict[tuple[str, str], list[Known]] = defaultdict(list)
+        self._by_name = Namesakes[Known]()
         self._by_number: dict[str, list[Known]] = defaultdict(list)
         rows = Patient.objects.visible_to(by).filter(study=study)
         for pk, name, sex, born, number, merged_into, withdrawn in rows.values_list(
             "pk", "name", "sex", "birth_date", "record_number", "merged_into", "withdrawn_at"
         ).iterator():
             self._kept[pk] = merged_into or pk
-            self._note(Known(self._kept[pk], name_key(name), sex, born), number)
+            self._note(Known(self._kept[pk], name, sex, born), number)
             if withdrawn:
                 self._withdrawn.add(pk)
 
     def _note(self, known: Known, record_number: str) -> None:
-        self._by_name[known.name, known.sex].append(known)
+        self._by_name.add(Person.of(known.name, known.sex, known.born), known)
         if number := number_key(record_number):
             self._by_number[number].append(known)
 
@@ -77,9 +78,7 @@ class Matcher:
         elif entry.id in self._kept:
             entry.status = Status.PRESENT
         else:
-            self._match_new(
-                entry, Known(entry.id, name_key(entry.name), entry.sex, born, entry.line)
-            )
+            self._match_new(entry, Known(entry.id, entry.name, entry.sex, born, entry.line))
         if (entry.same_as or self._kept.get(entry.id)) in self._withdrawn:
             entry.warnings.append("This patient has withdrawn consent, and stays withdrawn.")
 
@@ -101,11 +100,11 @@ class Matcher:
     ) -> Iterator[tuple[Known, str]]:
         """A shared phone number is not a sign of a duplicate, since families share one."""
         yield from ((known, SAME_NUMBER) for known in numbered)
-        for known in self._by_name.get((new.name, new.sex), ()):
-            if _is_like(known, new):
-                yield known, SAME_PERSON
+        for known in self._by_name.like(Person.of(new.name, new.sex, new.born)):
+            yield known, SAME_PERSON
 
 
 def _is_like(one: Known, other: Known) -> bool:
+    """Enough, with the same record number, to be taken as one person with nobody asked."""
     near = abs((one.born - other.born).days) <= NEAR_DAYS
-    return near and (one.name, one.sex) == (other.name, other.sex)
+    return near and (name_key(one.name), one.sex) == (name_key(other.name), other.sex)

@@ -1,83 +1,64 @@
 /** Finding patients by what people type, and spotting someone who is already registered. */
-import { plainDigits } from "../rules/answers.js";
+import data from "../search/data.js";
+import { alike, finds, sameName } from "../search/names.js";
+import { digitsOf, national, sameNumber } from "../search/phones.js";
+import { wordsOf } from "../search/spelling.js";
+import { fold } from "../search/text.js";
 
 /** @import { Details, Patient } from "../types.js" */
+/** @typedef {{ text: string, words: string[], terms: string[], phone: string }} Indexed */
 
-/** As in users/search.py: accents and other marks that people leave out. */
-const OPTIONAL_MARKS =
-  // eslint-disable-next-line no-misleading-character-class
-  /[\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0640\u0670\u093c\u09bc\u0a3c\u0abc\u0b3c\u200c\u200d]/g;
-const [WRITTEN, MEANT] = ["øłđħıɓɗƙىیک’ँς", "oldhibdkييك'ंσ"];
-const LOOKALIKES = new RegExp(WRITTEN.split("").join("|"), "g");
+const PHONE = new RegExp(data.phone, "g");
 /** Guessed ages of one person differ by years. */
 const SAME_AGE_YEARS = 7;
-/** One slip is allowed in every so many letters of a name. */
-const LETTERS_PER_SLIP = 5;
 
-/**
- * Without case or accents, and with the digits of any script as 0 to 9.
- * @param {string} text
- */
-export function fold(text) {
-  const lower = text.normalize("NFKD").toLowerCase().replaceAll("ß", "ss");
-  const plain = lower
-    .replace(OPTIONAL_MARKS, "")
-    .replace(LOOKALIKES, (c) => MEANT[WRITTEN.indexOf(c)]);
-  return plainDigits(plain).replace(/\s+/g, " ").trim();
-}
+/** @type {WeakMap<Details, Indexed>} */
+const index = new WeakMap();
 
-/** @type {WeakMap<Details, string>} */
-const searchTexts = new WeakMap();
-
-/** @param {Details} patient */
-function searchText(patient) {
-  let text = searchTexts.get(patient);
-  if (text === undefined) {
-    const { name, phone, place, record_number: number } = patient;
-    text = fold([name, phone, digitsOf(phone), place, number].join(" "));
-    searchTexts.set(patient, text);
+/** @param {Details & { village?: string }} patient */
+function indexed(patient) {
+  let found = index.get(patient);
+  if (!found) {
+    const { name, phone, place, village, record_number: number } = patient;
+    const text = fold([name, phone, digitsOf(phone), place, number, village].join(" "));
+    const words = wordsOf(name);
+    const joined = words.slice(1).map((word, at) => words[at] + word);
+    found = { text, words, terms: [...words, ...joined], phone: national(phone) };
+    index.set(patient, found);
   }
-  return text;
+  return found;
 }
 
-/** @param {string} text */
-const digitsOf = (text) => plainDigits(text).replace(/\D/g, "");
+/** @type {(typed: string) => (patient: Indexed) => boolean} */
+function asPhone(typed) {
+  const [number, parts] = [national(typed), typed.split(" ")];
+  return ({ text, phone }) =>
+    parts.every((part) => text.includes(part)) ||
+    (number.length >= data.shortest_number && text.includes(number)) ||
+    sameNumber(number, phone);
+}
+
+/** @type {(typed: string) => (patient: Indexed) => boolean} */
+function asWord(typed) {
+  const words = wordsOf(typed);
+  return ({ text, terms }) =>
+    text.includes(typed) ||
+    (words.length > 0 && words.every((word) => terms.some((term) => finds(word, term))));
+}
 
 /**
- * Those whose name, phone, place or record number holds every word.
- * @type {(patients: Patient[], words: string) => Patient[]}
+ * Those whose name, phone, place or record number holds every word. A name is also found in its
+ * other spellings, and a phone number with any prefix. As in users/search/index.py.
+ * @type {(patients: Patient[], typed: string) => Patient[]}
  */
-export function search(patients, words) {
-  const wanted = fold(words).split(" "); // Even no words visit everyone, which prepares their text.
+export function search(patients, typed) {
+  const text = fold(typed);
+  const words = text.replace(PHONE, " ").split(" ").filter(Boolean);
+  const tests = [...(text.match(PHONE) ?? []).map(asPhone), ...words.map(asWord)];
   return patients.filter((patient) => {
-    const text = searchText(patient);
-    return wanted.every((word) => text.includes(word));
+    const known = indexed(patient); // Even with no words, so that the first letter typed is quick.
+    return tests.every((test) => test(known));
   });
-}
-
-/**
- * Levenshtein's distance.
- * @type {(a: string, b: string) => number}
- */
-function slips(a, b) {
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
-    for (let j = 0; j < b.length; j++) {
-      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + Number(a[i] !== b[j])));
-    }
-    above = row;
-  }
-  return above[b.length];
-}
-
-/** @type {(a: string, b: string) => boolean} */
-function soundAlike(a, b) {
-  const allowed = Math.floor(Math.min(a.length, b.length) / LETTERS_PER_SLIP);
-  if (Math.abs(a.length - b.length) > allowed || digitsOf(a) !== digitsOf(b)) return false;
-  /** @param {string} name */
-  const sorted = (name) => name.split(" ").sort().join(" ");
-  return slips(a, b) <= allowed || slips(sorted(a), sorted(b)) <= allowed;
 }
 
 /**
@@ -86,15 +67,14 @@ function soundAlike(a, b) {
  * @type {(patients: Patient[], details: Details) => Patient[]}
  */
 export function likelyDuplicates(patients, details) {
-  const [name, number] = [fold(details.name), fold(details.record_number)];
-  const [phone, year] = [digitsOf(details.phone), parseInt(details.birth_date)];
-  return patients.filter((other) => {
-    if (number && number === fold(other.record_number)) return true;
-    if (other.sex !== details.sex) return false;
-    if (Math.abs(parseInt(other.birth_date) - year) > SAME_AGE_YEARS) return false;
-    const otherName = fold(other.name);
-    const samePhone = phone && phone === digitsOf(other.phone);
-    const firstNames = [name, otherName].map((whole) => whole.split(" ")[0]);
-    return soundAlike(name, otherName) || (samePhone && soundAlike(firstNames[0], firstNames[1]));
+  const { words, phone } = indexed({ ...details });
+  const [number, year] = [fold(details.record_number), parseInt(details.birth_date)];
+  return patients.filter((patient) => {
+    if (number && number === fold(patient.record_number)) return true;
+    if (patient.sex !== details.sex) return false;
+    if (Math.abs(parseInt(patient.birth_date) - year) > SAME_AGE_YEARS) return false;
+    const other = indexed(patient);
+    const isSamePhone = sameNumber(phone, other.phone);
+    return sameName(words, other.words) || (isSamePhone && alike(words[0] ?? "", other.words[0] ?? ""));
   });
 }
