@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from analysis.services import results, retakes, visits
+from analysis.services import results, updates
 from measurements.models import Measurement
 from measurements.signals import measurement_stored, measurement_voided
 from users.models import Patient
@@ -12,14 +12,13 @@ from users.signals import person_corrected
 
 
 @receiver(measurement_stored)
-def queue_first_result(measurement: Measurement, **_: Any) -> None:
-    results.add_pending(measurement, number=1)
+def follow_arrival(measurement: Measurement, replaced: Measurement | None, **_: Any) -> None:
+    updates.after_arrival(measurement, replaced)
 
 
 @receiver(measurement_voided)
-def reassess_without_measurement(measurement: Measurement, **_: Any) -> None:
-    visits.reassess(measurement.visits.all())
-    retakes.refresh(measurement.patient_id, measurement.kind)
+def follow_voiding(measurement: Measurement, **_: Any) -> None:
+    updates.after_voiding(measurement)
 
 
 @receiver(person_corrected)

@@ -9,6 +9,7 @@ urlpatterns = [
     path("care/contacts/<uuid:id>/undo/", contacts.UndoContact.as_view()),
     path("diagnostics/referrals/", referrals.Referrals.as_view()),
     path("diagnostics/referrals/<uuid:id>/close/", referrals.CloseReferral.as_view()),
+    path("diagnostics/referrals/<uuid:id>/reopen/", referrals.ReopenReferral.as_view()),
     path("diagnostics/worklist/", worklist.WorklistItems.as_view()),
     path("users/patients/search/", patient_list.FindPatients.as_view()),
     path("users/patients/<uuid:id>/merge/", records.Merge.as_view()),

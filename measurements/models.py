@@ -39,6 +39,10 @@ class Measurement(PatientData):
     clock_skewed = models.BooleanField(default=False)
     #: `recorded_at`, or the server's best guess where that clock was wrong.
     taken_at = models.DateTimeField()
+    #: The ids that its client named: its visit, and the measurement that it corrects. Neither is a
+    #: foreign key, since either may arrive later.
+    visit_id = models.UUIDField(null=True)
+    replaces = models.UUIDField(null=True)
     location = models.JSONField(null=True)
     device = models.JSONField(null=True)
     #: The phone's model, from `device`, for comparing retake rates.
@@ -61,6 +65,10 @@ class Measurement(PatientData):
     def label(self) -> str | None:
         """The latest. Prefetch `labels` for a list."""
         return next((label.label for label in self.labels.all()), None)
+
+    def corrections(self) -> MeasurementQuerySet:
+        """The measurements that say that they replace this one."""
+        return Measurement.objects.filter(patient=self.patient_id, kind=self.kind, replaces=self.pk)
 
     @property
     def voided_at(self) -> datetime | None:

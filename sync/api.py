@@ -22,7 +22,7 @@ from sync import services
 from users import access, audit
 from users.api.base import SignedInView
 from users.api.patients import PatientOutput
-from users.models import STAFF, Device, Patient
+from users.models import STAFF, Device, Patient, Study
 
 #: Each list of the pull, and the rows that fill it. Merged patients come too, as redirects.
 LISTS: dict[str, Any] = {
@@ -111,9 +111,10 @@ class Definitions(SignedInView):
         query = validated_query(DefinitionsQuery, request)
         study_id, version = query["study_id"], query["version"]
         access.require(self.user, study_id, STAFF)
+        in_use = Study.objects.find(self.user, study_id).kinds
         return Response(
             {
-                "kinds": [_describe(kind, version) for kind in kinds.every()],
+                "kinds": [_describe(kinds.get(name), version) for name in in_use],
                 "rules": outcome.definition(StudyModel.objects.active_in(study_id), version),
             }
         )

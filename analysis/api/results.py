@@ -73,6 +73,8 @@ class MetadataOutput(Output):
     received_at = s.DateTimeField()
     clock_skewed = s.BooleanField()
     taken_at = s.DateTimeField(help_text="`recorded_at`, corrected if the clock was skewed.")
+    visit = s.UUIDField(source="visit_id", allow_null=True)
+    replaces = s.UUIDField(allow_null=True)
     location = s.JSONField(allow_null=True)
     device = s.JSONField(allow_null=True)
 

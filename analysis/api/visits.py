@@ -13,7 +13,7 @@ from analysis.services import pages, visits
 from core.api.inputs import Id, Input, Output, checked, ids, validated
 from core.api.lists import Ids, PatientDataFilters, Words
 from screening import i18n
-from screening.outcome import Assessment, Outcome
+from screening.outcome import Outcome
 from users.api.base import ScopedList, SignedInView
 
 
@@ -33,11 +33,18 @@ class VisitOutput(Accepted):
     patient = s.UUIDField(source="patient_id")
     study = s.UUIDField(source="study_id")
     received_at = s.DateTimeField()
+    screened_at = s.DateTimeField(help_text="By the phone's clock, corrected if that was wrong.")
     measurement_ids = s.SerializerMethodField()
     outcome = s.SerializerMethodField()
+    within_days = s.IntegerField(
+        source="assessed.within_days", allow_null=True, help_text="For `urgent` and `refer`."
+    )
+    headline = NoteOutput(source="assessed.headline", allow_null=True)
     reasons = s.SerializerMethodField()
     next_steps = s.SerializerMethodField()
-    revision = s.SerializerMethodField()
+    assessment = s.DictField(allow_null=True, help_text="With templates, to show in any language.")
+    carried = s.DictField(allow_null=True, help_text="The answers taken from earlier visits.")
+    revision = s.IntegerField(help_text="Rises whenever the outcome or its page changes.")
 
     def get_measurement_ids(self, visit: Visit) -> list[str]:
         return [str(measurement.pk) for measurement in visit.measurements.all()]
@@ -48,19 +55,11 @@ class VisitOutput(Accepted):
 
     @extend_schema_field(NoteOutput(many=True))
     def get_reasons(self, visit: Visit) -> list[Any]:
-        return [reason.to_json() for reason in getattr(_assessment(visit), "reasons", ())]
+        return [reason.to_json() for reason in getattr(visit.assessed, "reasons", ())]
 
     @extend_schema_field(NoteOutput(many=True))
     def get_next_steps(self, visit: Visit) -> list[Any]:
-        return [step.to_json() for step in getattr(_assessment(visit), "next_steps", ())]
-
-    def get_revision(self, visit: Visit) -> int:
-        """Rises when a correction changes the outcome or its page."""
-        return len(visit.earlier)
-
-
-def _assessment(visit: Visit) -> Assessment | None:
-    return Assessment.from_stored(visit.assessment) if visit.assessment else None
+        return [step.to_json() for step in getattr(visit.assessed, "next_steps", ())]
 
 
 @extend_schema_serializer(component_name="ScreeningWithPage")
@@ -74,7 +73,7 @@ class VisitWithPage(VisitOutput):
         return [result_json(row, entry.result) for row, entry in entries]
 
     def get_html(self, visit: Visit) -> str | None:
-        """One self-contained page. Null while pending."""
+        """One self-contained page. Null until there is an outcome."""
         if not self.context["html"]:
             return None
         role = self.context["roles"][visit.study_id]

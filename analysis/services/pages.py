@@ -8,8 +8,8 @@ from django.utils import timezone
 from analysis.evidence import shown_to
 from analysis.models import Result, Visit
 from analysis.models.visits import VisitQuerySet
-from analysis.services import visits
-from screening import outcome, page
+from analysis.services import history, visits
+from screening import page
 from screening.visit import Entry
 from users.models import Role
 
@@ -37,11 +37,10 @@ def entries_for(role: Role, visit: Visit) -> list[tuple[Result, Entry]]:
 
 def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
     """One self-contained HTML page, or None while the outcome is pending."""
-    if visit.assessment is None:
+    if (assessment := visit.assessed) is None:
         return None
     entries = [entry for _, entry in entries_for(role, visit)]
-    taken = [entry.recorded_at for entry in entries if entry.recorded_at]
-    when = max(taken, default=timezone.localtime(visit.received_at))
+    when = timezone.localtime(visit.screened_at, visit.study.zone)
     header = page.Header(
         patient_name=visit.patient.name,
         age_years=visit.patient.age_on(when.date()),
@@ -52,5 +51,11 @@ def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
         reference=str(visit.pk)[:8],
         simulated=visit.study.simulated,
     )
-    assessment = outcome.Assessment.from_stored(visit.assessment)
-    return page.render(entries, assessment, header=header, language=language, reader=READERS[role])
+    return page.render(
+        entries,
+        assessment,
+        header=header,
+        language=language,
+        reader=READERS[role],
+        carried=history.from_stored(visit.carried),
+    )

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from analysis.models import Result, StudyModel
 from analysis.models.jobs import MAX_ATTEMPTS, PENDING, after_a_sweep
-from analysis.services import analyser, retakes, visits
+from analysis.services import analyser, history, retakes, visits
 from core import isolation
 from core.errors import Problem, Refusal
 from measurements import storage
@@ -57,7 +57,6 @@ def add_pending(
 
     With `not_before`, it is left for the first sweep after that time.
     """
-    answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
     result = Result.objects.create(
         study_id=measurement.study_id,
         patient_id=measurement.patient_id,
@@ -67,11 +66,17 @@ def add_pending(
         current=number == 1,
         deferred=not_before is not None,
         due_at=not_before or after_a_sweep(),
-        inputs=answers | measurement.patient.as_answers(measurement.taken_at),
+        inputs=_inputs_of(measurement),
     )
     if not result.deferred:
         result.enqueue()
     return result
+
+
+def _inputs_of(measurement: Measurement) -> dict[str, Any]:
+    answers = with_study_defaults(measurement.study, kinds.get(measurement.kind), measurement.data)
+    person = measurement.patient.as_answers(measurement.taken_at)
+    return history.borrowed_by(measurement) | answers | person
 
 
 def time_allowed(file_size: int) -> float:
@@ -143,7 +148,7 @@ def record(result: Result, computed: science.Result) -> None:
         result.refresh_from_db(fields=["patient"])  # A merge may have moved it meanwhile.
         retakes.refresh(result.patient_id, result.kind)
         for visit in result.visits.filter(status=PENDING):
-            visits.finish_if_ready(visit)
+            visits.after_result(visit)
 
 
 def _make_latest_current(measurement: Measurement) -> None:
@@ -165,6 +170,14 @@ def reanalyse_for_age_and_sex(patient: Patient) -> None:
             add_pending(measurement, number=measurement.last + 1)
             redone.append(measurement)
     visits.reassess(patient.visits.filter(measurements__in=redone).distinct())
+
+
+def reanalyse_for_answers(measurements: QuerySet[Measurement]) -> None:
+    """Redo those that would now borrow other answers from their visit. Needs the study's lock."""
+    for measurement in _with_last_number(measurements.exclude(visit_id=None)):
+        used = measurement.results.values_list("inputs", flat=True).get(number=measurement.last)
+        if used != _inputs_of(measurement):
+            add_pending(measurement, number=measurement.last + 1)
 
 
 def reanalyse(

@@ -1,5 +1,6 @@
 """How one patient's figures have moved from visit to visit."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,6 +13,7 @@ from analysis.services.visits import in_order
 from measurements.models import Reference
 from screening.ecg.trend import is_worsening
 from screening.result import Grade, Status
+from screening.risk.derived import rested
 from users import access, audit
 from users.models import EVERYONE, Patient, Role, User
 
@@ -90,14 +92,21 @@ def of_results(
     """From one patient's current results, and their reference values with the newest first."""
     beside = {row.measurement_id: row.values for row in reversed(list(references))}
     counted = [row for row in in_order(results) if not row.measurement.voided_at]
-    readings = [_readings(role, row, beside.get(row.measurement_id, {})) for row in counted]
-    trends = (_trend(name, subject, readings) for name, subject in SUBJECTS.items())
+    by_visit: dict[UUID, dict[str, Point]] = defaultdict(dict)
+    for row in counted:  # A visit gives one point: its last.
+        readings = _readings(role, row, beside.get(row.measurement_id, {}))
+        by_visit[row.measurement.visit_id or row.measurement_id] |= readings
+    trends = (_trend(name, subject, [*by_visit.values()]) for name, subject in SUBJECTS.items())
     return [trend for trend in trends if trend]
 
 
 def _readings(role: Role, row: Result, reference: Mapping[str, float]) -> dict[str, Point]:
     shown = shown_to(role, row.unfiltered())
-    figures = {**row.inputs, **reference, **(shown.values if shown.status is Status.OK else {})}
+    figures = {
+        **rested(row.inputs),
+        **reference,
+        **(shown.values if shown.status is Status.OK else {}),
+    }
     return {
         name: Point(
             row.measurement.taken_at,

@@ -22,7 +22,10 @@ class ClosingInput(Input):
 
 class ReferralOutput(AboutPatient):
     urgent = s.BooleanField()
-    due_on = s.DateField()
+    screened_at = s.DateTimeField(help_text="Of the visit that sets the due date.")
+    within_days = s.IntegerField(allow_null=True)
+    due_on = s.DateField(help_text="In the study's time zone.")
+    for_blood_tests = s.BooleanField(help_text="It asks for blood tests and nothing else.")
     status = s.ChoiceField(Referral.Status.choices)
     closed_at = s.DateTimeField(allow_null=True)
     closed_by = Person(allow_null=True)
@@ -48,3 +51,10 @@ class CloseReferral(SignedInView):
         """Close a referral as seen, declined or lost."""
         referral = referrals.close(by=self.user, referral_id=id, **validated(ClosingInput, request))
         return Response(ReferralOutput(referral).data)
+
+
+class ReopenReferral(SignedInView):
+    @extend_schema(request=None, responses=ReferralOutput)
+    def post(self, request: Request, id: UUID) -> Response:
+        """Open a closed referral again."""
+        return Response(ReferralOutput(referrals.reopen(by=self.user, referral_id=id)).data)

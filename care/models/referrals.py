@@ -3,6 +3,7 @@
 from typing import Self
 
 from django.db import models
+from django.utils import timezone
 
 from analysis.models import Visit
 from users.models import STAFF, PatientData, User
@@ -29,7 +30,13 @@ class Referral(PatientData):
 
     visits = models.ManyToManyField(Visit, through="ReferredVisit", related_name="referrals")
     urgent = models.BooleanField()
+    #: The time of the visit that sets the due date, and the days that it gave.
+    screened_at = models.DateTimeField(default=timezone.now)
+    within_days = models.PositiveSmallIntegerField(null=True)
     due_on = models.DateField()
+    for_blood_tests = models.BooleanField(default=False)
+    #: When the server heard of it, or of its latest emergency.
+    raised_at = models.DateTimeField(default=timezone.now)
     status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
     closed_at = models.DateTimeField(null=True)
     closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
@@ -48,7 +55,7 @@ class Referral(PatientData):
         indexes = [
             *PatientData.Meta.indexes,
             models.Index(
-                fields=["study", "-urgent", "due_on", "received_at"],
+                fields=["study", "-urgent", "due_on", "raised_at"],
                 condition=models.Q(status="open"),
                 name="referrals_by_urgency",
             ),
@@ -65,6 +72,8 @@ class ReferredVisit(models.Model):
 
     visit = models.OneToOneField(Visit, models.CASCADE, primary_key=True, related_name="+")
     referral = models.ForeignKey(Referral, models.CASCADE, related_name="+")
+    #: `Assessment.concerns` when the referral last followed the visit, by which news is told apart.
+    concerns = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return f"referred visit {self.pk}"

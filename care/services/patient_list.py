@@ -16,8 +16,7 @@ UNSCREENED = "none"
 
 
 def _latest(rows: QuerySet[Any], column: str) -> Subquery:
-    own = rows.filter(patient=OuterRef("pk")).order_by("-received_at")
-    return Subquery(own.values(column)[:1])
+    return Subquery(rows.filter(patient=OuterRef("pk")).values(column)[:1])
 
 
 def find(
@@ -25,12 +24,12 @@ def find(
 ) -> tuple[list[Any], bool]:
     """One page, and whether more follow. `having` is any of sex, outcome and diagnosis."""
     access.require(by, study_id, STAFF)
-    visits = Visit.objects.exclude(outcome="")
+    visits = Visit.objects.exclude(outcome="").order_by("-screened_at", "-received_at")
     patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged().matching(words)
     listed = patients.order_by("-received_at", "-id").annotate(
         outcome=_latest(visits, "outcome"),
-        screened_at=_latest(visits, "received_at"),
-        diagnosis=_latest(Diagnosis.objects.all(), "diagnosis"),
+        screened_at=_latest(visits, "screened_at"),
+        diagnosis=_latest(Diagnosis.objects.order_by("-received_at"), "diagnosis"),
         referred=Exists(Referral.objects.open().filter(patient=OuterRef("pk"))),
     )
     wanted = {name: None if value == UNSCREENED else value for name, value in having.items()}

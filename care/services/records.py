@@ -7,7 +7,7 @@ from django.apps import apps
 from django.db import transaction
 
 from analysis.models import Diagnosis, Visit
-from analysis.services import results, retakes
+from analysis.services import results, retakes, updates
 from care.models import Referral, ReferredVisit
 from care.services import referrals
 from core.errors import Problem, Refusal, invalid
@@ -54,6 +54,7 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
         kept.save(update_fields=["withdrawn_at", "home"])
         patients.keep_duplicates_with(kept)
         results.reanalyse_for_age_and_sex(kept)
+        updates.after_history_changed(kept.pk)
         for kind in set(kept.results.values_list("kind", flat=True)):
             retakes.refresh(kept.pk, kind)
         audit.record(by, "patient.merged", study_id, [duplicate.pk, kept.pk], into=kept.pk)

@@ -1,5 +1,6 @@
 """A referral changes with its visits' outcomes, until a clinician closes it."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from uuid import UUID
 
@@ -24,11 +25,31 @@ MAIL_RETRY = timedelta(minutes=5)
 def follow(visit: Visit) -> None:
     """Open, raise, lower or cancel the patient's referral. Needs the study's lock."""
     referral = visit.referrals.first()
-    if visit.outcome in REFERRING:
-        referral = _closed_for_same_measurements(visit) or _open_for(visit)
-        ReferredVisit.objects.update_or_create(visit=visit, defaults={"referral": referral})
+    if (found := visit.assessed) and visit.outcome in REFERRING:
+        news = _news(visit, found)
+        closed = None if news else _closed_for_same_measurements(visit)
+        was_urgent = Referral.objects.open().filter(patient=visit.patient_id, urgent=True).exists()
+        referral = closed or _open_for(visit, referral)
+        link = {"referral": referral, "concerns": found.concerns()}
+        ReferredVisit.objects.update_or_create(visit=visit, defaults=link)
+        if visit.outcome == URGENT and not closed and (0 in news.values() or not was_urgent):
+            _raise_alarm(referral)
+    else:
+        ReferredVisit.objects.filter(visit=visit).update(concerns={})
     if referral and referral.status == Referral.Status.OPEN:
         refresh(referral)
+
+
+def _news(visit: Visit, found: Assessment) -> dict[str, int]:
+    """The concerns that no referral has yet had from these measurements, or not as gravely."""
+    links = ReferredVisit.objects.filter(visit__measurements__in=visit.measurements.all())
+    standing = links.exclude(referral__status=Referral.Status.CANCELLED)
+    known = list(standing.values_list("concerns", flat=True))
+    return {
+        topic: rank
+        for topic, rank in found.concerns().items()
+        if not any(each.get(topic, rank + 1) <= rank for each in known)
+    }
 
 
 def _closed_for_same_measurements(visit: Visit) -> Referral | None:
@@ -43,47 +64,77 @@ def _closed_for_same_measurements(visit: Visit) -> Referral | None:
     return None
 
 
-def _routine_due_date(visit: Visit) -> date:
-    days = Assessment.from_stored(visit.assessment or {}).within_days
-    usual = visit.study.referral_days
-    return timezone.localdate(visit.received_at) + timedelta(days=usual if days is None else days)
-
-
-def _open_for(visit: Visit) -> Referral:
-    referral, created = Referral.objects.get_or_create(
-        patient_id=visit.patient_id,
-        status=Referral.Status.OPEN,
-        defaults={
-            "study_id": visit.study_id,
-            "urgent": False,
-            "due_on": _routine_due_date(visit),
-        },
-    )
-    if created:
-        audit.record_on(None, "referral.opened", referral)
+def _open_for(visit: Visit, own: Referral | None) -> Referral:
+    """The patient's open referral. A visit that refers again takes back its cancelled one."""
+    if referral := Referral.objects.open().filter(patient_id=visit.patient_id).first():
+        return referral
+    if own and own.status == Referral.Status.CANCELLED:
+        referral = own
+        referral.status, referral.closed_at = Referral.Status.OPEN, None
+    else:
+        referral = Referral(study_id=visit.study_id, patient_id=visit.patient_id)
+    _set_from(referral, [visit])
+    referral.save()
+    audit.record_on(None, "referral.opened", referral)
     return referral
+
+
+def _raise_alarm(referral: Referral) -> None:
+    referral.raised_at = timezone.now()
+    if settings.MAIL_IS_SET_UP:
+        referral.mail_due_at = referral.raised_at
+        enqueue_mail(referral.pk)
+
+
+def days_given(visit: Visit) -> int:
+    """What the page told the patient. Release 0.1.0 stored no figure."""
+    found = Assessment.from_stored(visit.assessment or {})
+    if found.within_days is not None:
+        return found.within_days
+    is_soon = any(step.code == "pressure_soon" for step in found.next_steps)
+    return 0 if visit.outcome == URGENT else min(visit.study.referral_days, 2 if is_soon else 365)
+
+
+def due_date(visit: Visit) -> date:
+    return visit.study.day_of(visit.screened_at) + timedelta(days=days_given(visit))
+
+
+def _leading_visit(visits: Iterable[Visit]) -> Visit | None:
+    """The one that sets a referral: the latest emergency, or else the one that is due first."""
+    referring = [visit for visit in visits if visit.outcome in REFERRING]
+    referring.sort(key=lambda visit: (visit.screened_at, visit.received_at), reverse=True)
+    urgent = next((visit for visit in referring if visit.outcome == URGENT), None)
+    for_doctor = [visit for visit in referring if not _is_for_blood_tests(visit)]
+    return urgent or min(for_doctor or referring, key=due_date, default=None)
+
+
+def _is_for_blood_tests(visit: Visit) -> bool:
+    return bool(visit.assessed and visit.assessed.is_for_blood_tests)
+
+
+def _set_from(referral: Referral, visits: Iterable[Visit]) -> None:
+    if leading := _leading_visit(visits):
+        referral.urgent = leading.outcome == URGENT
+        referral.screened_at, referral.within_days = leading.screened_at, days_given(leading)
+        referral.due_on, referral.for_blood_tests = due_date(leading), _is_for_blood_tests(leading)
 
 
 def refresh(referral: Referral) -> None:
     """Update an open referral's urgency and date from its visits' outcomes, or cancel it."""
-    visits = list(referral.visits.order_by("received_at"))
-    referring = [visit for visit in visits if visit.outcome in REFERRING]
-    urgent = any(visit.outcome == URGENT for visit in referring)
+    visits = list(referral.visits.select_related("study"))
+    leading = _leading_visit(visits)
     # A visit that is being assessed again may still refer, so nothing is lowered meanwhile.
-    all_done = all(visit.status == Visit.Status.DONE for visit in visits)
-    if urgent and not referral.urgent:
-        referral.urgent, referral.due_on = True, min(referral.due_on, timezone.localdate())
-        if settings.MAIL_IS_SET_UP:
-            referral.mail_due_at = timezone.now()
-            enqueue_mail(referral.pk)
-    elif all_done and not referring:
-        cancel(referral)
-    elif all_done and referral.urgent and not urgent:
-        referral.urgent, referral.due_on = False, min(map(_routine_due_date, referring))
-    elif referring:
-        referral.due_on = min(referral.due_on, *map(_routine_due_date, referring))
+    if all(visit.outcome for visit in visits) or (leading and _is_sooner(leading, referral)):
+        if leading:
+            _set_from(referral, visits)
+        else:
+            cancel(referral)
     referral.save()
     access.announce(referral.study_id, [referral])
+
+
+def _is_sooner(visit: Visit, referral: Referral) -> bool:
+    return visit.outcome == URGENT or (not referral.urgent and due_date(visit) < referral.due_on)
 
 
 def cancel(referral: Referral) -> None:
@@ -107,6 +158,25 @@ def close(*, by: User, referral_id: UUID, status: str, note: str = "") -> Referr
             referral.save()
             access.announce(study_id, [referral])
             audit.record_on(by, "referral.closed", referral, status=status)
+    return referral
+
+
+def reopen(*, by: User, referral_id: UUID) -> Referral:
+    """Undo a closing. The referral keeps its due date."""
+    study_id = Referral.objects.find(by, referral_id).study_id
+    with access.writing(by, study_id, CLINICAL):
+        referral = Referral.objects.find(by, referral_id)
+        if referral.status == Referral.Status.OPEN:
+            return referral
+        if referral.status == Referral.Status.CANCELLED:
+            raise Refusal(Problem.WRONG_STATE, "This referral was cancelled.")
+        if Referral.objects.open().filter(patient_id=referral.patient_id).exists():
+            raise Refusal(Problem.WRONG_STATE, "The patient has a newer referral that is open.")
+        referral.status, referral.closed_at, referral.closed_by = Referral.Status.OPEN, None, None
+        _set_from(referral, referral.visits.select_related("study"))
+        referral.save()
+        access.announce(study_id, [referral])
+        audit.record_on(by, "referral.reopened", referral)
     return referral
 
 
@@ -134,7 +204,8 @@ def mail_clinicians(*, referral_id: UUID) -> None:
             f"{settings.PUBLIC_URL}/patients/{referral.patient_id}/\n"
         )
         mail.send_mail(subject, body, None, _addresses(referral))
-    Referral.objects.filter(pk=referral_id).update(mail_due_at=None)
+    # Another emergency may have come while this mail was being sent.
+    Referral.objects.filter(pk=referral_id, raised_at=referral.raised_at).update(mail_due_at=None)
 
 
 def _addresses(referral: Referral) -> list[str]:

@@ -19,15 +19,15 @@ from django.db.models import (
     TextChoices,
     prefetch_related_objects,
 )
-from django.utils import timezone
 
 from analysis.models import Diagnosis, Result, Visit
 from care.models import Referral
+from care.services.referrals import REFERRING, days_given
 from measurements.models import Label, Measurement
 from screening import kinds
 from screening.outcome import Assessment, Outcome
 from users import access, audit
-from users.models import CLINICAL, Patient, User
+from users.models import CLINICAL, Patient, Study, User
 
 MOST_COUNTED = 100
 
@@ -37,11 +37,13 @@ class Group(TextChoices):
     REFERRED = "referred"
     #: Routine referrals only: an urgent one stays urgent.
     OVERDUE = "overdue"
+    #: Referrals that ask for nothing else, overdue or not.
+    BLOOD_TESTS = "blood_tests", "Blood tests"
     RETAKES = "retakes"
     UNLABELLED = "unlabelled", "To label"
 
 
-REFERRAL_GROUPS = (Group.URGENT, Group.REFERRED, Group.OVERDUE)
+REFERRAL_GROUPS = (Group.URGENT, Group.REFERRED, Group.OVERDUE, Group.BLOOD_TESTS)
 #: The groups that concern a patient's care. Labelling serves research, and can wait.
 CARE_GROUPS = (*REFERRAL_GROUPS, Group.RETAKES)
 
@@ -80,12 +82,14 @@ class Worklist:
     ) -> None:
         access.require(by, study_id, CLINICAL)
         self._by = by
-        self._rows = _queries(by, study_id, timezone.localdate())
+        self._rows = _queries(by, study_id, Study.objects.find(by, study_id).today())
         for group, rows in self._rows.items():
             if sex:
                 rows = rows.filter(patient__sex=sex)
             if undiagnosed:
-                rows = rows.filter(~_diagnosed_since())
+                rows = rows.filter(
+                    ~_diagnosed_since("raised_at" if group in REFERRAL_GROUPS else "received_at")
+                )
             self._rows[group] = rows.filter(_by_worker(group, screened_by)) if screened_by else rows
 
     def count(self, group: Group) -> int:
@@ -127,17 +131,19 @@ def _first(choices: Iterable[QuerySet[Any]], column: str) -> UUID | None:
 
 def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]]:
     referrals = Referral.objects.visible_to(by).filter(study_id=study_id).open()
-    referrals = referrals.select_related("patient").order_by("due_on", "received_at")
+    referrals = referrals.select_related("patient").order_by("due_on", "raised_at")
     results = Result.objects.visible_to(by).filter(study_id=study_id, patient__withdrawn_at=None)
     results = results.select_related("patient", "measurement__recorded_by")
     results = results.defer("features", "detail").order_by("-received_at")
     recordings = [kind.name for kind in kinds.every() if kind.reader]
     labelled = Exists(Label.objects.filter(measurement=OuterRef("measurement")))
+    routine = referrals.filter(urgent=False, for_blood_tests=False)
     return {
         # Newest first, so that referrals which nobody closed cannot hide today's.
         Group.URGENT: referrals.filter(urgent=True).reverse(),
-        Group.REFERRED: referrals.filter(urgent=False, due_on__gte=today),
-        Group.OVERDUE: referrals.filter(urgent=False, due_on__lt=today),
+        Group.REFERRED: routine.filter(due_on__gte=today),
+        Group.OVERDUE: routine.filter(due_on__lt=today),
+        Group.BLOOD_TESTS: referrals.filter(urgent=False, for_blood_tests=True),
         Group.RETAKES: results.filter(to_retake=True),
         Group.UNLABELLED: results.filter(
             ~labelled, current=True, status="ok", kind__in=recordings, measurement__void=None
@@ -148,21 +154,23 @@ def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]
 def _group_of(referral: Referral) -> Group:
     if referral.urgent:
         return Group.URGENT
-    return Group.OVERDUE if referral.due_on < timezone.localdate() else Group.REFERRED
+    if referral.for_blood_tests:
+        return Group.BLOOD_TESTS
+    return Group.OVERDUE if referral.due_on < referral.study.today() else Group.REFERRED
 
 
 def _listed_after(here: Referral) -> Q:
     way = "lt" if here.urgent else "gt"
-    later = Q(**{f"due_on__{way}": here.due_on}) | Q(**{f"received_at__{way}": here.received_at})
+    later = Q(**{f"due_on__{way}": here.due_on}) | Q(**{f"raised_at__{way}": here.raised_at})
     return later & Q(**{f"due_on__{way}e": here.due_on})
 
 
-def _diagnosed_since() -> Exists:
+def _diagnosed_since(heard_at: str = "raised_at") -> Exists:
     """Whether the patient was diagnosed after the row arrived or a referral's last visit."""
     added = Visit.objects.filter(
         referrals=OuterRef(OuterRef("pk")), received_at__gt=OuterRef("received_at")
     )
-    since = Diagnosis.objects.filter(received_at__gte=OuterRef("received_at"))
+    since = Diagnosis.objects.filter(received_at__gte=OuterRef(heard_at))
     return Exists(since.filter(~Exists(added), patient=OuterRef("patient")))
 
 
@@ -173,9 +181,16 @@ def _by_worker(group: Group, user_id: UUID) -> Q | Exists:
 
 
 def most_severe(visits: Iterable[Visit]) -> Visit | None:
-    """The visit with the most severe outcome. Of several, the latest."""
-    done = sorted((v for v in visits if v.outcome), key=lambda v: v.received_at, reverse=True)
-    return min(done, key=lambda v: list(Outcome).index(Outcome(v.outcome)), default=None)
+    """The visit with the most severe outcome, then the fewest days. Of several, the latest."""
+    done = sorted(
+        (v for v in visits if v.outcome), key=lambda v: (v.screened_at, v.received_at), reverse=True
+    )
+    return min(done, key=_severity, default=None)
+
+
+def _severity(visit: Visit) -> tuple[int, int]:
+    days = days_given(visit) if visit.outcome in REFERRING else 0
+    return list(Outcome).index(Outcome(visit.outcome)), days
 
 
 def reasons_of(visit: Visit | None) -> list[str]:
@@ -190,7 +205,7 @@ def latest_diagnoses(patient_ids: Collection[UUID]) -> dict[UUID, Diagnosis]:
 
 
 def _referred(group: Group, referrals: Sequence[Referral]) -> list[Item]:
-    visits = Visit.objects.select_related("requested_by").defer(
+    visits = Visit.objects.select_related("requested_by", "study").defer(
         "thresholds", "completed", "earlier"
     )
     prefetch_related_objects(referrals, Prefetch("visits", visits))
@@ -199,12 +214,12 @@ def _referred(group: Group, referrals: Sequence[Referral]) -> list[Item]:
     for referral in referrals:
         own = referral.visits.all()
         why, diagnosis = most_severe(own), diagnoses.get(referral.patient_id)
-        added_at = max([referral.received_at, *(visit.received_at for visit in own)])
+        added_at = max([referral.raised_at, *(visit.received_at for visit in own)])
         items.append(
             Item(
                 group,
                 referral.patient,
-                (why or referral).received_at,
+                (why or referral).screened_at,
                 reasons_of(why),
                 why.requested_by if why else None,
                 referral=referral,

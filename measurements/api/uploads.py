@@ -20,6 +20,17 @@ class MetadataInput(Input):
         required=False,
         help_text="Now, by the clock that gave `recorded_at`. It may differ on each retry.",
     )
+    visit = Id(
+        source="visit_id",
+        required=False,
+        allow_null=True,
+        help_text="An id made by the client. The measurements that share it have one outcome.",
+    )
+    replaces = Id(
+        required=False,
+        allow_null=True,
+        help_text="A measurement of this patient and kind that was wrong. It may arrive later.",
+    )
     location = Description(required=False, allow_null=True)
     device = Description(required=False, allow_null=True)
 

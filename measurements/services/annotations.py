@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 from core.errors import invalid, refusal_of
 from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.models import Annotation, Finding, Label, Measurement, Reference, Void
+from measurements.services import corrections
 from measurements.signals import measurement_voided
 from screening import fields
 from screening.errors import InvalidInput
@@ -75,17 +76,6 @@ def mark_in_error(*, by: User, measurement_id: UUID, reason: str = "") -> Void:
     study_id = Measurement.objects.find(by, measurement_id).study_id
     with access.writing(by, study_id, CLINICAL):
         measurement = Measurement.objects.find(by, measurement_id)
-        void, created = Void.objects.get_or_create(
-            measurement=measurement,
-            defaults={
-                "study_id": study_id,
-                "patient_id": measurement.patient_id,
-                "by": by,
-                "reason": reason,
-            },
-        )
-        if created:
-            access.announce(study_id, [measurement])
-            audit.record_on(by, "measurement.voided", measurement)
+        if corrections.void(by, measurement, reason):
             measurement_voided.send(Measurement, measurement=measurement)
-    return void
+        return Void.objects.get(measurement=measurement)

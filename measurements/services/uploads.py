@@ -3,8 +3,8 @@
 import hashlib
 import os
 import threading
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import IO, Any
@@ -16,10 +16,13 @@ from core.errors import Refusal, invalid
 from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements import storage
 from measurements.models import Measurement
+from measurements.services import corrections
 from measurements.signals import measurement_stored
+from screening import api, outcome
 from screening.errors import InvalidInput
 from screening.fields import Inputs
 from screening.kinds import Kind
+from screening.visit import Entry
 from users import access, audit
 from users.models import Patient, User
 from users.services import patients
@@ -89,6 +92,8 @@ def add_measurement(
     data: Mapping[str, Any],
     upload: Upload | None = None,
     sent_at: datetime | None = None,
+    visit_id: UUID | None = None,
+    replaces: UUID | None = None,
     location: object = None,
     device: object = None,
 ) -> Stored[Measurement]:
@@ -103,6 +108,8 @@ def add_measurement(
         recorded_at=recorded_at,
         taken_at=taken_at,
         clock_skewed=taken_at != recorded_at,
+        visit_id=visit_id,
+        replaces=replaces,
         location=location,
         device=device,
         device_model=_device_model(device),
@@ -113,11 +120,15 @@ def add_measurement(
     measurement.content_hash = content_hash(
         identity=(kind.name, study_id, patient_id, recorded_at, measurement.file_sha256),
         described=(data, location, device),
+        # Left out when absent, so that an upload of release 0.1.0 still replays.
+        **({"part_of": (visit_id, replaces)} if visit_id or replaces else {}),
     )
     try:
         patients.require_consent(patient)
-        measurement.data = kind.clean(data)
-        check_file(kind, upload, kind.clean(measurement.data | patient.as_answers(taken_at)))
+        person = patient.as_answers(taken_at)
+        with _telling_of_danger(kind, {**data, **person}):
+            measurement.data = kind.clean(data)
+            check_file(kind, upload, kind.clean(measurement.data | person))
         _commit(by, measurement, patient, upload)
     except (Refusal, InvalidInput):
         # A repeated upload arrives here, since its id is taken. It is acknowledged again, even
@@ -126,6 +137,21 @@ def add_measurement(
             return replay
         raise
     return Stored(measurement, created=True)
+
+
+@contextmanager
+def _telling_of_danger(kind: Kind, answers: Mapping[str, Any]) -> Iterator[None]:
+    """A refusal for one bad answer or file says so if the other answers need a clinic."""
+    try:
+        yield
+    except InvalidInput as refusal:
+        found = outcome.assess([Entry(api.trusted(kind, answers), api.invalid(kind, refusal))])
+        if found.within_days is not None:
+            refusal.message += (
+                f" Nothing was stored, but the other answers say “{found.headline.message}”."
+                " Send them in a questionnaire now."
+            )
+        raise
 
 
 def _commit(by: User, measurement: Measurement, patient: Patient, upload: Upload | None) -> None:
@@ -149,4 +175,5 @@ def _insert(by: User, measurement: Measurement, patient_id: UUID) -> None:
             measurement.save(force_insert=True)
         access.announce(study.pk, [measurement])
         audit.record_on(by, "measurement.added", measurement)
-        measurement_stored.send(Measurement, measurement=measurement)
+        replaced = corrections.settle(by, measurement)
+        measurement_stored.send(Measurement, measurement=measurement, replaced=replaced)

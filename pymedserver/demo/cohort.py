@@ -163,8 +163,5 @@ def _date_back(study: Study) -> None:
     screened = Patient.objects.filter(study=study, measurements__isnull=False)
     screened.update(received_at=met, consent_at=met)
     opened = Referral.objects.filter(study=study)
-    opened.update(received_at=first(Visit, "referrals"), mail_due_at=None)
-    for referral in opened:
-        allowed = timedelta(days=0 if referral.urgent else study.referral_days)
-        referral.due_on = timezone.localdate(referral.received_at) + allowed
-        referral.save()
+    heard = first(Visit, "referrals")
+    opened.update(received_at=heard, raised_at=heard, mail_due_at=None)

@@ -65,6 +65,8 @@ class Kind:
     checks: tuple[Callable[[Inputs], None], ...] = ()
     #: Where `detail["traces"]` keeps only a strip: the same for all of a recording.
     whole_traces: Callable[["Recording"], dict[str, Any]] | None = None
+    #: Whether a study uses it until its admin chooses otherwise.
+    by_default: bool = True
 
     def clean(self, answers: Mapping[str, object]) -> dict[str, Any]:
         """The answers, typed and checked, or InvalidInput naming the field."""

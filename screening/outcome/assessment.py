@@ -11,6 +11,7 @@ from screening.outcome.conditions import BLOOD_TESTS, SOON, USUAL, Outcome, any_
 from screening.outcome.facts import facts_of
 from screening.outcome.findings import Finding, Limits
 from screening.outcome.pooling import pooled
+from screening.outcome.rules import RULES
 from screening.outcome.thresholds import limits_from
 from screening.risk.deciding import Risk
 from screening.risk.derived import rounded
@@ -24,6 +25,14 @@ DAYS_A_MONTH = 365 / 12
 
 _ALL_ADVICE = [*STEPS.values(), *(each for group in HEADLINES.values() for each in group.values())]
 _TO_PATIENT = first_release.TO_PATIENT | {a.text: a.to_patient for a in _ALL_ADVICE if a.to_patient}
+_CONCERNS = {
+    rule.code: (
+        rule.topic,
+        0 if rule.level is Outcome.URGENT else 1 + SOONEST_FIRST.index(rule.within),
+    )
+    for rule in RULES
+    if rule.level in (Outcome.URGENT, Outcome.REFER)
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,10 @@ class Assessment:
     def is_for_blood_tests(self) -> bool:
         """Whether it refers for blood tests and nothing else."""
         return self.headline.code == "blood_tests"
+
+    def concerns(self) -> dict[str, int]:
+        """The topic of each reason to refer, and its rank: 0 if urgent, then by how soon."""
+        return dict(_CONCERNS[note.code] for note in self.reasons if note.code in _CONCERNS)
 
     def to_patient(self) -> Self:
         """In words that speak to the patient, where they spoke to the health worker."""

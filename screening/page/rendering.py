@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, partial
@@ -15,13 +15,16 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from screening import fields, i18n, kinds
+from screening.fields import Inputs
 from screening.notes import Note
 from screening.outcome import Assessment
 from screening.outcome.findings import cut
+from screening.outcome.pooling import Carried
 from screening.page import ecg_paper, plots
-from screening.page.view import Reader, View, number
+from screening.page.view import Reader, View, carried_answers, number
 from screening.ppg import reference as pulse_reference
 from screening.pwv import reference as velocity_reference
+from screening.result import Status
 from screening.risk.deciding import LOWEST, Risk
 from screening.risk.derived import derive
 from screening.risk.scores import PRESSURE_GRADES, SCORES
@@ -52,12 +55,13 @@ def render(
     header: Header,
     language: str = "en",
     reader: Reader = Reader.CLINICIAN,
+    carried: Mapping[str, Carried] | None = None,
 ) -> str:
     """The whole page. It shows any research values, so remove them first where they are barred."""
     language = i18n.best_language(language)
-    ordered = sorted(entries, key=lambda entry: kinds.get(entry.result.kind).order)
+    ordered = sorted(_worth_showing(entries), key=lambda entry: kinds.get(entry.result.kind).order)
     views = [
-        View(_in_zone(entry, header.when), language, reader, risk)
+        View(_in_zone(entry, header.when), language, reader, risk, carried or {})
         for entry, risk in zip(ordered, _risks_drawn(ordered, assessment), strict=True)
     ]
     page = _environment(language).get_template("page.html")
@@ -65,6 +69,7 @@ def render(
         page.render(
             header=header,
             assessment=assessment.to_patient() if reader is Reader.PATIENT else assessment,
+            carried=carried_answers(carried or {}, language, header.when and header.when.tzinfo),
             sections=[_section(view, language) for view in views],
             style=Markup(_page_style()),
             language=language,
@@ -76,13 +81,26 @@ def render(
 def section(entry: Entry, language: str = "en") -> Markup:
     """One measurement, styled by `stylesheet()`. A kind with no template gets a plain one."""
     language = i18n.best_language(language)
-    view = View(entry, language, Reader.CLINICIAN, Risk.among(entry.result.values))
+    view = View(entry, language, Reader.CLINICIAN, Risk.among(entry.result.values), {})
     return _section(view, language)
 
 
 def _section(view: View, language: str) -> Markup:
     names = [f"kinds/{view.kind.name}.html", "section.html"]
     return Markup(_compact(_environment(language).select_template(names).render(view=view)))
+
+
+def _worth_showing(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Forms that pool to the same answers are one section, and a good take hides a poor one."""
+    good = {entry.result.kind for entry in entries if entry.result.status is Status.OK}
+    shown: list[Inputs] = []
+    for entry in entries:
+        if kinds.get(entry.result.kind).reader is None:
+            if entry.inputs not in shown:
+                shown.append(entry.inputs)
+                yield entry
+        elif entry.result.status is not Status.RETAKE or entry.result.kind not in good:
+            yield entry
 
 
 def _risks_drawn(entries: Sequence[Entry], assessment: Assessment) -> list[Risk | None]:

@@ -1,18 +1,23 @@
 """One measurement as its template sees it: labelled, formatted, and with research values apart."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from enum import Enum, auto
 from typing import Any
+
+from babel.dates import format_date
 
 from screening import i18n, kinds
 from screening.fields import Field
 from screening.kinds import Quantity
 from screening.notes import N_, Note
 from screening.outcome.findings import INPUT_LABELS, cut, figure
+from screening.outcome.pooling import Carried
 from screening.result import Grade
 from screening.risk.deciding import Risk
 from screening.risk.derived import rested
+from screening.risk.questions import FIELDS
 from screening.visit import Entry
 
 _YES_NO = {True: N_("Yes"), False: N_("No")}
@@ -47,8 +52,32 @@ def number(value: float, decimals: int | None = None) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def carried_answers(
+    carried: Mapping[str, Carried], language: str, zone: tzinfo | None
+) -> dict[str, list[str]]:
+    """In words, by the day on which they were given."""
+    by_day: dict[str, list[str]] = {}
+    for field in (field for field in FIELDS if field.name in carried):
+        answer = carried[field.name]
+        day = format_date(answer.given_at.astimezone(zone).date(), "d MMM y", locale=language)
+        if isinstance(answer.value, bool):
+            said = i18n.gettext(_YES_NO[answer.value], language)
+        else:
+            said = f"{number(answer.value, 2)} {i18n.gettext(field.unit, language)}"
+        by_day.setdefault(day, []).append(f"{i18n.gettext(field.label, language)}: {said}")
+    return by_day
+
+
 class View:
-    def __init__(self, entry: Entry, language: str, reader: Reader, risk: Risk | None) -> None:
+    def __init__(
+        self,
+        entry: Entry,
+        language: str,
+        reader: Reader,
+        risk: Risk | None,
+        carried: Collection[str],
+    ) -> None:
+        self._carried = carried
         self.for_clinician = reader is Reader.CLINICIAN
         self.for_patient = reader is Reader.PATIENT
         #: The one 10-year risk that is drawn.
@@ -75,7 +104,9 @@ class View:
         return self._rows(name for name in self._in_order() if name not in self.values)
 
     def answers(self, *, without: Iterable[str] = ()) -> list[ShownValue]:
-        asked = (f for f in self.kind.fields if f.name in self.inputs and f.name not in without)
+        """Those given at this visit."""
+        left_out = {*without, *self._carried}
+        asked = (f for f in self.kind.fields if f.name in self.inputs and f.name not in left_out)
         return [
             ShownValue(f.name, self._say(f.label), self._answer(f), self._say(f.unit))
             for f in asked

@@ -178,6 +178,14 @@ ROUTES = [
         lambda s: {"status": "seen"},
         HIDDEN_FROM_PATIENT,
     ),
+    Route(
+        "POST",
+        "apis/diagnostics/referrals/<uuid:id>/reopen/",
+        CLINICAL,
+        lambda s: [s.referral],
+        lambda s: {},
+        HIDDEN_FROM_PATIENT,
+    ),
     Route("GET", "apis/sync/pull/", STAFF, data=lambda s: {"study": s.id}, shows=STAFF),
     Route("GET", "apis/sync/definitions/", STAFF, data=lambda s: {"study": s.id}),
 ]

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from core.api.inputs import Input, Output, text, validated
 from core.api.lists import Filters, Ids, Words
+from screening import kinds
 from users import access
 from users.api.accounts import Person
 from users.api.base import ScopedList, SignedInView
@@ -26,6 +27,19 @@ class StudyChanges(Input):
     units = s.ChoiceField(Study.Units.choices, required=False)
     thresholds = s.DictField(required=False, help_text="Those left out return to their defaults.")
     referral_days = s.IntegerField(min_value=1, max_value=365, required=False)
+    time_zone = text(60)
+    kinds = s.ListField(
+        child=s.ChoiceField(kinds.names()),
+        required=False,
+        max_length=50,
+        help_text="The kinds of measurement that phones offer. The questionnaire always is.",
+    )
+    emergency_phone = s.RegexField(
+        r"^[0-9+(][0-9 ()-]{1,38}$",
+        required=False,
+        allow_blank=True,
+        error_messages={"invalid": "Give one phone number, such as 108 or +254 20 1234567."},
+    )
     consent_text = s.CharField(max_length=20_000, required=False, help_text="Adds a version.")
     new_join_code = s.BooleanField(required=False)
 
@@ -50,6 +64,9 @@ class StudyOutput(Output):
     units = s.ChoiceField(Study.Units.choices)
     thresholds = s.SerializerMethodField()
     referral_days = s.IntegerField()
+    time_zone = s.CharField(source="zone.key", help_text="Its dates are in this zone.")
+    kinds = s.ListField(child=s.CharField())
+    emergency_phone = s.CharField(allow_blank=True)
     consent_version = s.IntegerField()
     consent_texts = ConsentTextOutput(many=True)
     simulated = s.BooleanField()

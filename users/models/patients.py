@@ -6,7 +6,6 @@ from typing import ClassVar, Self
 from uuid import UUID
 
 from django.db import models
-from django.utils import timezone
 
 from core.models import BaseModel, RowT, ScopedQuerySet
 from screening.fields import AGE
@@ -152,7 +151,7 @@ class Patient(BaseModel):
 
     def as_answers(self, when: datetime) -> dict[str, object]:
         """Age and sex, as a measurement taken then is analysed with."""
-        age = min(self.age_on(timezone.localdate(when)), AGE.high)
+        age = min(self.age_on(self.study.day_of(when)), AGE.high)
         return {"age_years": age, "sex": self.sex}
 
 

@@ -1,12 +1,17 @@
 """Studies, and who is in them."""
 
 import secrets
+from datetime import date, datetime
 from typing import Self
+from zoneinfo import ZoneInfo
 
+from django.conf import settings
 from django.db import models
 from django.db.models import TextChoices
+from django.utils import timezone
 
 from core.models import BaseModel, ScopedQuerySet
+from screening.kinds import every as every_kind
 from users.models.accounts import User
 
 
@@ -52,6 +57,11 @@ class Study(BaseModel):
     thresholds = models.JSONField(default=dict)
     #: Days within which a routine referral should be seen. An urgent one is due the same day.
     referral_days = models.PositiveSmallIntegerField(default=14)
+    #: An IANA name. Blank stands for the server's.
+    time_zone = models.CharField(max_length=60, blank=True)
+    #: The names of the kinds of measurement in use. Null stands for the usual ones.
+    chosen_kinds = models.JSONField(null=True)
+    emergency_phone = models.CharField(max_length=40, blank=True)
     consent_version = models.PositiveIntegerField(default=0)
     #: When a place, or a member's places, last changed. A phone then fetches its places again.
     places_changed_at = models.DateTimeField(null=True)
@@ -60,6 +70,26 @@ class Study(BaseModel):
     pseudonym_key = models.CharField(max_length=64, default=new_secret)
 
     objects = StudyQuerySet.as_manager()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone or settings.TIME_ZONE)
+
+    def day_of(self, moment: datetime) -> date:
+        return timezone.localdate(moment, self.zone)
+
+    def today(self) -> date:
+        return self.day_of(timezone.now())
+
+    @property
+    def kinds(self) -> list[str]:
+        """Those in use, in order. The questionnaire always is."""
+        chosen = self.chosen_kinds
+        return [
+            kind.name
+            for kind in every_kind()
+            if kind.reader is None or (kind.by_default if chosen is None else kind.name in chosen)
+        ]
 
 
 class ConsentText(BaseModel):

@@ -1,8 +1,10 @@
 """Creating a study and changing its settings."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 from uuid import UUID
+from zoneinfo import available_timezones
 
 from django.db import transaction
 
@@ -15,7 +17,7 @@ from users.models import ADMINS, Role, Study, User
 from users.models.studies import new_join_code
 
 PLACE_FIELDS = (risk.COUNTRY, risk.WHO_REGION, risk.WAIST_POPULATION)
-PLAIN_SETTINGS = ("name", "units", "referral_days")
+PLAIN_SETTINGS = ("name", "units", "referral_days", "time_zone", "emergency_phone")
 
 
 def create_study(*, by: User, **settings: Any) -> Study:
@@ -57,6 +59,9 @@ def _apply(study: Study, settings: Mapping[str, Any]) -> None:
         raise refusal_of(error) from None
     for name in PLAIN_SETTINGS:
         setattr(study, name, settings.get(name, getattr(study, name)))
+    if study.time_zone and study.time_zone not in time_zones():
+        raise invalid("time_zone", "Give the name of a time zone, such as Asia/Kolkata.")
+    study.chosen_kinds = settings.get("kinds", study.chosen_kinds)
     if not study.name.strip():
         raise invalid("name", "A study needs a name.")
     if settings.get("new_join_code"):
@@ -64,6 +69,11 @@ def _apply(study: Study, settings: Mapping[str, Any]) -> None:
     if text := settings.get("consent_text"):
         _add_consent_text(study, text)
     study.save()
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
 
 
 def _add_consent_text(study: Study, text: str) -> None:
