@@ -1,6 +1,7 @@
 """What every console page shares: who may open it, and what a refusal looks like."""
 
 from collections.abc import Collection, Iterable
+from datetime import tzinfo
 from typing import Any, ClassVar, Generic, cast
 from uuid import UUID
 
@@ -9,18 +10,21 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 from django.views import View
 
+from care.models import Referral
 from core.api.failures import as_refusal
 from core.api.inputs import Input, checked
 from core.errors import Problem, Refusal
 from core.models import RowT
-from users import access
+from users import access, audit
 from users.models import CLINICAL, Membership, Role, Study, User
 
 #: These are about the page itself. Any other refusal is about what was typed into it.
 CLOSED_DOORS = (Problem.FORBIDDEN, Problem.NOT_FOUND, Problem.ERASED, Problem.UNAVAILABLE)
 LAST_STUDY = "study"
+JUST_CLOSED = "closed_referral"
 
 
 class Page(View):
@@ -45,7 +49,8 @@ class Page(View):
             return redirect_to_login(back, reverse("sign-in"))
         try:
             self.enter()
-            return super().dispatch(request)
+            with timezone.override(self.zone()):
+                return super().dispatch(request)
         except Exception as error:
             if (refusal := as_refusal(error)) is None:
                 raise
@@ -53,6 +58,10 @@ class Page(View):
 
     def enter(self) -> None:
         """Find what the address names, or refuse."""
+
+    def zone(self) -> tzinfo:
+        """The time zone of the page's dates."""
+        return timezone.get_default_timezone()
 
     def frame(self) -> dict[str, Any]:
         """What the page's header shows."""
@@ -118,10 +127,22 @@ class Scoped(Page, Generic[RowT]):
         if self.request.session.get(LAST_STUDY) != str(study_id):
             self.request.session[LAST_STUDY] = str(study_id)
 
+    def zone(self) -> tzinfo:
+        return self.study.zone
+
     def frame(self) -> dict[str, Any]:
         is_admin = self.role is Role.ADMIN
         asking = self.study.join_requests.count() if is_admin else 0
-        return super().frame() | {"study": self.study, "is_admin": is_admin, "asking": asking}
+        shown = {"study": self.study, "is_admin": is_admin, "asking": asking}
+        return super().frame() | shown | {"just_closed": self._just_closed()}
+
+    def _just_closed(self) -> Referral | None:
+        """The referral that the last request closed, which this page offers to open again."""
+        id = self.request.session.pop(JUST_CLOSED, None)
+        closed = Referral.objects.visible_to(self.user).filter(pk=id).select_related("patient")
+        if referral := closed.first() if id else None:
+            audit.record_read(self.user, "referral", [referral])
+        return referral
 
 
 class Shown(Page):

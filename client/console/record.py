@@ -159,7 +159,7 @@ class Record:
         events = [
             *(Event(row.closed_at, "closed", row) for row in self.referrals if row.closed_at),
             *(Event(row.received_at, "diagnosis", row) for row in self.diagnoses),
-            *(Event(row.received_at, "referred", row) for row in self.referrals),
+            *(Event(row.screened_at, "referred", row) for row in self.referrals),
             *(Event(d.results[-1].measurement.taken_at, "visit", d) for d in self.days),
             *(Event(row.received_at, "edit", row) for row in self._edits()),
             *([Event(patient.withdrawn_at, "withdrawn", patient)] if patient.withdrawn_at else []),

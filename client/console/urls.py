@@ -33,6 +33,7 @@ urlpatterns = [
         ("join/<uuid:id>/decline/", account.Decline, "decline"),
         ("phones/<uuid:id>/revoke/", account.Revoke, "revoke"),
         ("screenings/<uuid:id>/", patient.ResultPage, "result-page"),
+        ("referrals/<uuid:id>/reopen/", patient.ReopenReferral, "reopen-referral"),
         ("studies/new/", study.NewStudy, "new-study"),
         ("measurement.css", models.Stylesheet, "measurement-css"),
     ),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 from django import template
@@ -9,10 +10,12 @@ from django.template import Context
 from django.utils import dateformat, timezone
 from django.utils.timesince import timesince
 
+from analysis.models import Visit
+from analysis.services import history
 from care.services.worklist import reasons_of
 from measurements.models import Finding
 from screening import kinds
-from screening.outcome import HEADLINES, Outcome
+from screening.page.view import carried_answers
 from users.models import Patient
 
 register = template.Library()
@@ -73,8 +76,17 @@ def age_and_sex(patient: Patient) -> str:
 
 
 @register.filter
-def headline(outcome: str) -> str:
-    return HEADLINES[Outcome(outcome)]
+def carried(visit: Visit) -> list[tuple[str, list[str]]]:
+    """The answers that the visit took from earlier ones, by the day on which they were given."""
+    zone = timezone.get_current_timezone()
+    return list(carried_answers(history.from_stored(visit.carried), "en", zone).items())
+
+
+@register.filter
+def outcomes_before(visit: Visit) -> list[str]:
+    """Those that corrections replaced with another."""
+    outcomes = [*(each["outcome"] for each in visit.earlier), visit.outcome]
+    return [before for before, after in pairwise(outcomes) if before != after]
 
 
 @register.filter

@@ -103,6 +103,9 @@ STEPS = {
         N_("Go to a hospital or doctor today, without waiting. Someone should go along.")),
     "note_onset": Advice(N_("Write down the time when the signs began.")),
     "maternity": Advice(N_("Choose a place with maternity care."), given=PREGNANT),
+    "today_if_sugar_stays_low": Advice(
+        N_("Check the sugar again in 15 minutes, then give a meal. Go today if it is still low."),
+        N_("Have the sugar checked again in 15 minutes, then eat. Go today if it is still low.")),
     "ask_before_dose": Advice(
         N_("Ask a doctor or nurse before the next dose of diabetes medicine."), given=DIABETES),
     "refer": Advice(N_("See a doctor or nurse within {days} {unit}, and take this result along."),
@@ -112,9 +115,6 @@ STEPS = {
         unless=_DOCTOR_NEEDED),
     "pressure_soon": Advice(
         N_("Go today if there is headache, shortness of breath or blurred sight.")),
-    "today_if_sugar_stays_low": Advice(
-        N_("Check the sugar again in 15 minutes, then give a meal. Go today if it is still low."),
-        N_("Have the sugar checked again in 15 minutes, then eat. Go today if it is still low.")),
     "today_if_breathless": Advice(N_("Go today if breathing is hard at rest or when lying down.")),
     "today_if_bleeding": Advice(
         N_("Go today if the bleeding is heavy, does not stop, or is in vomit or black stool.")),
@@ -211,5 +211,7 @@ OUTCOME_STEPS = {
 }
 #: On an urgent day, the only steps that a lesser reason may add.
 FIRST_AID = ("give_sugar", "ask_before_dose")
+#: Reasons that comfort, and so are not listed under an `urgent` or a `refer`.
+COMFORTING = ("pressure_controlled", "in_care")
 #: For one, and for any other number.
 TIME_UNITS = {"days": (N_("day"), N_("days")), "months": (N_("month"), N_("months"))}

@@ -138,7 +138,7 @@ def assess(entries: Sequence[Entry], thresholds: Mapping[str, float] | None = No
     return Assessment(
         outcome,
         next(headlines),
-        _distinct(reasons),
+        _distinct(r for r in reasons if days is None or r.code not in advice.COMFORTING),
         _distinct(steps),
         within_days=days,
         again_in_days=int(rounded(months * DAYS_A_MONTH, 0)) if months else None,

@@ -93,6 +93,7 @@ def _outcome() -> dict[str, Any]:
         "steps": listed(advice.STEPS),
         "outcome_steps": advice.OUTCOME_STEPS,
         "first_aid": advice.FIRST_AID,
+        "comforting": advice.COMFORTING,
         "medicines": conditions.MEDICINES,
         "low_scores": list(findings.LOW_SCORES.items()),
         "bedside_scores": findings.BEDSIDE_SCORES,

@@ -17,7 +17,7 @@ from markupsafe import Markup
 from screening import fields, i18n, kinds
 from screening.fields import Inputs
 from screening.notes import Note
-from screening.outcome import Assessment
+from screening.outcome import Assessment, Outcome
 from screening.outcome.findings import cut
 from screening.outcome.pooling import Carried
 from screening.page import ecg_paper, plots
@@ -62,7 +62,7 @@ def render(
     ordered = sorted(_worth_showing(entries), key=lambda entry: kinds.get(entry.result.kind).order)
     views = [
         View(_in_zone(entry, header.when), language, reader, risk, carried or {})
-        for entry, risk in zip(ordered, _risks_drawn(ordered, assessment), strict=True)
+        for entry, risk in zip(ordered, _risks_drawn(ordered, assessment, reader), strict=True)
     ]
     page = _environment(language).get_template("page.html")
     return _compact(
@@ -103,8 +103,12 @@ def _worth_showing(entries: Sequence[Entry]) -> Iterator[Entry]:
             yield entry
 
 
-def _risks_drawn(entries: Sequence[Entry], assessment: Assessment) -> list[Risk | None]:
+def _risks_drawn(
+    entries: Sequence[Entry], assessment: Assessment, reader: Reader
+) -> list[Risk | None]:
     """The one that decided, with the first questionnaire. Release 0.1.0 did not store which."""
+    if assessment.outcome is Outcome.URGENT and reader is not Reader.CLINICIAN:
+        return [None] * len(entries)  # A green band must not soften an emergency.
     if assessment.risk:
         return [assessment.risk, *[None] * len(entries)][: len(entries)]
     return [Risk.among(entry.result.values) for entry in entries]

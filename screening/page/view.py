@@ -156,7 +156,7 @@ class View:
             if not 1 - _SUREST <= value <= _SUREST:
                 return ">99" if value > _SUREST else "<1"
             return cut(100 * value, 0)
-        if name.endswith(("_bpm", "_pct")):
+        if name.endswith(("_bpm", "_pct", "bmi")):
             return figure(name, value)
         return number(value, 0 if name.endswith(("_ms", "_mmhg_estimate")) else None)
 

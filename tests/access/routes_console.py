@@ -129,6 +129,14 @@ OF_PATIENTS = [
     *taken("traces/", CLINICAL),
     *taken("sound/", CLINICAL, ids=heard),
     *page(
+        "referrals/<uuid:id>/reopen/",
+        CLINICAL,
+        {},
+        get=False,
+        ids=lambda s: [s.referral],
+        otherwise=ANOTHERS,
+    ),
+    *page(
         "screenings/<uuid:id>/",
         CLINICAL,
         ids=lambda s: [s.analysis_id],

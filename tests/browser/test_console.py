@@ -94,13 +94,18 @@ def test_a_new_clinician_is_approved_sees_an_urgent_patient_and_exports(server, 
     patient_url = new.url
     read_the_trace(new)
 
-    new.keyboard.type("3s")
+    new.keyboard.type("Sunil Das 9812345\n")  # Meant for the search box.
+    expect(new.locator(".review input[type=radio]:checked")).to_have_value("")
+    assert new.url == patient_url
+    new.keyboard.press("Alt+3")
+    new.get_by_label("Seen", exact=True).check()
     new.get_by_label("Notes").press_sequentially("Seen 1 hour on")
     with new.expect_navigation():
         new.keyboard.press("Control+Enter")
     expect(new.get_by_text("This is the next patient")).to_be_visible()
     assert new.url != patient_url
-    new.keyboard.type("4")
+    expect(new.locator("form.notice")).to_contain_text(f"urgent referral of {name}")
+    new.keyboard.press("Alt+4")
     enter(new)
     follow(new, "Worklist")
     expect(new.locator(".group-urgent")).not_to_contain_text(name)
@@ -108,6 +113,8 @@ def test_a_new_clinician_is_approved_sees_an_urgent_patient_and_exports(server, 
     new.goto(patient_url)
     for told in ("Referral closed: seen", "Diagnosed: hypertension", "Seen 1 hour on"):
         expect(new.locator(".timeline")).to_contain_text(told)
+    press(new, "Reopen")
+    expect(new.get_by_text("The referral is open again")).to_be_visible()
 
     follow(new, "Exports")
     rows = download(new)

@@ -1,9 +1,12 @@
 from datetime import timedelta
+from uuid import uuid4
 
+import pytest
 from django.utils import timezone
 
 from care import tasks
 from harness.uploads import RAISED, URGENT, WELL
+from tests.clinic import refusal, work
 
 
 def referrals(clinic):
@@ -72,3 +75,86 @@ def test_an_urgent_outcome_mails_clinicians_once_with_a_link_and_no_patient_data
     assert f"/patients/{clinic.patient_id}/" in mail.body
     assert mail.message()["Bcc"] is None
     assert "Simulated" not in mail.message().as_string()
+
+
+def urgent_names(clinic):
+    items = clinic.clinician.list("diagnostics/worklist/", study=clinic.id, group="urgent")
+    return [item["patient"]["id"] for item in items]
+
+
+@pytest.mark.both_databases
+@pytest.mark.parametrize("earlier", [RAISED, URGENT])
+def test_a_new_emergency_comes_first_and_mails_whatever_was_open(
+    clinic, settings, mailoutbox, earlier
+):
+    def screen(data, patient, visit=None, days_ago=0):
+        """How many mails it sends."""
+        at = (timezone.now() - timedelta(days=days_ago)).isoformat()
+        clinic.upload(data=data, patient=patient, visit=visit or str(uuid4()), recorded_at=at)
+        work()
+        mailoutbox.clear()
+        for referral in referrals(clinic):
+            tasks.mail_clinicians(referral["id"])
+        return len(mailoutbox)
+
+    settings.MAIL_IS_SET_UP = True
+    clinic.clinician.send("patch", "users/me/", {"email": "clinician@example.org"})
+    first, other, today = clinic.patient_id, clinic.enrol(), str(uuid4())
+    screen(earlier, first, days_ago=30)
+    screen(URGENT, other)
+    assert screen({"symptoms": ["chest_pain"]}, first, today) == 1
+    assert urgent_names(clinic) == [first, other]
+    assert screen(WELL | {"symptoms": []}, first, today) == 0
+    assert screen({"symptoms": ["fits"]}, other) == 1
+    assert urgent_names(clinic) == [other, first]
+    assert screen({"symptoms": ["stroke_signs"]}, first, today) == 1
+    assert urgent_names(clinic) == [first, other]
+
+
+def test_a_visit_that_was_dealt_with_refers_again_only_for_something_new(clinic):
+    visit = str(uuid4())
+    clinic.upload(data=RAISED, visit=visit)
+    close(clinic)
+    clinic.upload(data={"waist_cm": 80}, visit=visit)
+    work()
+    assert states(clinic) == [("seen", False)]
+    clinic.upload(data={"random_glucose_mg_dl": 250}, visit=visit)
+    assert states(clinic) == [("open", False), ("seen", False)]
+
+
+def test_a_closed_referral_reopens_as_it_was_unless_another_is_open(clinic):
+    clinic.screen(clinic.upload(data=URGENT))
+    [before] = referrals(clinic)
+    reopen = f"diagnostics/referrals/{close(clinic)['id']}/reopen/"
+    assert clinic.clinician.ok(reopen) == clinic.clinician.ok(reopen) == before
+    close(clinic)
+    clinic.screen(clinic.upload(data=RAISED))
+    assert refusal(clinic.clinician.post(reopen)) == (409, "wrong_state")
+
+
+def test_blood_tests_have_a_group_of_their_own_until_a_doctor_is_needed(clinic):
+    def listed():
+        items = clinic.clinician.list("diagnostics/worklist/", study=clinic.id)
+        return [(item["group"], item["referral"]["within_days"]) for item in items]
+
+    older = clinic.enrol(age_years=72)
+    visit = clinic.analysis(clinic.screen(clinic.upload(data=WELL, patient=older)))
+    assert visit["within_days"] == 90
+    assert "Get blood tests within 90 days" in visit["html"]
+    assert listed() == [("blood_tests", 90)]
+    clinic.admin.send("patch", f"users/studies/{clinic.id}/", {"referral_days": 21})
+    clinic.screen(clinic.upload(data=RAISED, patient=older))
+    assert listed() == [("referred", 21)]
+    assert referrals(clinic)[0]["due_on"] == str(timezone.localdate() + timedelta(days=21))
+
+
+def test_each_reader_gets_their_own_words_and_only_a_clinician_the_other_scores(clinic):
+    id = clinic.screen(clinic.upload(data=RAISED | {"smoker": True}))
+    patient, worker, clinician = (
+        clinic.analysis(id, by=reader)["html"]
+        for reader in (clinic.patient, clinic.worker, clinic.clinician)
+    )
+    assert "Go to a clinic within 14 days" in patient
+    assert "Offer help" in worker and "Offer help" not in patient
+    assert [page.count("10-year risk:") for page in (patient, worker, clinician)] == [1, 1, 1]
+    assert ["Framingham" in page for page in (patient, worker, clinician)] == [False, False, True]

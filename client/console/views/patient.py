@@ -12,10 +12,11 @@ from analysis.api.diagnoses import DiagnosisInput
 from analysis.models import Visit
 from analysis.services import diagnoses, pages
 from care.api.referrals import ClosingInput
+from care.models import Referral
 from care.services import referrals
 from care.services.worklist import Worklist
 from client.console import charts
-from client.console.pages import Form, Scoped, go
+from client.console.pages import JUST_CLOSED, Form, Scoped, go
 from client.console.record import Record
 from core.api.inputs import Id, Input, checked
 from core.errors import Problem, Refusal, invalid
@@ -128,7 +129,16 @@ class PatientPage(AboutPatient, Form):
         if referral_id is None:
             raise Refusal(Problem.WRONG_STATE, "This patient has no referral to close.")
         referrals.close(by=self.user, referral_id=referral_id, **self.posted(ClosingInput))
+        self.request.session[JUST_CLOSED] = str(referral_id)
         return ["the referral's closing"]
+
+
+class ReopenReferral(Scoped[Referral]):
+    table = Referral
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        referrals.reopen(by=self.user, referral_id=self.row.pk)
+        return self.done("The referral is open again.", "patient", self.row.patient_id)
 
 
 def on_to(view: Scoped[Any], patient_id: UUID | None, message: str = "") -> HttpResponse:

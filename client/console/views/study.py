@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Q
 from django.http import HttpResponse
 from django.utils import timezone
@@ -14,7 +15,7 @@ from client.console.views.worklist import PAGE_SIZE, staff_choices
 from core.api.inputs import Id, Input
 from reports.api.dashboard import DashboardInput
 from reports.services import dashboard
-from screening import outcome
+from screening import kinds, outcome
 from users import access
 from users.api.studies import StudyChanges, StudyInput
 from users.models import ADMINS, AuditEvent, Study
@@ -33,7 +34,7 @@ TOPICS = {
     ),
     "care": (
         "Measurements and care",
-        Q(action__regex=r"\.(added|voided|requested|opened|closed|cancelled)$"),
+        Q(action__regex=r"\.(added|voided|requested|opened|reopened|closed|cancelled)$"),
     ),
     "access": (
         "Sign-ins and members",
@@ -48,7 +49,12 @@ def _choices() -> dict[str, Any]:
         field.name: sorted((field.choices or {}).items(), key=lambda pair: pair[1])
         for field in studies.PLACE_FIELDS
     }
-    return {"places": places, "units": Study.Units.choices}
+    return {
+        "places": places,
+        "units": Study.Units.choices,
+        "time_zones": [(name, name.replace("_", " ")) for name in studies.time_zones()],
+        "server_zone": f"The server's ({settings.TIME_ZONE})",
+    }
 
 
 def _thresholds(study: Study) -> dict[str, list[dict[str, str]]]:
@@ -80,7 +86,7 @@ class NewStudy(Form):
 
 
 class Settings(Scoped[Study], Form):
-    """Three forms. Each sends its own settings only."""
+    """Several forms. Each sends its own settings only."""
 
     roles, template, tab = ADMINS, "settings", "settings"
 
@@ -93,15 +99,23 @@ class Settings(Scoped[Study], Form):
             **{limit["name"]: limit["value"] for group in groups.values() for limit in group},
             "consent_text": consents[0].text,
         }
-        return _choices() | {"values": values, "consents": consents, "groups": groups}
+        return _choices() | {
+            "values": values,
+            "consents": consents,
+            "groups": groups,
+            "recordings": [kind for kind in kinds.every() if kind.reader],
+        }
 
     def submit(self) -> HttpResponse:
-        if limits := self.typed(outcome.DEFAULT_THRESHOLDS):
+        whole: dict[str, object] = {}
+        if typed := self.typed(outcome.DEFAULT_THRESHOLDS):
             # The units that the page showed: another admin may have changed them since.
             units = self.request.POST.get("shown_in", self.study.units)
             before = studies.thresholds_of(self.study)
-            limits = {k: str(v) for k, v in outcome.clean_thresholds(limits, units, before).items()}
-        changes = self.posted(StudyChanges, **{"thresholds": limits} if limits else {})
+            whole["thresholds"] = outcome.clean_thresholds(typed, units, before)
+        if chosen := self.request.POST.getlist("kinds"):
+            whole["kinds"] = chosen
+        changes = self.posted(StudyChanges, **whole)
         studies.update_study(by=self.user, study_id=self.study.pk, **changes)
         message = "The settings are saved. They apply to screenings from now on."
         return self.done(message, "settings", self.study.pk)

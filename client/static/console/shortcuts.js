@@ -1,4 +1,7 @@
-/** Single-key shortcuts. They can be turned off, since speech input sets them off by accident. */
+/**
+ * Keyboard shortcuts. A single key only moves about, since stray typing must change no record:
+ * choosing an answer takes Alt too. They can be turned off, for speech input.
+ */
 
 const OFF = "console-shortcuts-off";
 const TYPING = "input:not([type=radio], [type=checkbox], [type=range]), textarea, select";
@@ -22,7 +25,12 @@ function press(event) {
   const key = event.key.toLowerCase();
   const step = STEPS.get(key);
   if (step) return moveThroughRows(step);
-  const target = document.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  activate(event, `[data-key="${CSS.escape(key)}"]`);
+}
+
+/** @type {(event: KeyboardEvent, selector: string) => void} */
+function activate(event, selector) {
+  const target = document.querySelector(selector);
   if (!(target instanceof HTMLElement)) return;
   event.preventDefault();
   target.focus();
@@ -47,6 +55,10 @@ export function enableShortcuts() {
       target.form?.requestSubmit();
     }
     const typing = target instanceof Element && target.matches(TYPING);
-    if (toggle.checked && !chord && !typing && !event.repeat) press(event);
+    if (!toggle.checked || typing || event.repeat) return;
+    if (!chord) press(event);
+    else if (event.altKey && !event.ctrlKey) {
+      activate(event, `[data-alt-key="${CSS.escape(event.code)}"]`);
+    }
   });
 }

@@ -1,5 +1,6 @@
 import io
 import wave
+from datetime import date
 
 import pytest
 
@@ -190,3 +191,25 @@ def test_withdrawal_stops_uploads_and_erasure_needs_its_word(clinic, client):
     client.post(f"{path}erase/", {"word": "Erase "})
     assert (client.get(path).status_code, "search" in client.session) == (404, False)
     assert refusal(clinic.worker.post(*late)) == (410, "erased")
+
+
+def test_closing_a_referral_names_the_patient_and_can_be_undone(clinic, client):
+    patient = screened(clinic, URGENT, name="Simulated <b>Asha</b>")
+    path = f"/patients/{patient}/"
+    after = client.post(path, hidden(client.get(path)) | {"status": "seen"}, follow=True)
+    assert "The urgent referral of Simulated <b>Asha</b> is closed as seen" in text(after)
+    undo = f"/referrals/{Referral.objects.get().pk}/reopen/"
+    assert undo in after.text
+    assert "Undo" not in text(client.post(undo, follow=True))
+    assert Referral.objects.get().status == "open"
+
+
+def test_the_console_and_the_slip_show_the_time_of_screening_in_the_studys_zone(clinic, client):
+    clinic.admin.send("patch", f"users/studies/{clinic.id}/", {"time_zone": "Asia/Kolkata"})
+    evening = ago(days=6)[:10] + "T20:00:00Z"
+    visit = clinic.screen(clinic.upload(data=URGENT, recorded_at=evening))
+    shown = text(client.get(f"/patients/{clinic.patient_id}/"))
+    day = f"{date.fromisoformat(ago(days=5)[:10]):%d %b %Y}".lstrip("0")
+    assert f"Urgent: get care today {day}, 01:30" in shown
+    assert "days overdue" in shown
+    assert f"{day}, 01:30 IST" in client.get(f"/screenings/{visit}/").text

@@ -50,6 +50,22 @@ def test_each_settings_form_changes_its_own_settings_only(clinic, client):
     assert "Version 1" in text(client.get(path))
 
 
+def test_thresholds_are_typed_in_the_studys_units_and_kinds_are_ticked(clinic, client):
+    path = f"/studies/{clinic.id}/settings/"
+    client.post(path, {"units": "mg_dl"})
+    form = client.get(path)
+    assert 'value="126"' in form.text
+    refused = text(client.post(path, hidden(form) | {"refer_glucose_mmol_l": "7"}))
+    assert "“Refer: fasting glucose from”" in refused
+    assert "It would fit mmol/L" in refused
+    typed = {"refer_glucose_mmol_l": "130", "refer_cholesterol_mmol_l": "309"}
+    client.post(path, {"shown_in": "mg_dl"} | typed)
+    client.post(path, {"kinds": ["questionnaire", "ecg"]})
+    study = Study.objects.get()
+    assert study.thresholds == {"refer_glucose_mmol_l": pytest.approx(7.216, abs=0.001)}
+    assert study.kinds == ["questionnaire", "ecg"]
+
+
 def test_the_dashboard_counts_patients_once_and_leaves_out_other_studies(clinic, elsewhere, client):
     screened(elsewhere, URGENT)
     old = screened(clinic, WELL, sex="male", age_years=39)

@@ -51,6 +51,7 @@ export function upgraded(definition) {
       })),
       outcome_steps: byLevel((code) => [code]),
       first_aid: ["give_sugar"],
+      comforting: [],
       medicines: MEDICINES,
       need_no_score: ["cvd_history"],
       deciding: {

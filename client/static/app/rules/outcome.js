@@ -19,7 +19,7 @@ const DAYS_A_MONTH = 365 / 12;
  */
 export function assess(given, entries, thresholds = {}) {
   const definition = upgraded(given);
-  const { levels, times, again, headlines, time_units: units } = definition.outcome;
+  const { levels, times, again, headlines, comforting, time_units: units } = definition.outcome;
   const limits = limitsFrom(definition, thresholds);
   const visit = pooled(definition, entries).map((entry) => findings.factsOf(definition, entry));
   const firm = visit.map((facts) => facts.firm);
@@ -52,7 +52,7 @@ export function assess(given, entries, thresholds = {}) {
   return {
     outcome,
     headline: noteOf(headlines[outcome].filter(fits)[0], time),
-    reasons: distinct(reasons),
+    reasons: distinct(reasons.filter(({ code }) => days === null || !comforting.includes(code))),
     next_steps: distinct(steps),
     within_days: days,
     again_in_days: months ? rounded(months * DAYS_A_MONTH, 0) : null,

@@ -166,6 +166,7 @@ export interface Definition {
     steps: Advice[];
     outcome_steps: Record<string, string[]>;
     first_aid: string[];
+    comforting: string[];
     medicines: string[];
     low_scores: [string, string][];
     bedside_scores: string[];
