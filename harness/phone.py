@@ -220,16 +220,43 @@ class Phone:
         self.tap("Register")
 
     def register(self, name=None, **details):
+        """Leaves the guided path that follows, and ends on the patient's screen."""
         self.fill_in_patient(name or new_name(), **details)
+        self.shows("Danger signs")
+        patient = re.search(r"patient/([\w-]+)", self.page.url)[1]
+        self.skip_to("Patient")
+        return patient
+
+    def leave_by(self, name):
+        """Tap a button, and wait for the next screen."""
+        heading = self.page.locator("h1").element_handle()
+        self.page.get_by_role("button", name=name, exact=True).click()
+        heading.wait_for_element_state("hidden")
+
+    def skip_to(self, title):
+        while self.page.locator("h1").inner_text() != title:
+            self.leave_by("Skip")
+
+    def open_patient(self, patient):
+        self.open(f"patient/{patient}")
         self.shows("Patient")
-        return re.search(r"patient/([\w-]+)", self.page.url)[1]
+
+    def type_pressure(self, upper, lower):
+        self.type("Upper number", upper)
+        self.type("Lower number", lower)
 
     def answer(self, patient, upper="118", lower="76"):
-        self.open(f"patient/{patient}/measure/questionnaire")
-        self.type("Systolic pressure", upper)
-        self.type("Diastolic pressure", lower)
-        self.tap("Save and see the outcome")
-        self.shows("Patient")
+        """Save a pressure. A second on the same day is the rested reading."""
+        self.open(f"patient/{patient}/ask/pressure")
+        self.type_pressure(upper, lower)
+        self.leave_by("Next")
+        self.open_patient(patient)
+
+    def question(self, text):
+        return self.page.get_by_role("group", name=text, exact=True)
+
+    def has_outcome(self, outcome):
+        expect(self.page.locator(".outcome")).to_have_class(re.compile(f"^outcome {outcome}$"))
 
     def choose_file(self, patient, kind, file):
         self.open(f"patient/{patient}/measure/{kind}")
@@ -239,7 +266,8 @@ class Phone:
 
     def import_file(self, patient, kind, file):
         self.choose_file(patient, kind, file)
-        self.shows("Patient")
+        self.page.wait_for_url(lambda url: f"measure/{kind}" not in url)
+        self.open_patient(patient)
 
     def correct(self, patient, label, text):
         self.open(f"patient/{patient}/edit")

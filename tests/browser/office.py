@@ -10,6 +10,7 @@ from harness.support import ROOT
 
 PULSE = ROOT / "examples" / "pulse.csv"
 MEASUREMENTS, ANALYSES = "diagnostics/view_measurements/", "diagnostics/view_analyses/"
+REFERRALS = "diagnostics/referrals/"
 
 
 class Office:
@@ -33,6 +34,17 @@ class Office:
 
     def rows(self, path="users/patients/"):
         return self.api.list(path, study_ids=self.id)
+
+    def outcomes(self):
+        """Of every visit, once it is analysed."""
+        return [self.api.finished_analysis(row["id"])["outcome"] for row in self.rows(ANALYSES)]
+
+    def open_referrals(self):
+        return [row for row in self.rows(REFERRALS) if row["status"] == "open"]
+
+    def set(self, **settings):
+        changed = self.api.patch(f"users/studies/{self.id}/", json=settings)
+        assert changed.ok, changed.text
 
     def enrol(self, **details):
         return enrol(self.api, self.id, **details)["id"]

@@ -177,7 +177,8 @@ def test_a_phone_set_to_hindi_gives_urgent_advice_in_hindi_offline(browser, serv
         phone.open("settings")
         page.get_by_label("हिन्दी").check()
         phone.shows("मेन्यू")
-        for route in ("register", f"patient/{patient}/measure/questionnaire", f"patient/{patient}"):
+        steps = [f"patient/{patient}/ask/{step}" for step in ("danger", "pressure", "history")]
+        for route in ("register", *steps, f"patient/{patient}"):
             heading = page.locator("h1").element_handle()
             phone.open(route)
             heading.wait_for_element_state("hidden")
@@ -203,7 +204,7 @@ def test_an_update_waits_to_be_asked_and_loses_nothing(phone, server):
     server.stop()
     patient = phone.register()
     phone.import_file(patient, "pwa", ROOT / "examples" / "pulse.csv")
-    phone.tap("Questionnaire")
+    phone.tap("History and tests")
     phone.type("Height", "163")
     phone.open("")
     main = server.folder / "client" / "static" / "app" / "main.js"
@@ -219,5 +220,5 @@ def test_an_update_waits_to_be_asked_and_loses_nothing(phone, server):
     phone.sync()
     phone.open(f"patient/{patient}")
     expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
-    phone.tap("Questionnaire")
+    phone.tap("History and tests")
     expect(phone.page.get_by_label("Height")).to_have_value("163")

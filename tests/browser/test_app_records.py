@@ -1,13 +1,12 @@
 """Records that others change while a phone is away: edits, merges, erasure and roles."""
 
 import re
-from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
-from harness.phone import call_module, phone_on
+from harness.phone import call_module, new_name, phone_on
 from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, Office, patients_listed
 
 pytestmark = pytest.mark.browser
@@ -77,8 +76,8 @@ def test_a_likely_duplicate_is_queried_offline_and_a_merge_redirects_late_work(p
     assert first in phone.page.url
     phone.fill_in_patient("alpha simulated patiant")
     phone.tap("No, register a new patient")
-    phone.shows("Patient")
-    second = phone.page.url.rpartition("/")[2]
+    phone.shows("Danger signs")
+    second = re.search(r"patient/([\w-]+)", phone.page.url)[1]
     phone.offline(False)
     phone.sync()
     phone.offline()
@@ -89,15 +88,15 @@ def test_a_likely_duplicate_is_queried_offline_and_a_merge_redirects_late_work(p
     assert [row["metadata"]["patient"] for row in office.rows(MEASUREMENTS)] == [first]
     expect(patients_listed(phone, "alpha")).to_have_text(["Simulated Pátient Alpha"])
     phone.open(f"patient/{second}")
-    expect(phone.exam_row("Questionnaire")).to_contain_text("118/76")
+    expect(phone.exam_row("Blood pressure")).to_contain_text("118/76")
 
 
 def test_an_erased_patient_leaves_the_phone_and_no_retry_brings_them_back(phone, office):
     patient = phone.register()
     phone.import_file(patient, "pwa", PULSE)
     phone.answer(patient, "170", "100")
-    phone.tap("Get the result")
-    phone.tap("Analyse")
+    phone.tap("See the result")
+    phone.tap("Full report")
     expect(phone.result_page).to_be_visible()
     phone.offline()
     phone.answer(patient)
@@ -132,18 +131,24 @@ def test_leaving_a_study_clears_its_patients_and_keeps_unsent_work(phone, office
     assert len(office.rows(MEASUREMENTS)) == 1
 
 
-def test_a_visit_left_without_a_result_is_listed_and_later_analysed(phone, office):
-    phone.answer(phone.register())
+def test_a_visit_left_half_done_has_its_outcome_is_listed_and_goes_on(phone, office):
+    name = new_name()
+    phone.fill_in_patient(name)
+    phone.leave_by("None of these")
+    phone.type_pressure("150", "95")
+    phone.leave_by("Next")
     phone.sync()
-    phone.sees("Visits to finish")
-    assert not office.rows(ANALYSES)
-    phone.offline()
-    phone.page.clock.set_system_time(datetime.now(UTC) + timedelta(hours=2))
+    (visit,) = office.rows(ANALYSES)
+    assert office.api.finished_analysis(visit["id"])["outcome"] == "refer"
     phone.reload()
-    phone.has_unsent(1)
-    phone.offline(False)
-    phone.sync()
-    assert len(office.rows(ANALYSES)) == 1
+    phone.sees("Visits to finish")
+    phone.tap(name)
+    phone.tap("Continue the visit")
+    phone.shows("History and tests")
+    phone.skip_to("Result")
+    phone.tap("Next patient")
+    phone.sees("Open referrals")
+    expect(phone.page.get_by_text("Visits to finish")).to_have_count(0)
 
 
 def test_a_clinician_diagnoses_and_labels_offline_and_the_worker_sees_it(phone, office, browser):

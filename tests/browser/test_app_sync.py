@@ -51,14 +51,14 @@ def test_replies_lost_after_the_commit_double_nothing_and_equal_files_stay_two(p
     phone.open("outbox")
     while phone.page.locator(".status").inner_text() != "All sent":
         phone.tap("Sync now")
-    assert len(phone.page.evaluate("posted")) == 1 + 3 * 6  # The sign-in, then each write thrice.
+    assert len(phone.page.evaluate("posted")) == 1 + 3 * 5  # The sign-in, then each write thrice.
     assert [row["phone"] for row in office.rows()] == ["12345"]
     assert sorted(row["kind"] for row in office.rows(MEASUREMENTS)) == [
         "pwa",
         "pwa",
         "questionnaire",
     ]
-    assert len(office.rows(ANALYSES)) == 1
+    assert [len(row["measurement_ids"]) for row in office.rows(ANALYSES)] == [3]
 
 
 def test_only_the_api_itself_can_acknowledge_and_a_busy_server_is_tried_again(phone, office):
@@ -193,7 +193,7 @@ def test_what_a_restore_loses_is_sent_again(phone, office, announced):
         patient: "",
     }
     assert {row["id"] for row in office.rows(MEASUREMENTS) + office.rows(ANALYSES)} == before
-    assert len(before) == 4
+    assert len(before) == 5  # Three measurements, in two visits.
     assert sum("/pwa/" in url for url in phone.page.evaluate("posted")) == 1
     expect(phone.page.get_by_text("Urgent referral")).to_have_count(1)
     expect(patients_listed(phone, "simulated")).to_have_count(3 if announced else 2)
@@ -235,11 +235,10 @@ def test_a_rejected_item_stays_with_its_reason_and_holds_back_only_its_own(phone
     letter = {"name": "letter.csv", "mimeType": "text/csv", "buffer": b"Dear all,\nhello\n"}
     phone.import_file(patient, "ecg", letter)
     phone.answer(patient)
-    phone.tap("Get the result")
-    phone.tap("Analyse")
+    phone.tap("See the result")
     phone.shows("Result")
     phone.offline(False)
-    phone.sync(unsent=3)
+    phone.sync(unsent=2)
     assert [row["kind"] for row in office.rows(MEASUREMENTS)] == ["questionnaire"]
     phone.reload()
     phone.open("outbox")
@@ -250,7 +249,7 @@ def test_a_rejected_item_stays_with_its_reason_and_holds_back_only_its_own(phone
     ecg.get_by_role("button", name="Delete").click()
     phone.sees("It will be lost for ever.")
     phone.tap("Cancel")
-    phone.has_unsent(3)
+    phone.has_unsent(2)
     ecg.get_by_role("button", name="Delete").click()
     phone.page.get_by_role("dialog").get_by_role("button", name="Delete").click()
     phone.has_unsent(1)
@@ -288,12 +287,12 @@ def test_a_second_tab_takes_over_and_the_first_can_write_nothing(phone, office, 
     other = Phone(phone.page.context.new_page(), server)
     other.unlock()
     other.answer(patient)
-    phone.tap("Questionnaire")
+    phone.tap("History and tests")
     phone.type("Height", "170")
     phone.sees("I forgot my PIN")
     assert all("another tab" in error.message for error in phone.errors)
     phone.errors.clear()
-    assert not [key for key in phone.stored() if key.startswith("rows/drafts")]
+    assert not [key for key in phone.stored() if key.startswith(f"rows/drafts/{patient}/history")]
     phone.offline(False)
     other.sync()
     assert len(other.page.evaluate("posted")) == 2

@@ -1,21 +1,13 @@
-"""Whole visits on the phone, with Chromium's fake camera and microphone and a simulated box."""
+"""Whole visits on the phone, with Chromium's fake camera."""
 
 import re
+from datetime import UTC, datetime, timedelta
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
-from harness.phone import (
-    PROBE_BOX,
-    fingertip_video,
-    launch_with_camera,
-    new_name,
-    phone_on,
-    probe_lines,
-    write_video,
-)
+from harness.phone import fingertip_video, launch_with_camera, new_name, phone_on
 from harness.support import ROOT
 
 pytestmark = pytest.mark.browser
@@ -26,8 +18,7 @@ EXAMPLES = ROOT / "examples"
 @pytest.fixture(scope="module")
 def browser(playwright, tmp_path_factory):
     video = fingertip_video(tmp_path_factory.mktemp("camera") / "finger.y4m", RATE_BPM)
-    sound = f"--use-file-for-fake-audio-capture={EXAMPLES / 'heart-sound.wav'}"
-    with launch_with_camera(playwright, video, sound) as chromium:
+    with launch_with_camera(playwright, video) as chromium:
         yield chromium
 
 
@@ -38,9 +29,17 @@ def phone(browser, server):
 
 
 def measurements(server, patient):
+    """The recordings by kind, and the questionnaires' answers together."""
     rows = server.api("clinician").list("diagnostics/view_measurements/", patient_ids=patient)
-    assert len(rows) == len({row["kind"] for row in rows}), "Something was stored twice."
-    return {row["kind"]: row for row in rows}
+    recordings = [row for row in rows if row["kind"] != "questionnaire"]
+    answers = [answer for row in rows for answer in row["data"].items()]
+    assert len(recordings) == len({row["kind"] for row in recordings}), "A take was stored twice."
+    assert len(answers) == len(dict(answers)), "An answer was stored twice."
+    return {row["kind"]: row for row in recordings} | ({"answers": dict(answers)} if rows else {})
+
+
+def patient_in(page):
+    return re.search(r"patient/([\w-]+)", page.url)[1]
 
 
 def test_a_whole_screening_with_no_network(phone, server):
@@ -51,47 +50,47 @@ def test_a_whole_screening_with_no_network(phone, server):
     phone.offline()
     phone.reload()
     assert_accessible(page)
-    patient = phone.register(name, age="५८")
+    phone.fill_in_patient(name, age="५८")
+    phone.shows("Danger signs")
+    patient = patient_in(page)
+    assert_accessible(page)
+    phone.tap("None of these")
 
-    phone.tap("Questionnaire")
-    for label, text in {"Systolic pressure": "१६४", "Height": "158", "Weight": "64"}.items():
-        phone.type(label, text)
-    page.get_by_role("group", name="Smokes now").get_by_label("Yes").check()
-    phone.type("Diastolic pressure", "980")
-    phone.tap("Save and see the outcome")
+    phone.type_pressure("१६४", "980")
+    phone.tap("Next")
     phone.sees("Enter a number from 20 to 200.")
     assert_accessible(page)
     phone.reload()
-    expect(page.get_by_label("Systolic pressure")).to_have_value("१६४")
-    phone.type("Diastolic pressure", "98")
-    phone.tap("Save and see the outcome")
-    phone.sees("Refer to a clinic")
-    chart = page.get_by_role("row").filter(has_text="as on the chart").locator("td").inner_text()
-    expect(phone.exam_row("Fingertip pulse")).to_contain_text("To do")
-    assert_accessible(page)
+    expect(page.get_by_label("Upper number")).to_have_value("१६४")
+    phone.type("Lower number", "98")
+    phone.tap("Next")
 
-    phone.tap("Fingertip pulse")
+    phone.sees("Let the patient sit for five minutes")
+    phone.question("Known diabetes").get_by_label("No", exact=True).check()
+    phone.question("Smokes now").get_by_label("Yes").check()
+    phone.type("Height", "158")
+    phone.type("Weight", "64")
+    assert_accessible(page)
+    phone.reload()
+    phone.tap("Next")
+
     phone.sees("Lay a fingertip")
     assert_accessible(page)
     phone.tap("Start the camera")
-    phone.sees("This camera has no light")
-    phone.sees(re.compile(r"Recording: \d+ s left"))
-    expect(page.locator(".rate b")).to_have_text(re.compile(r"^(69|7[0-5])$"))
+    phone.shows("Second reading")
+    phone.sees(re.compile(r"Time left: [0-4]:\d\d"))
+    phone.type_pressure("158", "96")
+    phone.tap("Next")
+    phone.has_outcome("refer")
+    phone.sees("It will be sent when there is a network")
+    risk = page.locator(".slip li", has_text="risk of heart attack or stroke:")
+    chart = risk.inner_text().rpartition(" ")[2]
     expect(phone.exam_row("Fingertip pulse")).to_contain_text("Done on this phone")
-
-    page.evaluate(PROBE_BOX, [probe_lines(heart_rate_bpm=RATE_BPM, ptt_ear_toe_ms=170), False])
-    phone.tap("Pulse wave velocity")
-    expect(page.get_by_label("Height")).to_have_value("158")
     assert_accessible(page)
-    phone.tap("Connect the probes")
-    expect(phone.exam_row("Pulse wave velocity")).to_contain_text("Done on this phone")
-    assert [call[0] for call in page.evaluate("box.calls")] == ["open", "close"]
-    phone.tap("Get the result")
-    phone.tap("Analyse")
-    phone.sees("The full result will come when there is a network")
+    offline_slip = page.locator(".outcome").inner_text()
 
     phone.reload()
-    phone.has_unsent(6)  # The patient, three measurements, and two analyses.
+    phone.has_unsent(6)  # The patient, four steps of questions, and the pulse.
     kept = "".join(phone.stored().values())
     assert patient in kept
     assert not [secret for secret in (name, "systolic", "time,red", token) if secret in kept]
@@ -99,13 +98,27 @@ def test_a_whole_screening_with_no_network(phone, server):
 
     phone.offline(False)
     phone.has_unsent(0)
+    phone.sees("Full report")
+    assert page.locator(".outcome").inner_text() == offline_slip
+    phone.tap("Full report")
     pulse = phone.result_page.locator(".measurement", has_text="Fingertip pulse")
     rate = pulse.locator(".tiles div", has_text="Heart rate").locator("b").inner_text()
     assert float(rate) == pytest.approx(RATE_BPM, abs=2)
     expect(phone.result_page).to_contain_text(f"10-year risk: {chart}")
     assert len(page.evaluate("posted")) == 6
     stored = measurements(server, patient)
-    assert stored["pwv"]["result"]["values"]["ptt_ear_toe_ms"] == pytest.approx(170, abs=4)
+    # Nothing that the worker left alone has become a "no".
+    assert stored["answers"] == {
+        "symptoms": [],
+        "systolic_mmhg": 164,
+        "diastolic_mmhg": 98,
+        "systolic_2_mmhg": 158,
+        "diastolic_2_mmhg": 96,
+        "diabetes": False,
+        "smoker": True,
+        "height_cm": 158,
+        "weight_kg": 64,
+    }
     assert stored["pwa"]["metadata"]["device"]["camera"]["frameRate"] == 30
     means = server.api("clinician").get(stored["pwa"]["file_url"]).text
     assert means.startswith("time,red,green,blue\n")
@@ -119,86 +132,96 @@ def test_a_whole_screening_with_no_network(phone, server):
     assert page.evaluate("window.printed")
     assert_accessible(page)
     phone.tap("Back")
-    for title in ("Questionnaire", "Fingertip pulse", "Pulse wave velocity"):
-        expect(phone.exam_row(title)).to_contain_text("Analysed")
-    phone.tap("Back")
+    expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+    phone.tap("Next patient")
     phone.sees("Open referrals")
     page.get_by_role("searchbox").fill(name)
     phone.tap(name)
     phone.sees("Referral due")
+    assert_accessible(page)
 
 
-def test_a_camera_that_sees_no_finger_never_starts_recording(playwright, server, tmp_path):
-    """A room, then a red cloth with folds, each under a light that beats like a pulse."""
-    squares = np.kron(np.random.default_rng(0).uniform(0.3, 1, (15, 20, 1)), np.ones((8, 8, 1)))
-    light = 1 + 0.02 * np.sin(2 * np.pi * 1.2 * np.arange(150) / 30)
-    frames = [
-        squares * colour * level for colour in ([150, 150, 140], [210, 40, 20]) for level in light
-    ]
-    video = write_video(tmp_path / "room.y4m", frames)
-    with launch_with_camera(playwright, video) as browser, phone_on(browser, server) as phone:
-        phone.sign_in().register()
-        phone.tap("Fingertip pulse")
-        phone.tap("Start the camera")
-        phone.sees("Cover the lens")
-        said = phone.page.evaluate("""async () => {
-          const [video, said] = [document.querySelector("video"), new Set()];
-          while (video.currentTime < 11) {
-            await new Promise((resolve) => video.requestVideoFrameCallback(resolve));
-            for (const part of document.querySelectorAll(".advice, .rate b, .left")) {
-              said.add(part.textContent);
-            }
-          }
-          window.track = video.srcObject.getTracks()[0];
-          return [...said];
-        }""")
-        assert said == ["Cover the lens with a fingertip", "–", "Recording starts by itself."]
-        assert_accessible(phone.page)
-        phone.tap("Back")
-        expect(phone.exam_row("Fingertip pulse")).to_contain_text("To do")
-        assert phone.page.evaluate("track.readyState") == "ended"
+class Thumb:
+    """Counts every tap that the page receives, those that only move to a box too."""
+
+    def __init__(self, phone):
+        self.page = phone.page
+        self.page.evaluate("window.taps = 0; addEventListener('pointerdown', () => taps++, true)")
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        if not box.evaluate("box => box === document.activeElement"):
+            box.click()
+        self.page.keyboard.type(text)
+
+    @property
+    def taps(self):
+        return self.page.evaluate("taps")
 
 
-def test_heart_sounds_are_recorded_unprocessed_and_an_ecg_is_imported(phone, server):
+def test_a_new_patient_takes_at_most_20_taps_and_a_return_visit_8(phone, server):
+    page, name, thumb = phone.page, new_name(), Thumb(phone)
+    phone.tap("New patient")
+    thumb.type("Name", name)
+    page.get_by_label("Female").check()
+    thumb.type("Age in years", "44")
+    thumb.type("Phone", "98765")
+    thumb.type("Village or address", "Upper village")
+    page.get_by_label("The patient agrees").check()
+    phone.tap("Register")
+    phone.tap("None of these")
+    thumb.type("Upper number", "118")
+    thumb.type("Lower number", "76")
+    patient = patient_in(page)
+    phone.tap("Next")
+    phone.question("Pregnant").get_by_label("No", exact=True).check()
+    for _ in range(3):
+        phone.tap("No to all of these")
+    page.get_by_label("Walks or does light work").check()
+    thumb.type("Height", "160")
+    thumb.type("Weight", "58")
+    phone.tap("Next")
+    phone.tap("Start the camera")
+    phone.shows("Result")
+    phone.has_outcome("low")
+    assert thumb.taps <= 20
+    phone.has_unsent(0)
+    first = measurements(server, patient)
+    assert "pwa" in first
+    assert (first["answers"]["activity_level"], first["answers"]["smoker"]) == (0.5, False)
+
+    phone.open("")
+    phone.offline()
+    page.clock.set_system_time(datetime.now(UTC) + timedelta(days=30))
+    phone.reload()
+    thumb = Thumb(phone)
+    thumb.type("Find by name, phone or village", name)
+    phone.tap(name)
+    phone.tap("Start a visit")
+    phone.tap("None of these")
+    thumb.type("Upper number", "121")
+    thumb.type("Lower number", "78")
+    phone.tap("Next")
+    thumb.type("Weight", "59")
+    phone.tap("Yes, still true")
+    phone.shows("Fingertip pulse")
+    phone.tap("Skip")
+    phone.shows("Result")
+    phone.has_outcome("low")
+    phone.sees("10-year risk")
+    assert thumb.taps <= 8
+
+
+def test_an_ecg_is_imported_and_probes_use_the_height_that_the_visit_holds(phone, server):
     patient = phone.register()
+    phone.tap("History and tests")
+    phone.type("Height", "158")
+    phone.leave_by("Next")
     phone.import_file(patient, "ecg", EXAMPLES / "ecg.csv")
-    phone.tap("Heart sounds")
-    phone.tap("Start recording")
-    phone.sees("Listen before you save")
-    assert_accessible(phone.page)
-    phone.page.get_by_role("button", name="Save").click()
-    for title in ("ECG", "Heart sounds"):
+    phone.import_file(patient, "pwv", EXAMPLES / "probes.csv")
+    for title in ("ECG", "Pulse wave velocity"):
         expect(phone.exam_row(title)).to_contain_text("Analysed")
-    sound = measurements(server, patient)["heart_sound"]
-    microphone = sound["metadata"]["device"]["microphone"]
-    processing = ("echoCancellation", "noiseSuppression", "autoGainControl")
-    assert [microphone[name] for name in processing] == [False] * 3
-    assert len(server.api("clinician").get(sound["file_url"]).content) == 44 + 15 * 8000 * 2
-
-
-def test_probes_by_webusb_with_tape_measurements_and_a_bad_take_caught(phone, server):
-    page, patient = phone.page, phone.register()
-    lines = probe_lines().splitlines(keepends=True)
-    slipped = [re.sub(r",\d+,\d+\r", ",0,0\r", line) for line in lines[3500:]]
-    page.evaluate(PROBE_BOX, ["".join(lines[:3500] + slipped), True])
-    phone.tap("Pulse wave velocity")
-    phone.tap("Connect the probes")
-    phone.sees("Give the height, or the tape measurements.")
-    page.get_by_text("Tape measurements", exact=True).click()
-    tapes = {"Ear to": 10, "to shoulder": 18, "to elbow": 30, "to fingertip": 44}
-    for label, length_cm in tapes.items():
-        page.get_by_role("textbox", name=label).fill(str(length_cm))
-    phone.tap("Connect the probes")
-    phone.sees("Please record this again")
-    calls = page.evaluate("box.calls")
-    assert [given for name, given in calls if name == "claimInterface"] == [0, 1]
-    assert [given["request"] for name, given in calls if name == "controlTransferOut"] == [32, 34]
-
-    page.evaluate(PROBE_BOX, ["".join(lines), True])
-    phone.tap("Record again")
-    expect(phone.exam_row("Pulse wave velocity")).to_contain_text("Analysed")
-    values = measurements(server, patient)["pwv"]["result"]["values"]
-    assert values["pwv_ear_finger_m_s"] == pytest.approx(0.82 / 0.070, rel=0.05)
+    assert "pwv_ear_toe_m_s" in measurements(server, patient)["pwv"]["result"]["values"]
 
 
 def test_with_no_camera_a_file_is_offered_and_a_large_one_arrives_whole(phone, server, tmp_path):
@@ -224,24 +247,22 @@ def test_with_no_camera_a_file_is_offered_and_a_large_one_arrives_whole(phone, s
 def test_an_urgent_answer_shows_at_once_and_reaches_the_clinicians_unasked(phone, server):
     page, patient = phone.page, phone.register()
     phone.offline()
-    phone.tap("Questionnaire")
-    page.get_by_label("None of these").check()
-    page.get_by_label("New chest pain").check()
-    expect(page.get_by_role("alert").first).to_contain_text("Urgent: get care today")
+    phone.tap("History and tests")
     page.get_by_text("Blood tests").click()
     page.get_by_label("Unit of Fasting glucose").select_option(label="mg/dL")
-    phone.type("Fasting glucose", "110")
+    phone.type("Fasting glucose", "410")
+    expect(page.locator(".alarm")).to_contain_text("Urgent: get care today")
     page.get_by_label("Unit of Total cholesterol").select_option(label="mmol/L")
     phone.type("Total cholesterol", "5,2")
-    page.get_by_role("group", name="Known diabetes").get_by_label("Don't know").check()
-    phone.tap("Save and see the outcome")
+    phone.question("Known diabetes").get_by_label("Don't know").check()
+    phone.tap("Next")
     expect(page.locator(".outcome h2")).to_have_text("Urgent: get care today")
-    expect(page.get_by_text("Next:")).to_have_count(0)
+    phone.open_patient(patient)
+    expect(page.get_by_text("Continue the visit")).to_have_count(0)
     phone.offline(False)
     phone.sees("Urgent referral")
-    assert measurements(server, patient)["questionnaire"]["data"] == {
-        "symptoms": ["chest_pain"],
-        "fasting_glucose_mg_dl": 110,
+    assert measurements(server, patient)["answers"] == {
+        "fasting_glucose_mg_dl": 410,
         "total_cholesterol_mmol_l": 5.2,
     }
 
@@ -252,8 +273,10 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
     phone.page.evaluate(
         """(kind) => { window.network = async (send, url, options) => {
           if (url.includes("/breath/")) window.form = options.body;
-          if (!url.includes("definitions")) return send();
+          if (!/definitions|studies/.test(url)) return send();
           const known = await (await send()).json();
+          for (const study of known.results ?? []) study.kinds?.push(kind.name);
+          if (known.results) return Response.json(known);
           return Response.json({ ...known, kinds: [...known.kinds, kind] });
         } }""",
         kind,
@@ -276,12 +299,12 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
 def test_a_full_phone_says_so_and_keeps_the_answers(phone):
     page = phone.page
     phone.register()
-    phone.tap("Questionnaire")
+    phone.tap("History and tests")
     phone.type("Height", "171")
     phone.has_unsent(0)
     page.evaluate("""() => { IDBObjectStore.prototype.put = () => {
       throw new DOMException("", "QuotaExceededError") } }""")
-    phone.tap("Save and see the outcome")
+    phone.tap("Next")
     phone.sees("The phone is full, so this was not saved.")
     phone.reload()
     phone.errors.clear()

@@ -12,9 +12,10 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from harness.phone import PIN, phone_on
+from harness.phone import PIN, new_name, phone_on
 from harness.servers import Api, Server, eventually
 from harness.uploads import pulse_csv
+from tests.browser.office import MEASUREMENTS, network
 from tests.compatibility.reading import RELEASES, expected_of
 
 pytestmark = pytest.mark.browser
@@ -23,6 +24,14 @@ EXPECTED = expected_of(RELEASE)
 APP = json.loads(lzma.decompress((RELEASE / "app.json.xz").read_bytes()))
 VERSION = re.search(r"/app/files/(\w+)/", APP["/app/"]["body"])[1]
 DEFINITIONS = "**/apis/sync/definitions/*"
+#: Leaves out of each reply the keys that the released server did not send.
+AS_RELEASED = """async (send) => {
+  const reply = await send();
+  const added = /^(time_zone|emergency_phone|screened_at|within_days|assessment|carried|visit)$/;
+  const isAdded = (key, value) => added.test(key) || (key === "kinds" && value.includes?.("pwa"));
+  const body = JSON.parse(await reply.text(), (key, value) => isAdded(key, value) ? undefined : value);
+  return Response.json(body, { status: reply.status });
+}"""  # noqa: E501
 
 
 class ReleasedFiles(BaseHTTPRequestHandler):
@@ -87,24 +96,40 @@ class ReleasedApp:
         self.sees("Last sync")
         expect(self.page.locator(".status")).to_have_text("All sent")
 
-    def screen(self, name):
-        """A whole visit with a raised pressure, while the server is out of reach."""
+    def register(self, name, age="58"):
         self.open("register")
-        self.type({"Name": name, "Age in years": "58"})
+        self.type({"Name": name, "Age in years": age})
         self.page.get_by_label("Female", exact=True).check()
         self.page.get_by_label("The patient agrees").check()
         self.tap("Register")
         expect(self.page.locator("h1")).to_have_text("Patient")
-        patient = re.search(r"patient/([\w-]+)", self.page.url)[1]
+        return re.search(r"patient/([\w-]+)", self.page.url)[1]
+
+    def answer(self, upper, lower):
         self.tap("Questionnaire")
-        self.type({"Systolic pressure": "164", "Diastolic pressure": "98"})
+        self.type({"Systolic pressure": upper, "Diastolic pressure": lower})
         self.tap("Save and see the outcome")
-        self.sees("Refer to a clinic")
+        expect(self.page.locator("h1")).to_have_text("Patient")
+
+    def import_pulse(self):
         self.tap("Fingertip pulse")
         with self.page.expect_file_chooser() as choosing:
             self.tap("Use a video or file")
         choosing.value.set_files({"name": "p.csv", "mimeType": "text/csv", "buffer": pulse_csv()})
         expect(self.page.locator("h1")).to_have_text("Patient")
+
+    def update(self):
+        self.open("")
+        self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+        with self.page.expect_navigation():
+            self.tap("Update now")
+
+    def screen(self, name):
+        """A whole visit with a raised pressure, while the server is out of reach."""
+        patient = self.register(name)
+        self.answer("164", "98")
+        self.sees("Refer to a clinic")
+        self.import_pulse()
         self.tap("Get the result")
         self.tap("Analyse")
         self.sees("The full result will come when there is a network")
@@ -182,12 +207,75 @@ def test_its_unsent_work_is_sent_after_it_updates(phone, server):
     app = ReleasedApp(phone.page)
     with api_out_of_reach(phone.page):
         patient = app.screen("Simulated patient 90000003")
-        app.open("")
-        phone.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
-        with phone.page.expect_navigation():
-            app.tap("Update now")
+        app.update()
         phone.unlock()
         assert not app.is_running
         app.open(f"patient/{patient}")
         app.sees("Simulated patient 90000003")
     assert_arrived_once(server, phone.page, patient)
+
+
+def test_work_of_every_sort_opens_whole_offline_and_ends_in_its_outcome(phone, server):
+    page, app = phone.page, ReleasedApp(phone.page)
+    names = {role: new_name() for role in ("done", "left", "mistyped", "urgent", "drafted")}
+    network(phone, AS_RELEASED)
+    ids = {"done": app.register(names["done"], "30")}
+    app.answer("150", "95")
+    app.tap("See the result")
+    expect(phone.result_page).to_contain_text("150/95")
+    with api_out_of_reach(page):
+        ids["left"] = app.register(names["left"], "25")
+        app.answer("118", "76")
+        app.import_pulse()
+        ids["mistyped"] = app.register(names["mistyped"], "25")
+        app.answer("171", "70")
+        ids["urgent"] = app.register(names["urgent"])
+        app.answer("214", "126")
+        ids["drafted"] = app.register(names["drafted"])
+        app.tap("Questionnaire")
+        page.get_by_label("New chest pain").check()
+        app.type({"Systolic pressure": "131", "Height": "1.6"})
+        phone.has_unsent(10)
+
+        app.update()
+        phone.unlock()
+        phone.has_unsent(11)  # With the analysis that nobody asked for.
+        urgent = page.locator(".rows").first.locator("bdi")
+        expect(urgent).to_contain_text([names["drafted"], names["urgent"]])
+        phone.open_patient(ids["done"])
+        phone.sees("Referral due")
+        phone.exam_row("Visit").click()
+        expect(phone.result_page).to_contain_text("150/95")
+        phone.open_patient(ids["mistyped"])
+        phone.exam_row("Visit").click()
+        phone.has_outcome("refer")
+        phone.tap("Correct a mistake")
+        phone.type("Upper number", "117")
+        phone.leave_by("Save the correction")
+        phone.has_outcome("low")
+        phone.open(f"patient/{ids['drafted']}/ask/pressure")
+        expect(page.get_by_label("Upper number")).to_have_value("131")
+        phone.open(f"patient/{ids['drafted']}/ask/history")
+        expect(page.get_by_label("Height")).to_have_value("1.6")
+        phone.open(f"patient/{ids['drafted']}/ask/danger")
+        expect(page.get_by_label("New chest pain")).to_be_checked()
+        phone.leave_by("Next")
+        phone.has_outcome("urgent")
+        phone.reload()
+        phone.has_unsent(13)
+    phone.sync()
+
+    api = Api(server.url).sign_in(EXPECTED["accounts"]["clinician"])
+    theirs = {"patient_ids": ",".join(ids.values())}
+    for visit in api.list("diagnostics/view_analyses/", **theirs):
+        api.finished_analysis(visit["id"])
+    arrived = sorted(
+        api.list(MEASUREMENTS, **theirs), key=lambda row: row["metadata"]["received_at"]
+    )
+    assert len(arrived) == 7
+    assert [row["metadata"]["patient"] for row in arrived[1:3]] == [ids["urgent"], ids["drafted"]]
+    (left,) = api.list("diagnostics/view_analyses/", patient_ids=ids["left"])
+    assert (left["outcome"], len(left["measurement_ids"])) == ("low", 2)
+    referrals = api.list("diagnostics/referrals/", statuses="open", **theirs)
+    referred = {row["patient"]: row["urgent"] for row in referrals}
+    assert referred == {ids["done"]: False, ids["urgent"]: True, ids["drafted"]: True}

@@ -1,16 +1,18 @@
 /** Translation from the server's catalogues, and dates and sizes in the chosen language. */
 import { config } from "./config.js";
+import { timeZone } from "./sync/clock.js";
 
 /** @import { Note, Params } from "./rules/types.js" */
 
 /** @type {Map<string, string>} */
 let messages = new Map();
 export let language = "en";
+let locale = "en";
 /**
- * Made once a language, since making them is slow.
- * @type {Record<"day" | "moment", Intl.DateTimeFormat>}
+ * Kept, since making them is slow.
+ * @type {Map<string, Intl.DateTimeFormat>}
  */
-let formats;
+const formats = new Map();
 
 /** @param {string} [chosen] By default, the last one chosen, or else the phone's own. */
 export async function useLanguage(chosen) {
@@ -23,11 +25,7 @@ export async function useLanguage(chosen) {
   language = code;
   const tag = code.replace("_", "-");
   // The phone's region decides whether the day or the month comes first.
-  const locale = navigator.languages.find((own) => own.startsWith(`${tag}-`)) ?? tag;
-  formats = {
-    day: new Intl.DateTimeFormat(locale, { dateStyle: "medium" }),
-    moment: new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" }),
-  };
+  locale = navigator.languages.find((own) => own.startsWith(`${tag}-`)) ?? tag;
   document.documentElement.lang = tag;
   document.documentElement.dir = config.languages[code].direction;
 }
@@ -63,11 +61,20 @@ export function sentence({ template, params }) {
   return t(template, Object.fromEntries(shown));
 }
 
-/** @param {string} day As 2024-03-31. */
-export const dayText = (day) => formats.day.format(new Date(`${day}T12:00`));
+/** @type {(date: Date, options: Intl.DateTimeFormatOptions) => string} */
+function dateText(date, options) {
+  const key = locale + JSON.stringify(options);
+  const format = formats.get(key) ?? new Intl.DateTimeFormat(locale, options);
+  formats.set(key, format);
+  return format.format(date);
+}
 
-/** @param {string | number} moment */
-export const momentText = (moment) => formats.moment.format(new Date(moment));
+/** @param {string} day As 2024-03-31. */
+export const dayText = (day) => dateText(new Date(day), { dateStyle: "medium", timeZone: "UTC" });
+
+/** @param {string | number} moment Shown in the study's time zone. */
+export const momentText = (moment) =>
+  dateText(new Date(moment), { dateStyle: "medium", timeStyle: "short", timeZone });
 
 /** @param {number} bytes */
 export function sizeText(bytes) {

@@ -1,5 +1,6 @@
 /** Start: unlock a worker's store, then show their screens until it locks again. */
 import { t, useLanguage } from "./i18n.js";
+import { upgradeStore } from "./records/upgrade.js";
 import { startRouter } from "./router.js";
 import { unlock } from "./screens/unlock.js";
 import { lockWhenIdle } from "./session.js";
@@ -22,6 +23,7 @@ async function start() {
   store.addEventListener("taken", () => location.reload());
   if (grant) await store.set("token", grant.token);
   await deleteOrphans(store).catch(console.warn);
+  await upgradeStore(store).catch(showFailure);
   void navigator.storage?.persist?.();
   const sync = new Sync(store);
   sync.start();

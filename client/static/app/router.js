@@ -1,7 +1,6 @@
 /** From the address's fragment to a screen. Routes hold ids, and never a patient's details. */
 import { t } from "./i18n.js";
 import { findPatient } from "./records/patients.js";
-import { analyseScreen } from "./screens/analyse.js";
 import { diagnoseScreen } from "./screens/diagnose.js";
 import { homeScreen } from "./screens/home.js";
 import { measureScreen } from "./screens/measure.js";
@@ -9,10 +8,14 @@ import { outboxScreen, syncStatus } from "./screens/outbox.js";
 import { ownResultsScreen } from "./screens/own-results.js";
 import { editScreen, registerScreen } from "./screens/patient-form.js";
 import { patientScreen } from "./screens/patient.js";
+import { reportScreen } from "./screens/report.js";
 import { resultScreen } from "./screens/result.js";
 import { settingsScreen } from "./screens/settings.js";
 import { signInAgainScreen } from "./screens/sign-in.js";
+import { correctScreen } from "./screens/steps/correct.js";
+import { stepScreen } from "./screens/steps/index.js";
 import { currentStudy, studiesScreen } from "./screens/studies.js";
+import { useTimeZone } from "./sync/clock.js";
 import { fill, h } from "./ui/dom.js";
 import { show } from "./ui/frame.js";
 import { icon } from "./ui/icons.js";
@@ -29,13 +32,15 @@ const ANYWHERE = {
   studies: studiesScreen,
   "sign-in": signInAgainScreen,
   result: resultScreen,
+  report: reportScreen,
 };
 
 /** @type {Routes<PatientView>} */
 const OF_PATIENT = {
   edit: editScreen,
   measure: measureScreen,
-  analyse: analyseScreen,
+  ask: stepScreen,
+  correct: correctScreen,
   diagnose: diagnoseScreen,
 };
 
@@ -61,10 +66,11 @@ function screenFor(view, [first, id, action, rest]) {
 function footing(store, [first, id]) {
   const study = currentStudy(store);
   const isReady = Boolean(study && store.get("definitions", study.id));
-  if (first !== "result" && Object.hasOwn(ANYWHERE, first)) return "";
+  if (first !== "result" && first !== "report" && Object.hasOwn(ANYWHERE, first)) return "";
   return [
     study?.id,
     study?.role,
+    study?.time_zone,
     isReady,
     first === "patient" && Boolean(findPatient(store, id)),
   ].join();
@@ -106,6 +112,7 @@ export function startRouter(session) {
     leaving.abort();
     leaving = new AbortController();
     shownOn = footing(store, route());
+    useTimeZone(currentStudy(store)?.time_zone);
     const { signal } = leaving;
     const view = { ...session, signal, live: liveParts([store, sync, updates], signal) };
     const [screen, trail] = await Promise.all([screenFor(view, route()), syncStatus(view)]);

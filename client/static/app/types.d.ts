@@ -1,5 +1,5 @@
 /** The shapes that the app stores, and what its screens are given. */
-import type { Definition, Field, Inputs, Outcome, Result } from "./rules/types.js";
+import type { Assessment, Definition, Field, Inputs, Outcome, Result } from "./rules/types.js";
 import type { Unlocked } from "./store/accounts.js";
 import type { Store } from "./store/store.js";
 import type { Sync } from "./sync/engine.js";
@@ -25,6 +25,10 @@ export interface Study {
   waist_population: string;
   units: "mg_dl" | "mmol_l";
   thresholds: Record<string, number>;
+  /** These three are absent until a phone updated from release 0.1 has synced. */
+  time_zone?: string;
+  kinds?: string[];
+  emergency_phone?: string;
   consent_version: number;
   consent_texts: { version: number; text: string }[];
 }
@@ -72,7 +76,12 @@ interface AboutPatient {
 
 export interface Measurement extends AboutPatient {
   kind: string;
-  metadata: { taken_at: string; recorded_by: User };
+  metadata: {
+    taken_at: string;
+    recorded_by: User;
+    visit?: string | null;
+    replaces?: string | null;
+  };
   data: Inputs;
   label: string | null;
   entered_in_error_at: string | null;
@@ -84,6 +93,9 @@ export interface Analysis extends AboutPatient {
   outcome: Outcome | null;
   revision: number;
   measurement_ids: string[];
+  screened_at?: string;
+  /** An outcome given by release 0.1 has no headline, days or risk. */
+  assessment?: Assessment | null;
 }
 
 export interface Diagnosis extends AboutPatient {
@@ -94,6 +106,7 @@ export interface Diagnosis extends AboutPatient {
 
 export interface Referral extends AboutPatient {
   urgent: boolean;
+  screened_at?: string;
   due_on: string;
   status: string;
 }
@@ -111,6 +124,12 @@ export interface Draft {
   patient: string;
   answers: Inputs;
   typed_ms?: number;
+  /** Saving these answers would make the visit urgent. */
+  urgent?: boolean;
+  /** For a place on the guided path: its visit, and the steps that were left behind. */
+  visit?: string;
+  passed?: Record<string, "done" | "skipped">;
+  finished?: boolean;
 }
 
 export interface Progress {
@@ -162,7 +181,9 @@ export interface Item {
   file?: { name: string; size: number; freed?: boolean };
   /** The phone's own analysis of a recording. It is never sent. */
   result?: Result;
-  /** A measurement that is in an analysis, or was left out of one on purpose. */
+  /** The visit's outcome on this phone, once this item was added. */
+  outcome?: Outcome;
+  /** A measurement with no visit that is in an analysis, or was left out of one on purpose. */
   settled?: boolean;
 }
 
@@ -207,6 +228,9 @@ export interface StudyView extends View {
 export interface PatientView extends StudyView {
   patient: Patient;
 }
+
+/** What a patient's records need, with no screen. */
+export type PatientFacts = Pick<PatientView, "store" | "study" | "definitions" | "patient">;
 
 export interface Screen {
   title: string;

@@ -3,7 +3,7 @@ import { DAY_MS, believedNow, dayOf } from "../sync/clock.js";
 import { changed, dropped, inOrder, isUnsent, queued } from "../sync/outbox.js";
 
 /** @import { Store } from "../store/store.js" */
-/** @import { Change, Details, Item, Patient, Study } from "../types.js" */
+/** @import { Change, Details, Item, Patient, PatientFacts, Study } from "../types.js" */
 
 const DAYS_PER_YEAR = 365.2425;
 
@@ -73,6 +73,17 @@ function roster(store) {
 export function findPatient(store, id) {
   const patient = roster(store).get(id);
   return (patient?.merged_into && roster(store).get(patient.merged_into)) || patient;
+}
+
+/**
+ * A patient with their study and its definitions, if the phone has all three.
+ * @type {(store: Store, id: string) => PatientFacts | undefined}
+ */
+export function factsOf(store, id) {
+  const patient = findPatient(store, id);
+  const study = patient && store.get("studies", patient.study);
+  const definitions = study && store.get("definitions", study.id);
+  return definitions && { store, study, definitions, patient };
 }
 
 /** @type {(store: Store, study: string) => Patient[]} */

@@ -1,11 +1,12 @@
 /** A clinician's diagnosis of a patient, and labels for their measurements. */
 import { momentText, t } from "../i18n.js";
-import { historyOf, todays } from "../records/visits.js";
+import { historyOf, todaysVisit } from "../records/history.js";
 import { isUnsent, queued } from "../sync/outbox.js";
 import { choiceField, labelled, select, showErrors, valuesOf } from "../ui/controls.js";
 import { actions, card, form, go, h, submit } from "../ui/dom.js";
 import { FINDINGS } from "../ui/words.js";
 import { kindTitle } from "../ui/history.js";
+import { answerLines } from "../ui/questions.js";
 import { patientScreen } from "./patient.js";
 
 /** @import { NewItem } from "../sync/outbox.js" */
@@ -17,24 +18,29 @@ const MOST_LABELLED = 20;
 export async function diagnoseScreen(view) {
   const { store, study, patient } = view;
   if (study.role === "health_worker") return patientScreen(view);
-  const { measurements, items } = await historyOf(store, patient.id);
+  const history = await historyOf(store, patient.id);
+  const { measurements, items } = history;
+  const today = await todaysVisit(view, history);
   const usable = measurements
     .filter(({ stage }) => stage !== "rejected" && stage !== "in_error")
+    .reverse()
     .slice(0, MOST_LABELLED);
   const options = Object.entries(FINDINGS).map(([finding, label]) => [finding, t(label)]);
   const about = { study: study.id, patient: patient.id };
-  const labels = usable.map(({ id, kind, ms, row }) => {
+  const labels = usable.map(({ id, kind, ms, data, row }) => {
     const own = items.filter(
       ({ body, state }) => body.measurement_id === id && state !== "confirmed",
     );
     const label = own.at(-1)?.body.label ?? row?.label ?? "";
     const picker = select({ name: id }, label ? options : [["", "–"], ...options], label);
     const needs = [id, ...own.filter(isUnsent).map((item) => item.id)];
+    const answers = answerLines(view.definitions.rules, data).slice(0, 2);
+    const detail = h("small", {}, [momentText(ms), ...answers].join(" · "));
     return {
       id,
       label,
       needs,
-      element: labelled([kindTitle(view, kind), " ", h("small", {}, momentText(ms))], picker),
+      element: labelled([kindTitle(view, kind), " ", detail], picker),
     };
   });
 
@@ -51,7 +57,7 @@ export async function diagnoseScreen(view) {
       }));
     const isMissing = !diagnosis && (Boolean(notes.trim()) || !writes.length);
     if (!showErrors(element, { diagnosis: isMissing && t("Choose one of the answers.") })) return;
-    const ids = todays(store, usable).map(({ id }) => id);
+    const ids = usable.filter((taken) => today.taken.includes(taken)).map(({ id }) => id);
     const body = { ...about, diagnosis, notes, measurement_ids: ids };
     if (diagnosis) writes.push({ ...about, type: "diagnosis", needs: ids, body });
     await store.write(() => queued(store, ...writes));

@@ -1,32 +1,21 @@
 /** Finding a patient, and who needs the worker next. */
-import { dayText, t } from "../i18n.js";
+import { t } from "../i18n.js";
 import { findPatient, patientsOf } from "../records/patients.js";
+import { openReferrals } from "../records/referrals.js";
 import { search } from "../records/search.js";
-import { isUnanalysed } from "../records/visits.js";
-import { believedNow, clockIsWrong, dayOf } from "../sync/clock.js";
+import { clockIsWrong } from "../sync/clock.js";
 import { actions, button, h, link, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
-import { PROBLEMS, badge, list, patientRow } from "../ui/words.js";
+import { PROBLEMS, list, patientRow, referralBadge } from "../ui/words.js";
 import { applyUpdate, updateIsReady } from "../updates.js";
 
-/** @import { Store } from "../store/store.js" */
-/** @import { Child, Patient, Referral, Screen, StudyView } from "../types.js" */
+/** @import { OpenReferral } from "../records/referrals.js" */
+/** @import { Child, Patient, Screen, StudyView } from "../types.js" */
 
 /** Laying rows out is most of the work of a search. */
 const MOST_SHOWN = 12;
 /** Referrals shown before the rest are folded away. */
 const FIRST_REFERRALS = 3;
-
-/** @type {(store: Store, referral: Referral) => HTMLElement} */
-export function referralBadge(store, { urgent, due_on: due }) {
-  const day = dayText(due);
-  if (urgent) return badge(t("Urgent referral"), "urgent");
-  const isLate = due < dayOf(believedNow(store));
-  return badge(
-    isLate ? t("Referral overdue since {day}", { day }) : t("Referral due {day}", { day }),
-    "refer",
-  );
-}
 
 /** @param {StudyView} view */
 function notices({ store, sync }) {
@@ -47,22 +36,17 @@ function notices({ store, sync }) {
   ];
 }
 
-/** @param {StudyView} view */
-function referrals({ store, study }) {
-  const open = store
-    .all("referrals")
-    .filter((referral) => referral.study === study.id)
-    .sort(
-      (a, b) =>
-        Number(b.urgent) - Number(a.urgent) ||
-        Number(a.due_on > b.due_on) - Number(a.due_on < b.due_on),
-    );
-  /** @param {Referral[]} some */
-  const rows = (some) =>
-    some.map((referral) => {
-      const patient = findPatient(store, referral.patient);
-      return patient && patientRow(store, patient, referralBadge(store, referral));
-    });
+/** @type {(view: StudyView, referrals: OpenReferral[]) => Child[]} */
+const referralRows = ({ store }, referrals) =>
+  referrals.map((referral) => {
+    const patient = findPatient(store, referral.patient);
+    return patient && patientRow(store, patient, referralBadge(store, referral));
+  });
+
+/** @type {(view: StudyView, open: OpenReferral[]) => Child} */
+function referrals(view, open) {
+  /** @param {OpenReferral[]} some */
+  const rows = (some) => referralRows(view, some);
   const rest = open.slice(FIRST_REFERRALS);
   const more = h(
     "details",
@@ -78,10 +62,24 @@ function referrals({ store, study }) {
 
 /** @param {StudyView} view */
 function unfinished({ store, study }) {
-  const begun = [...store.all("outbox").filter(isUnanalysed), ...store.all("drafts")];
+  const begun = store.all("drafts").filter(({ finished }) => !finished);
   const patients = new Set(begun.map(({ patient }) => findPatient(store, patient)));
   const rows = [...patients].flatMap((p) => (p?.study === study.id ? [patientRow(store, p)] : []));
   return list(t("Visits to finish"), rows);
+}
+
+/**
+ * Emergencies come first, and are never folded away.
+ * @param {StudyView} view
+ */
+function needingCare(view) {
+  const open = openReferrals(view.store, view.study.id);
+  const emergencies = open.filter(({ urgent }) => urgent);
+  return [
+    list(t("Urgent"), referralRows(view, emergencies)),
+    unfinished(view),
+    referrals(view, open.slice(emergencies.length)),
+  ];
 }
 
 /** @type {(view: StudyView, patients: Patient[], words: string) => Child} */
@@ -92,7 +90,7 @@ function found(view, patients, words) {
     ? t("Nobody matches. Check the spelling, or register a new patient.")
     : t("No patients yet. Register the first one.");
   return [
-    !words && [unfinished(view), referrals(view)],
+    !words && needingCare(view),
     list(t("Patients ({count})", { count: matches.length }), rows),
     !rows.length && h("p", { class: "empty" }, empty),
     matches.length > MOST_SHOWN && h("p", { class: "empty" }, t("Type more to find the others.")),

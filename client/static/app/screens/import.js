@@ -3,8 +3,9 @@ import { config } from "../config.js";
 import { sizeText, t } from "../i18n.js";
 import { FILE_RATE, keepMeasurement } from "../records/visits.js";
 import { answersForm, elements, folded } from "../ui/answers.js";
-import { actions, button, card, fill, go, h, notice } from "../ui/dom.js";
+import { actions, button, card, fill, h, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
+import { moveOn } from "./steps/saving.js";
 
 /** @import { Inputs } from "../rules/types.js" */
 /** @import { Question } from "../ui/answers.js" */
@@ -16,7 +17,7 @@ import { icon } from "../ui/icons.js";
  * @type {(view: PatientView) => Promise<void>}
  */
 export async function goOn(view) {
-  if (!view.signal.aborted) go(`patient/${view.patient.id}`);
+  await moveOn(view, "recording");
 }
 
 /** @type {(view: PatientView, kind: Kind, taken: Parameters<typeof keepMeasurement>[2]) => Promise<void>} */
@@ -78,10 +79,11 @@ const isForFiles = ({ field }) => field.name === FILE_RATE;
 /** @type {(view: PatientView, kind: Kind) => Promise<Child>} */
 export async function plainBody(view, kind) {
   const answers = await answersForm(view, kind, (questions) => [
-    card(
-      kind.accept && t("If known"),
-      elements(questions.filter((question) => !isForFiles(question))),
-    ),
+    !questions.every(isForFiles) &&
+      card(
+        kind.accept && t("If known"),
+        elements(questions.filter((question) => !isForFiles(question))),
+      ),
     folded(t("More"), questions.filter(isForFiles)),
   ]);
   async function save() {

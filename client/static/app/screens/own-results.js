@@ -23,8 +23,9 @@ export async function ownResultsScreen({ store, sync, live }, study) {
   const body = await live(async () => {
     const { analyses = [] } = await store.loadAll("study", study.id);
     const rows = analyses
-      .sort((a, b) => b.received_at.localeCompare(a.received_at))
-      .map(({ id, received_at: when, outcome }) => {
+      .map((visit) => ({ ...visit, ms: Date.parse(visit.screened_at ?? visit.received_at) }))
+      .sort((a, b) => b.ms - a.ms)
+      .map(({ id, ms: when, outcome }) => {
         const detail = outcome
           ? badge(t(HEADLINES[outcome]), outcome)
           : badge(t("Waiting for analysis"));

@@ -5,9 +5,11 @@ import {
   correct,
   dayOfAsking,
   estimatedBirthDate,
+  findPatient,
   patientsOf,
   register,
 } from "../records/patients.js";
+import { advance } from "../records/path.js";
 import { likelyDuplicates } from "../records/search.js";
 import { plainDigits } from "../rules/answers.js";
 import { believedNow, dayOf } from "../sync/clock.js";
@@ -44,7 +46,7 @@ function detailFields(typed) {
   return [
     card(
       "",
-      text("name", { maxlength: 200, autocapitalize: "words" }),
+      text("name", { maxlength: 200, autocapitalize: "words", autofocus: !typed.name }),
       choiceField(t(DETAILS.sex), { name: "sex", options, chosen: [typed.sex] }),
       h("div", { class: "pair" }, age, born),
     ),
@@ -89,7 +91,7 @@ function detailsOf(store, typed) {
   };
 }
 
-/** @type {(store: Store, alike: Patient[]) => Promise<boolean>} */
+/** @type {(store: Store, alike: Patient[]) => Promise<boolean | null>} */
 function isSomeoneNew(store, alike) {
   const rows = alike
     .slice(0, MOST_DUPLICATES_SHOWN)
@@ -99,7 +101,8 @@ function isSomeoneNew(store, alike) {
 }
 
 /** @type {(view: StudyView) => Screen} */
-export function registerScreen({ store, sync, study, signal }) {
+export function registerScreen(view) {
+  const { store, sync, study, signal } = view;
   const draft = /** @type {const} */ ({ table: "drafts", id: `register/${study.id}` });
   const consent = study.consent_texts.find(({ version }) => version === study.consent_version);
   const element = form(
@@ -120,7 +123,8 @@ export function registerScreen({ store, sync, study, signal }) {
         [draft],
       );
       sync.soon();
-      go(`patient/${id}`);
+      const patient = /** @type {Patient} */ (findPatient(store, id));
+      go(await advance({ ...view, patient }));
     },
     detailFields(store.get("drafts", draft.id)?.answers ?? {}),
     card(

@@ -1,88 +1,128 @@
-/** The exam screen: today's measurements and outcome, then the patient's history. */
-import { t } from "../i18n.js";
+/** A patient: their conditions, last pressures and open referral, then today's visit and the past. */
+import { dayText, t } from "../i18n.js";
+import {
+  carriedInto,
+  historyOf,
+  outcomeOf,
+  standing,
+  todaysVisit,
+  visitsOf,
+} from "../records/history.js";
+import { FIRST_READING, SECOND_READING, advance, stepsLeft } from "../records/path.js";
 import { findPatient } from "../records/patients.js";
-import { assessHere, historyOf, isUnanalysed, todays } from "../records/visits.js";
-import { actions, h, link, notice } from "../ui/dom.js";
-import { pastRows, stageText } from "../ui/history.js";
-import { outcomeSoFar } from "../ui/outcome.js";
-import { PROBLEMS, badge, list, personText, rejectedNotice, row } from "../ui/words.js";
-import { referralBadge } from "./home.js";
+import { openReferrals } from "../records/referrals.js";
+import { believedNow, dayOf } from "../sync/clock.js";
+import { actions, button, h, link, notice } from "../ui/dom.js";
+import { pastRows, stepRows } from "../ui/history.js";
+import { emergencyCall, outcomeTitle } from "../ui/outcome.js";
+import { readingText } from "../ui/questions.js";
+import { PROBLEMS, badge, list, personText, referralBadge, rejectedNotice } from "../ui/words.js";
 
-/** @import { History, Taken } from "../records/visits.js" */
-/** @import { Child, Kind, PatientView, Screen } from "../types.js" */
+/** @import { History, Visit } from "../records/history.js" */
+/** @import { Child, PatientView, Screen } from "../types.js" */
 
-/** The first kinds need only the phone, so the app leads on through them, unless care is urgent. */
-const ROUTINE_KINDS = 2;
+const PRESSURES_SHOWN = 3;
 
-/** @type {(view: PatientView, kind: Kind, taken?: Taken) => HTMLElement} */
-function examRow({ store, patient }, { name, title }, taken) {
-  const isBegun = store.get("drafts", `${patient.id}/${name}`);
-  const route = `patient/${patient.id}/measure/${name}`;
-  return row({
-    route: taken?.stage === "rejected" ? "outbox" : patient.withdrawn_at ? undefined : route,
-    symbol: name,
-    title: t(title),
-    detail: [
-      taken ? stageText(taken) : !isBegun && t("To do"),
-      isBegun && badge(t("Not saved yet"), "refer"),
-    ],
-  });
+/** @type {(view: PatientView, history: History) => Child} */
+function conditions(view, history) {
+  // A moment ahead, so that an answer saved just now is among them.
+  const now = { ms: believedNow(view.store) + 1, taken: [] };
+  const carried = carriedInto(view, history, now);
+  const badges = view.definitions.rules.fields
+    .filter(({ name }) => carried[name]?.value === true)
+    .map(({ label }) => badge(t(label)));
+  return badges.length > 0 && h("p", { class: "detail conditions" }, badges);
 }
 
-/** @param {PatientView} view */
-function who({ store, patient }) {
-  const referral = store.all("referrals").find((open) => open.patient === patient.id);
+/**
+ * The reading that stood at the end of each of the last days with one.
+ * @param {History} history
+ */
+function lastPressures({ measurements }) {
+  /** @type {Map<string, string>} */
+  const byDay = new Map();
+  for (const names of [FIRST_READING, SECOND_READING]) {
+    for (const { data, ms } of standing(measurements)) {
+      if (readingText(data, names)) byDay.set(dayOf(ms), readingText(data, names));
+    }
+  }
+  const cells = [...byDay]
+    .sort(([a], [b]) => (a < b ? 1 : -1))
+    .slice(0, PRESSURES_SHOWN)
+    .map(([day, reading]) => h("li", {}, h("b", {}, reading), h("small", {}, dayText(day))));
+  return (
+    cells.length > 0 && h("ul", { class: "pressures", "aria-label": t("Last pressures") }, cells)
+  );
+}
+
+/** @type {(view: PatientView, history: History) => Child} */
+function who(view, history) {
+  const { store, study, patient } = view;
+  const referral = openReferrals(store, study.id).find((open) => open.patient === patient.id);
   const call = h("a", { href: `tel:${patient.phone.replace(/[^\d+]/g, "")}` }, patient.phone);
   const details = [
     h("h2", {}, h("bdi", {}, patient.name)),
     h("p", { class: "muted" }, personText(store, patient)),
     patient.phone && h("p", {}, call),
-    referral && referralBadge(store, referral),
   ];
   const edit = link(t("Edit"), `patient/${patient.id}/edit`, "quiet");
-  return h("section", { class: "card who" }, h("div", {}, details), edit);
+  return h(
+    "section",
+    { class: "card" },
+    h("div", { class: "who" }, h("div", {}, details), edit),
+    referral && h("p", {}, referralBadge(store, referral)),
+    conditions(view, history),
+    lastPressures(history),
+  );
 }
 
-/** @type {(view: PatientView, history: History, visit: Taken[]) => Child} */
-function nextSteps(view, { measurements, items }, visit) {
-  const { patient, definitions } = view;
-  const isUrgent = assessHere(view, visit).assessment.outcome === "urgent";
-  const here = `patient/${patient.id}`;
-  const next = definitions.kinds
-    .slice(0, patient.withdrawn_at || isUrgent ? 0 : ROUTINE_KINDS)
-    .find(({ name }) => !visit.some(({ kind }) => kind === name));
-  const analysis =
-    visit.length && !items.some(isUnanalysed) && items.findLast(({ type }) => type === "analysis");
-  const style = next ? "" : "primary";
+/** @type {(view: PatientView, history: History, visit: Visit) => Child} */
+function todaysOutcome(view, history, visit) {
+  const assessment = outcomeOf(view, history, visit);
+  const call = emergencyCall(view.study, assessment);
+  const style = `outcome ${assessment.outcome}`;
+  return h("section", { class: style }, outcomeTitle(assessment), call && h("div", {}, call));
+}
+
+/** @type {(view: PatientView, history: History, visit: Visit) => Child} */
+function nextActions(view, history, visit) {
+  const isBegun = visit.taken.length > 0;
+  const isUrgent = isBegun && outcomeOf(view, history, visit).outcome === "urgent";
+  const canGoOn = !view.patient.withdrawn_at && !isUrgent && stepsLeft(view, visit).length > 0;
+  // The visit is found afresh, since this screen may have stood open since yesterday.
+  const goOn = async () => void (location.hash = `#/${await advance(view)}`);
   const steps = [
-    analysis && !next && link(t("Analyse again"), `${here}/analyse`),
-    analysis && link(t("See the result"), `result/${analysis.id}`, style),
-    !analysis && measurements.length && link(t("Get the result"), `${here}/analyse`, style),
-    next &&
-      link(t("Next: {step}", { step: t(next.title) }), `${here}/measure/${next.name}`, "primary"),
+    isBegun && link(t("See the result"), `result/${visit.id}`, canGoOn ? "" : "primary"),
+    canGoOn && button(isBegun ? t("Continue the visit") : t("Start a visit"), goOn, "primary"),
   ].filter(Boolean);
   return steps.length > 0 && actions(steps);
 }
 
+/** @type {(view: PatientView, history: History) => Child} */
+function unsavedCorrection({ store, patient }, { measurements }) {
+  const begun = measurements.find(({ id }) => store.get("drafts", `${patient.id}/correct/${id}`));
+  const open = begun && link(t("Correct a mistake"), `patient/${patient.id}/correct/${begun.id}`);
+  return open && notice("warning", t("Not saved yet"), open);
+}
+
 /** @param {PatientView} view */
-async function exam(view) {
-  const { store, study, patient, definitions } = view;
+async function record(view) {
+  const { store, study, patient } = view;
   const history = await historyOf(store, patient.id);
-  const visit = todays(store, history.measurements);
-  const rows = definitions.kinds.map((kind) => {
-    const taken = visit.find((one) => one.kind === kind.name);
-    return examRow(view, kind, taken);
-  });
+  const visit = await todaysVisit(view, history);
+  const earlier = visitsOf(history).filter(({ id }) => id !== visit.id);
   const diagnose = link(t("Diagnose and label"), `patient/${patient.id}/diagnose`);
   return [
-    who(view),
+    who(view, history),
     patient.withdrawn_at && notice("problem", t(PROBLEMS.consent_withdrawn)),
     history.items.some(({ state }) => state === "rejected") && rejectedNotice(),
-    outcomeSoFar(view, visit, { brief: visit.length > 1 }),
-    list(t("Today"), rows),
+    unsavedCorrection(view, history),
+    h("h2", { class: "heading" }, t("Today")),
+    visit.taken.length > 0 && todaysOutcome(view, history, visit),
+    list("", stepRows(view, visit)),
     study.role !== "health_worker" && h("div", { class: "stack" }, diagnose),
-    list(t("History"), pastRows(view, history)),
-    nextSteps(view, history, visit),
+    list(t("Earlier"), pastRows(view, history, earlier)),
+    nextActions(view, history, visit),
   ];
 }
 
@@ -90,7 +130,7 @@ async function exam(view) {
 export async function patientScreen(view) {
   const body = await view.live(() => {
     const patient = findPatient(view.store, view.patient.id);
-    return patient && exam({ ...view, patient });
+    return patient && record({ ...view, patient });
   });
   return { title: t("Patient"), back: "", body };
 }

@@ -1,107 +1,81 @@
-/** The server's result page or, until it comes, what the phone can say by itself. */
+/** A visit's one outcome, with or without a network, and the slip for the patient. */
 import { t } from "../i18n.js";
-import { findPatient } from "../records/patients.js";
-import { historyOf } from "../records/visits.js";
-import { Interrupted } from "../sync/api.js";
-import { isUnsent } from "../sync/outbox.js";
-import { refreshPage } from "../sync/pages.js";
-import { actions, button, h, link, notice } from "../ui/dom.js";
-import { outcomeSoFar } from "../ui/outcome.js";
-import { rejectedNotice } from "../ui/words.js";
+import { historyOf, outcomeOf, settledRow, todaysVisit, visitOf } from "../records/history.js";
+import { factsOf } from "../records/patients.js";
+import { isUnsent, visitIdOf } from "../sync/outbox.js";
+import { actions, button, fill, h, link, notice } from "../ui/dom.js";
+import { measurementRows, stepRows } from "../ui/history.js";
+import { slipOf } from "../ui/slip.js";
+import { list, rejectedNotice } from "../ui/words.js";
+import { reportScreen } from "./report.js";
 
-/** @import { Child, Screen, View } from "../types.js" */
-
-const STYLE = /<style>(.*?)<\/style>/s;
+/** @import { Visit } from "../records/history.js" */
+/** @import { Child, PatientFacts, Screen, View } from "../types.js" */
 
 /**
- * The page in a frame that can run nothing. Its style is applied as an object, which the app's
- * policy allows: a hash in the policy would not fit a page kept from before a server update.
- * @param {string} html
+ * By the phone's own share sheet, which can send a text message with no internet.
+ * @type {(text: string, status: HTMLElement) => Promise<void>}
  */
-function pageFrame(html) {
-  const sandbox = "allow-same-origin allow-modals";
-  const frame = h("iframe", {
-    class: "page",
-    sandbox,
-    title: t("Result"),
-    srcdoc: html.replace(STYLE, ""),
-  });
-  frame.onload = () => {
-    const inside = /** @type {typeof globalThis | null} */ (frame.contentWindow);
-    if (!inside) return;
-    const sheet = new inside.CSSStyleSheet();
-    sheet.replaceSync(html.match(STYLE)?.[1] ?? "");
-    inside.document.adoptedStyleSheets = [sheet];
-    const { body } = inside.document;
-    const fit = () => (frame.style.height = `${Math.ceil(body.getBoundingClientRect().height)}px`);
-    new inside.ResizeObserver(fit).observe(body);
-    fit();
-  };
-  return frame;
+async function share(text, status) {
+  if (navigator.share) {
+    return navigator.share({ text }).catch((error) => {
+      if (error.name !== "AbortError") throw error;
+    });
+  }
+  await navigator.clipboard.writeText(text);
+  fill(status, notice("success", t("Copied. Paste it into a message.")));
 }
 
-/** @type {(view: View, id: string) => Promise<Child>} */
-async function whileWaiting(view, id) {
-  const { store } = view;
-  const item = store.get("outbox", id);
-  const patient = item && findPatient(store, item.patient);
-  const [study, definitions] = [
-    store.get("studies", item?.study ?? ""),
-    store.get("definitions", item?.study ?? ""),
-  ];
-  if (!item || !patient || !study || !definitions) {
-    return notice(
-      "",
-      view.sync.trouble
-        ? t("This result is not on the phone. It needs a network.")
-        : t("Getting the result…"),
-    );
-  }
-  const { measurements } = await historyOf(store, patient.id);
-  const chosen = measurements.filter((taken) => item.needs.includes(taken.id));
-  const isStuck = [id, ...item.needs].some(
-    (other) => store.get("outbox", other)?.state === "rejected",
-  );
-  const text =
-    isUnsent(item) && view.sync.trouble
-      ? t("Saved. The full result will come when there is a network.")
-      : t("Getting the result…");
+/**
+ * The worker must not think that the clinic knows of an emergency when it does not.
+ * @type {(view: View, visit: Visit, isUrgent: boolean) => Child}
+ */
+function sendingNotice({ sync }, { taken }, isUrgent) {
+  if (taken.some(({ stage }) => stage === "rejected")) return rejectedNotice();
+  if (!sync.trouble || !taken.some(({ item }) => isUnsent(item))) return null;
+  return isUrgent
+    ? notice(
+        "problem",
+        t("Saved, but the clinic has not been told yet. Do not wait for a network."),
+      )
+    : notice("", t("Saved on this phone. It will be sent when there is a network."));
+}
+
+/** @type {(view: View & PatientFacts, id: string, status: HTMLElement) => Promise<Child>} */
+async function result(view, id, status) {
+  const history = await historyOf(view.store, view.patient.id);
+  const visit = visitOf(history, id);
+  if (!visit.taken.length) return null;
+  const assessment = outcomeOf(view, history, visit);
+  const { element, text } = slipOf(view, history, visit, assessment);
+  const isUrgent = assessment.outcome === "urgent";
+  const sending = sendingNotice(view, visit, isUrgent);
+  const isToday = (await todaysVisit(view, history)).id === id;
   return [
-    h("p", { class: "whose" }, h("bdi", {}, patient.name)),
-    isStuck ? rejectedNotice() : notice("", text),
-    outcomeSoFar({ ...view, study, definitions, patient }, chosen),
-    actions(link(t("Next patient"), "", "primary")),
+    isUrgent ? [sending, element] : [element, sending],
+    list(t("This visit"), isToday ? stepRows(view, visit) : measurementRows(view, visit)),
+    settledRow(visit) && h("div", { class: "stack" }, link(t("Full report"), `report/${id}`)),
+    actions(
+      button(t("Print"), () => print(), "short"),
+      button(t("Share"), () => share(text, status), "short"),
+      link(t("Next patient"), "", "primary"),
+    ),
   ];
 }
 
 /** @type {(view: View, id: string) => Promise<Screen>} */
 export async function resultScreen(view, id) {
-  const { store, sync, signal } = view;
-  const about = (await store.load("analyses", id)) ?? store.get("outbox", id);
-  const isOwn = store.get("studies", about?.study ?? "")?.role === "patient";
-  /** With no network, the page that is kept, if any, stays. */
-  const refresh = () =>
-    refreshPage(store, id).catch((error) => error instanceof Interrupted || Promise.reject(error));
-  sync.addEventListener("change", () => sync.running || sync.trouble || refresh(), { signal });
-  void refresh().then((failed) => failed && sync.soon());
-
-  const body = await view.live(async () => {
-    const [page, analysis] = await Promise.all([
-      store.load("pages", id),
-      store.load("analyses", id),
-    ]);
-    if (!page || !analysis) return whileWaiting(view, id);
-    const isCorrected = page.revision !== analysis.revision;
-    const frame = pageFrame(page.html);
-    return [
-      isCorrected &&
-        notice("warning", t("This result has since been corrected. Connect to get the new page.")),
-      frame,
-      actions(
-        button(t("Print"), () => frame.contentWindow?.print()),
-        !isOwn && link(t("Next patient"), "", "primary"),
-      ),
-    ];
+  const { store } = view;
+  const row = await store.load("analyses", id);
+  const about = row ?? store.all("outbox").find((item) => visitIdOf(item) === id);
+  const facts = about && factsOf(store, about.patient);
+  // A patient reads the server's page. So does a worker, for an outcome given by release 0.1.
+  if (!facts || (row?.status === "done" && !row.assessment?.headline))
+    return reportScreen(view, id);
+  const status = h("div", { class: "alerts", role: "status" });
+  const body = await view.live(() => {
+    const now = factsOf(store, facts.patient.id);
+    return now && result({ ...view, ...now }, id, status);
   });
-  return { title: t("Result"), back: about && !isOwn ? `patient/${about.patient}` : "", body };
+  return { title: t("Result"), back: `patient/${facts.patient.id}`, body: [status, body] };
 }

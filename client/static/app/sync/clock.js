@@ -18,11 +18,11 @@ export async function noteServerTime(store, serverMs) {
  * @param {Store} store
  * @returns {number}
  */
-export function believedNow(store) {
+export function believedNow(store, phoneMs = Date.now()) {
   const clock = store.get("settings", "clock");
-  if (!clock) return Date.now();
+  if (!clock) return phoneMs;
   const errorMs = Math.abs(clock.error_ms) > TOLERANCE_MS ? clock.error_ms : 0;
-  const possible = [Date.now() - errorMs, Date.now()].find(
+  const possible = [phoneMs - errorMs, phoneMs].find(
     (ms) => ms > clock.server_ms - TOLERANCE_MS && ms < clock.server_ms + LONGEST_OFFLINE_MS,
   );
   return possible ?? clock.server_ms;
@@ -31,10 +31,35 @@ export function believedNow(store) {
 /** @param {Store} store */
 export const clockIsWrong = (store) => Math.abs(believedNow(store) - Date.now()) > TOLERANCE_MS;
 
+/** @type {(timeZone?: string) => Intl.DateTimeFormat} */
+const dayFormat = (timeZone) =>
+  new Intl.DateTimeFormat("en", { timeZone, year: "numeric", month: "2-digit", day: "2-digit" });
+let days = dayFormat();
 /**
- * The local day of a moment, as 2024-03-31.
+ * The study's. Until the study names one that this browser knows, the phone's own is used.
+ * @type {string | undefined}
+ */
+export let timeZone;
+
+/** @param {string} [zone] */
+export function useTimeZone(zone) {
+  if (zone === timeZone) return;
+  try {
+    [days, timeZone] = [dayFormat(zone), zone];
+  } catch {
+    [days, timeZone] = [dayFormat(), undefined];
+  }
+}
+
+/**
+ * The day of a moment in the study's time zone, as 2024-03-31.
  * @param {number} ms
  */
 export function dayOf(ms) {
-  return new Date(ms - new Date(ms).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  const parts = Object.fromEntries(days.formatToParts(ms).map(({ type, value }) => [type, value]));
+  return `${parts.year}-${parts.month}-${parts.day}`;
 }
+
+/** @type {(ms: number, count: number) => string} */
+export const dayAfter = (ms, count) =>
+  new Date(Date.parse(dayOf(ms)) + count * DAY_MS).toISOString().slice(0, 10);

@@ -1,11 +1,10 @@
 /** When to sync, and one round of it: studies, push, pull, pages. */
-import { finishForgottenVisits } from "../records/visits.js";
 import { Interrupted } from "./api.js";
 import { believedNow } from "./clock.js";
 import { dropExpired } from "./outbox.js";
 import { fetchWantedPages, pullOwnResults } from "./pages.js";
 import { pull } from "./pull.js";
-import { push } from "./push.js";
+import { push, pushEmergencies } from "./push.js";
 import { refreshDefinitions, refreshStudies } from "./studies.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -74,7 +73,10 @@ export class Sync extends EventTarget {
   /** After new work. A revoked token is not tried again until someone signs in or asks. */
   soon() {
     this.#tries = 0;
-    if (this.trouble !== "signed_out") void this.#run();
+    if (this.trouble === "signed_out") return;
+    // An emergency does not wait for a long upload or a first pull. The next round repeats a failure.
+    if (this.running) pushEmergencies(this.store).catch(console.warn);
+    void this.#run();
   }
 
   /** By the button, or after a new sign-in. */
@@ -104,7 +106,6 @@ export class Sync extends EventTarget {
     const asked = this.#asked;
     this.#asked = false;
     try {
-      await finishForgottenVisits(this.store);
       await round(this.store, asked);
       this.trouble = null;
     } catch (error) {

@@ -19,7 +19,26 @@ export const isUnsent = (item) => item?.state === "unsent" || item?.state === "r
 export const isBlocked = (store, item) =>
   item.needs.some((id) => isUnsent(store.get("outbox", id)));
 
-/** @type {(item: Item, changes?: Partial<Item>) => Change} */
+/**
+ * The visit that an item belongs to. Release 0.1 made one by asking for an analysis.
+ * @type {(item: Item) => string | undefined}
+ */
+export const visitIdOf = ({ id, type, body }) => (type === "analysis" ? id : body.metadata?.visit);
+
+/**
+ * The newest item of each visit that the server has not yet judged whole. Its `outcome` is the visit's.
+ * @type {(store: Store) => Item[]}
+ */
+export function visitsAhead(store) {
+  const pending = new Set(store.all("progress").flatMap((progress) => progress.pending));
+  const items = inOrder(store).filter((item) => item.outcome);
+  const unconfirmed = new Set(items.filter(({ state }) => state !== "confirmed").map(visitIdOf));
+  return [...new Map(items.map((item) => [visitIdOf(item), item]))]
+    .filter(([visit = ""]) => unconfirmed.has(visit) || pending.has(visit))
+    .map(([, item]) => item);
+}
+
+/** @type {(item: Item, changes?: Partial<Item>) => Change & { value: Item }} */
 export const changed = (item, changes) => ({
   table: "outbox",
   id: item.id,

@@ -41,7 +41,10 @@ export async function refreshPage(store, id) {
 
 /** @type {(store: Store, study: string) => Promise<void>} */
 export async function fetchWantedPages(store, study) {
+  // A page changes with each step, so it is fetched only once its visit is finished.
+  const unfinished = store.all("drafts").map(({ visit, finished }) => !finished && visit);
   for (const id of progressOf(store, study).pages_wanted) {
+    if (unfinished.includes(id)) continue;
     await refreshPage(store, id);
     await store.write(() => {
       const progress = progressOf(store, study);

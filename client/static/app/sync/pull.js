@@ -1,7 +1,7 @@
 /** Pulling a study's changes. Each page is stored with its cursor, or not at all. */
 import { requestAs, required } from "./api.js";
 import { believedNow } from "./clock.js";
-import { changed, deleteFiles, dropped, isUnsent } from "./outbox.js";
+import { changed, deleteFiles, dropped, isUnsent, visitIdOf } from "./outbox.js";
 import { afterRestore, resendMissing } from "./restore.js";
 import { leaveStudy } from "./studies.js";
 
@@ -97,9 +97,10 @@ function advanced(store, study, page) {
     new Set(page.restored ? [] : before.pending),
     new Set(before.pages_wanted),
   ];
+  const own = new Set(store.all("outbox").flatMap((item) => [item.id, visitIdOf(item)]));
   for (const row of [...page.measurements, ...page.analyses]) {
     pending.delete(row.id);
-    if (!store.get("outbox", row.id)) continue;
+    if (!own.has(row.id)) continue;
     if ((row.result ?? row).status === "pending") pending.add(row.id);
     else if (row.outcome) wanted.add(row.id);
   }

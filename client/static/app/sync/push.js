@@ -1,8 +1,8 @@
-/** Sending the outbox, in order. An item that fails holds back only what depends on it. */
+/** Sending the outbox, emergencies first. An item that fails holds back only what depends on it. */
 import { loadRecording } from "../store/recordings.js";
 import { Interrupted, requestAs } from "./api.js";
 import { believedNow } from "./clock.js";
-import { inOrder, isBlocked, update } from "./outbox.js";
+import { changed, inOrder, isBlocked, update, visitsAhead } from "./outbox.js";
 
 /** @import { Store } from "../store/store.js" */
 /** @import { Item, Verdict } from "../types.js" */
@@ -70,20 +70,56 @@ async function send(store, item) {
           acknowledgements: (item.acknowledgements ?? 0) + 1,
         }
       : { problem: { verdict, message: error?.message, fields: error?.fields } };
-  await update(store, item.id, { state: STATE_AFTER[verdict], ...outcome });
+  await store.write(() => {
+    const now = store.get("outbox", item.id);
+    // An emergency is sent beside a pull, which may have confirmed it already.
+    const isOpen = now && now.state !== "confirmed";
+    return isOpen ? [changed(now, { state: STATE_AFTER[verdict], ...outcome })] : [];
+  });
   return reply;
+}
+
+/** The ids of the items on their way, so that none is sent twice at once. */
+const inFlight = new Set();
+/** The order of sending. */
+const RANKS = { emergency: 0, emergencyFile: 1, usual: 2, corrected: 3 };
+
+/**
+ * All the work on an urgent patient goes first, since their registration and history are needed
+ * too. A mistake goes after its correction, so that it raises no alarm on the way.
+ * @type {(store: Store) => { item: Item, rank: number }[]}
+ */
+function ranked(store) {
+  const items = inOrder(store);
+  const emergencies = visitsAhead(store).filter(({ outcome }) => outcome === "urgent");
+  const urgent = new Set(emergencies.map(({ patient }) => patient));
+  const corrected = new Set(items.map(({ body }) => body.metadata?.replaces));
+  /** @param {Item} item */
+  function rankOf({ id, patient, file }) {
+    if (urgent.has(patient)) return file ? RANKS.emergencyFile : RANKS.emergency;
+    return corrected.has(id) ? RANKS.corrected : RANKS.usual;
+  }
+  return items
+    .filter((item) => item.state === "unsent" && !isBlocked(store, item) && !inFlight.has(item.id))
+    .map((item) => ({ item, rank: rankOf(item) }))
+    .sort((a, b) => a.rank - b.rank);
 }
 
 /**
  * One lost connection may be one file too large for the link, so it takes two to end the round.
  * @param {Store} store
  */
-export async function push(store) {
+export async function push(store, lastRank = RANKS.corrected) {
+  const tried = new Set();
+  // Chosen afresh each time, since an emergency may be saved during a long push.
+  const next = () =>
+    ranked(store).find(({ item, rank }) => rank <= lastRank && !tried.has(item.id))?.item;
   let wasOffline = false;
-  for (const { id } of inOrder(store)) {
-    const item = store.get("outbox", id);
-    if (item?.state !== "unsent" || isBlocked(store, item)) continue;
-    const reply = await send(store, item);
+  for (let item = next(); item; item = next()) {
+    const { id } = item;
+    tried.add(id);
+    inFlight.add(id);
+    const reply = await send(store, item).finally(() => inFlight.delete(id));
     if (!reply) continue;
     const isOffline = reply.verdict === "offline";
     const mustStop = reply.verdict === "signed_out" || reply.verdict === "busy";
@@ -91,3 +127,6 @@ export async function push(store) {
     wasOffline = isOffline;
   }
 }
+
+/** @param {Store} store */
+export const pushEmergencies = (store) => push(store, RANKS.emergencyFile);

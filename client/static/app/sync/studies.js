@@ -49,7 +49,12 @@ async function joined(store, study) {
   if (JSON.stringify(known) === JSON.stringify(study)) return [];
   /** @type {Change} */
   const stored = { table: "studies", id: study.id, value: study };
-  if (known?.role === study.role) return [stored];
+  if (known?.role === study.role) {
+    // The definitions follow the study's settings, such as its kinds, so they are stale too.
+    const kept = store.get("definitions", study.id);
+    const value = kept && { ...kept, fetched_ms: 0 };
+    return [stored, { table: "definitions", id: study.id, value }];
+  }
   // With no cursor a restore goes unannounced, so the pull must show each write again. A label
   // would have to be sent again instead, which the new role may not allow.
   const own = doubted(store, study.id).filter(({ id }) => !known || !isSentLabel(store, id));
@@ -71,7 +76,7 @@ export async function refreshDefinitions(store, study, force) {
   const kept = store.get("definitions", study);
   const ageMs = Math.abs(believedNow(store) - (kept?.fetched_ms ?? 0));
   if (!force && kept?.app_version === config.version && ageMs < DEFINITIONS_FRESH_MS) return;
-  const body = required(await requestAs(store, `sync/definitions/?study=${study}`));
+  const body = required(await requestAs(store, `sync/definitions/?study=${study}&version=2`));
   const value = { ...body, study, fetched_ms: believedNow(store), app_version: config.version };
   await store.write(() => [{ table: "definitions", id: study, value }]);
 }

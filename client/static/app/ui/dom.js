@@ -113,9 +113,10 @@ export const redraw = () => dispatchEvent(new Event("hashchange"));
  * @param {string} question
  * @param {Child} detail
  * @param {string} yes
- * @returns {Promise<boolean>}
+ * @param {string} [no] Given where "yes" is the safe answer, and so the main button.
+ * @returns {Promise<boolean | null>} Null if the question was left unanswered.
  */
-export function confirmed(question, detail, yes) {
+export function confirmed(question, detail, yes, no) {
   const dialog = h(
     "dialog",
     { "aria-labelledby": "question" },
@@ -124,8 +125,8 @@ export function confirmed(question, detail, yes) {
     h(
       "form",
       { method: "dialog", class: "stack" },
-      h("button", { class: "danger", value: "yes" }, yes),
-      h("button", { class: "primary", autofocus: true }, t("Cancel")),
+      h("button", { class: no ? "primary" : "danger", value: "yes" }, yes),
+      h("button", { class: !no && "primary", value: "no", autofocus: !no }, no ?? t("Cancel")),
     ),
   );
   document.body.append(dialog);
@@ -134,7 +135,7 @@ export function confirmed(question, detail, yes) {
   return new Promise((resolve) => {
     dialog.onclose = () => {
       dialog.remove();
-      resolve(dialog.returnValue === "yes");
+      resolve(dialog.returnValue ? dialog.returnValue === "yes" : null);
     };
   });
 }

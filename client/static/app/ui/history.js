@@ -1,11 +1,14 @@
-/** A patient's measurements, results and diagnoses, as rows of a list. */
-import { N_, momentText, t } from "../i18n.js";
+/** The steps of a visit, and a patient's earlier visits and diagnoses, as rows of a list. */
+import { N_, momentText, sentence, t } from "../i18n.js";
+import { QUESTIONNAIRE, outcomeOf, settledRow, standing } from "../records/history.js";
+import { needsSecondReading, pathOf, recordingKinds, savedIn } from "../records/path.js";
 import { h } from "./dom.js";
 import { headline } from "./outcome.js";
+import { answerLines } from "./questions.js";
 import { FINDINGS, badge, row } from "./words.js";
 
-/** @import { History, Taken } from "../records/visits.js" */
-/** @import { Child, PatientView } from "../types.js" */
+/** @import { History, Taken, Visit } from "../records/history.js" */
+/** @import { Child, PatientFacts } from "../types.js" */
 
 /** @type {Record<Taken["stage"], [text: string, tone: string]>} */
 const STAGES = {
@@ -17,45 +20,114 @@ const STAGES = {
   in_error: [N_("Entered in error"), "incomplete"],
 };
 
-/** @type {(view: PatientView, kind: string) => string} */
+const STEP_TITLES = {
+  danger: N_("Danger signs"),
+  pressure: N_("Blood pressure"),
+  history: N_("History and tests"),
+};
+
+/** @type {(view: PatientFacts, kind: string) => string} */
 export const kindTitle = ({ definitions }, kind) => t(definitions.rules.kinds[kind] ?? kind);
 
 /** @type {(taken: Taken) => Child} */
-export function stageText({ stage, data, row: pulled }) {
-  const [text, tone] = STAGES[stage];
-  const reason = pulled?.result?.reason;
-  const bpm = pulled?.result?.values.heart_rate_bpm;
-  const { systolic_mmhg: upper, diastolic_mmhg: lower } = data;
+function takeText({ stage, result, row: pulled }) {
+  const [text, tone] =
+    STAGES[stage === "on_phone" && result?.status === "retake" ? "retake" : stage];
+  const [bpm, reason] = [result?.values.heart_rate_bpm, pulled?.result?.reason];
   return [
     badge(t(text), tone),
     bpm && h("span", {}, t("{rate} beats a minute", { rate: Math.round(bpm) })),
-    !bpm && upper && lower && h("span", {}, `${upper}/${lower} mmHg`),
     stage === "retake" && reason && h("span", {}, t(reason.message)),
+    pulled?.label && badge(t(FINDINGS[pulled.label])),
   ];
 }
 
-/** @type {(view: PatientView, history: History) => Child[]} */
-export function pastRows(view, { measurements, analyses, diagnoses, items }) {
-  const { rules } = view.definitions;
-  const pulled = new Set([...analyses, ...diagnoses].map(({ id }) => id));
-  /** @param {string} type */
-  const queued = (type) =>
-    items
-      .filter((item) => item.type === type && !pulled.has(item.id))
-      .map(({ id, body, made_ms: ms }) => ({ ...body, id, ms }));
-  /** @type {(stored: { id: string, received_at: string }) => any} */
-  const timed = (stored) => ({
-    ...stored,
-    ms: view.store.get("outbox", stored.id)?.made_ms ?? Date.parse(stored.received_at),
+/**
+ * Every step of today's visit, each a way to add to it or correct it.
+ * @type {(view: PatientFacts, visit: Visit) => Child[]}
+ */
+export function stepRows(view, visit) {
+  const { store, patient, definitions } = view;
+  /** @type {(name: string, action: string, title: string, taken: Taken[], detail: Child) => Child} */
+  function stepRow(name, action, title, taken, detail) {
+    const isBegun = store.get("drafts", `${patient.id}/${name}`);
+    const route = patient.withdrawn_at ? undefined : `patient/${patient.id}/${action}/${name}`;
+    return row({
+      route,
+      symbol: name,
+      title: t(title),
+      detail: [
+        taken.length ? detail : !isBegun && t("To do"),
+        isBegun && badge(t("Not saved yet"), "refer"),
+      ],
+    });
+  }
+  const questions = Object.entries(STEP_TITLES).map(([step, title]) => {
+    const taken = savedIn(visit, step);
+    const lines = taken.flatMap(({ data }) => answerLines(definitions.rules, data));
+    const detail = [
+      step === "history" ? t("Done") : lines.map((line) => h("span", {}, line)),
+      step === "pressure" &&
+        needsSecondReading(view, visit) &&
+        badge(t("Measure again after rest"), "advise"),
+    ];
+    // History that was only confirmed leaves no measurement.
+    const isConfirmed =
+      step === "history" && pathOf(view, visit)?.passed?.["ask/history"] === "done";
+    return stepRow(step, "ask", title, isConfirmed ? visit.taken : taken, detail);
   });
+  const recordings = recordingKinds(view).map(({ name, title }) => {
+    const takes = visit.taken.filter(({ kind, stage }) => kind === name && stage !== "in_error");
+    return stepRow(name, "measure", title, takes, takes.map(takeText));
+  });
+  return [...questions, ...recordings];
+}
+
+/**
+ * What an earlier visit holds. Its answers can still be corrected.
+ * @type {(view: PatientFacts, visit: Visit) => Child[]}
+ */
+export function measurementRows(view, visit) {
+  const { patient, definitions } = view;
+  return standing(visit.taken).flatMap((taken) => {
+    const by = taken.row?.metadata.recorded_by;
+    const who = by && h("span", {}, by.name || by.username);
+    if (taken.kind !== QUESTIONNAIRE) {
+      return [row({ title: kindTitle(view, taken.kind), detail: [takeText(taken), who] })];
+    }
+    const lines = answerLines(definitions.rules, taken.data);
+    const route = `patient/${patient.id}/correct/${taken.id}`;
+    const detail = [h("span", {}, lines.join(" · ")), who];
+    return lines.length ? [row({ route, title: t("Correct a mistake"), detail })] : [];
+  });
+}
+
+/** @type {(view: PatientFacts, history: History, visit: Visit) => HTMLElement} */
+function outcomeBadge(view, history, visit) {
+  const given = settledRow(visit);
+  if (given?.outcome && !given.assessment?.headline) {
+    return badge(headline(view.definitions.rules, given.outcome), given.outcome);
+  }
+  const assessment = outcomeOf(view, history, visit);
+  return badge(sentence(assessment.headline), assessment.outcome);
+}
+
+/** @type {(view: PatientFacts, history: History, visits: Visit[]) => Child[]} */
+export function pastRows(view, history, visits) {
+  const { diagnoses, items, measurements } = history;
+  const unpulled = items
+    .filter(({ id, type }) => type === "diagnosis" && !diagnoses.some((one) => one.id === id))
+    .map(({ body, made_ms: ms }) => ({ ...body, ms }));
+  const pulled = diagnoses.map((one) => ({ ...one, ms: Date.parse(one.received_at) }));
+  const listed = new Set(visits.flatMap(({ taken }) => taken.map(({ id }) => id)));
   const events = [
-    ...[...queued("analysis"), ...analyses.map(timed)].map(({ id, ms, outcome }) => ({
-      ms,
-      route: `result/${id}`,
-      title: t("Result"),
-      marks: outcome ? badge(headline(rules, outcome), outcome) : badge(t("Waiting for analysis")),
+    ...visits.map((visit) => ({
+      ms: visit.ms,
+      route: `result/${visit.id}`,
+      title: t("Visit"),
+      marks: outcomeBadge(view, history, visit),
     })),
-    ...[...queued("diagnosis"), ...diagnoses.map(timed)].map(({ ms, diagnosis, notes, by }) => ({
+    .../** @type {any[]} */ ([...unpulled, ...pulled]).map(({ ms, diagnosis, notes, by }) => ({
       ms,
       title: t("Diagnosis: {finding}", { finding: t(FINDINGS[diagnosis]) }),
       marks: [
@@ -63,15 +135,13 @@ export function pastRows(view, { measurements, analyses, diagnoses, items }) {
         notes && h("span", { class: "notes" }, notes),
       ],
     })),
-    ...measurements.map((taken) => {
-      const [label, by] = [taken.row?.label, taken.row?.metadata.recorded_by];
-      const marks = [
-        by && h("span", {}, by.name || by.username),
-        stageText(taken),
-        label && badge(t(FINDINGS[label])),
-      ];
-      return { ms: taken.ms, title: kindTitle(view, taken.kind), marks };
-    }),
+    ...measurements
+      .filter(({ id, visit }) => !visit && !listed.has(id))
+      .map((taken) => ({
+        ms: taken.ms,
+        title: kindTitle(view, taken.kind),
+        marks: takeText(taken),
+      })),
   ];
   return events
     .sort((a, b) => b.ms - a.ms)

@@ -1,10 +1,11 @@
 /** Words and list rows that several screens share. */
-import { N_, t } from "../i18n.js";
+import { N_, dayText, t } from "../i18n.js";
 import { ageAt } from "../records/patients.js";
-import { believedNow } from "../sync/clock.js";
+import { believedNow, dayOf } from "../sync/clock.js";
 import { h, link, notice } from "./dom.js";
 import { icon } from "./icons.js";
 
+/** @import { OpenReferral } from "../records/referrals.js" */
 /** @import { Store } from "../store/store.js" */
 /** @import { Reply } from "../sync/api.js" */
 /** @import { Child, Patient, Problem } from "../types.js" */
@@ -78,9 +79,9 @@ export function rejectedNotice() {
   return notice("problem", text, link(t("See why"), "outbox"));
 }
 
-/** @type {(store: Store, patient: Patient) => string} */
-export function personText(store, patient) {
-  const age = ageAt(patient, believedNow(store));
+/** @type {(store: Store, patient: Patient, ms?: number) => string} */
+export function personText(store, patient, ms = believedNow(store)) {
+  const age = ageAt(patient, ms);
   const years = patient.birth_date_estimated
     ? t("about {age} years", { age })
     : t("{age} years", { age });
@@ -89,6 +90,19 @@ export function personText(store, patient) {
 
 /** @type {(text: string, tone?: string) => HTMLElement} */
 export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
+
+/** @type {(store: Store, referral: OpenReferral) => HTMLElement} */
+export function referralBadge(store, { urgent, due_on: due, source }) {
+  if (source === "draft") return badge(t("Danger sign, not saved yet"), "urgent");
+  if (urgent) return badge(due ? t("Urgent referral") : t("Urgent, not sent yet"), "urgent");
+  if (!due) return badge(t("Referral, not sent yet"), "refer");
+  const day = dayText(due);
+  const isLate = due < dayOf(believedNow(store));
+  return badge(
+    isLate ? t("Referral overdue since {day}", { day }) : t("Referral due {day}", { day }),
+    "refer",
+  );
+}
 
 /**
  * A row of a list, which is a link if it has a route.
