@@ -48,6 +48,8 @@ class Measurement(PatientData):
     #: The phone's model, from `device`, for comparing retake rates.
     device_model = models.CharField(max_length=100, blank=True)
     data = models.JSONField()
+    #: To the study's own questions. Kept apart from `data`, so that no rule or model reads them.
+    own_answers = models.JSONField(default=dict)
     file_key = models.CharField(max_length=200, blank=True)
     file_name = models.CharField(max_length=255, blank=True)
     file_size = models.PositiveBigIntegerField(default=0)
@@ -65,6 +67,11 @@ class Measurement(PatientData):
     def label(self) -> str | None:
         """The latest. Prefetch `labels` for a list."""
         return next((label.label for label in self.labels.all()), None)
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """All of them, as they were uploaded."""
+        return {**self.data, **self.own_answers}
 
     def corrections(self) -> MeasurementQuerySet:
         """The measurements that say that they replace this one."""

@@ -19,6 +19,7 @@ NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0", "नहीं"})
 UNANSWERED = frozenset({"", "-", "?", "na", "n/a", "#n/a", "unknown", "don't know", "dont know"})
 #: What a plain "yes" to a list of choices stands for, where the list has it.
 OTHER = "other"
+MAX_TEXT_CHARS = 500
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -30,7 +31,7 @@ _PUNCTUATION = str.maketrans({"٫": ".", "’": "'", "−": "-"})
 class Field:
     name: str
     label: str
-    type: Literal["number", "boolean", "choice", "choices"] = "number"
+    type: Literal["number", "boolean", "choice", "choices", "text"] = "number"
     unit: str = ""
     low: float = -math.inf
     high: float = math.inf
@@ -48,7 +49,15 @@ class Field:
             return self._boolean(raw)
         if self.type == "choice":
             return self._choice(raw)
+        if self.type == "text":
+            return self._free_text(raw)
         return self._choices(raw)
+
+    def is_answer(self, raw: object) -> bool:
+        """The word "unknown" is an answer in free text, and where it is one of the choices."""
+        if self.type == "text" and isinstance(raw, str):
+            return bool(raw.strip())
+        return not is_unanswered(raw) or (isinstance(raw, str) and raw in (self.choices or ()))
 
     def accepts(self, raw: object) -> bool:
         try:
@@ -73,6 +82,7 @@ class Field:
             "unit": self.unit,
             "low": self.low if math.isfinite(self.low) else None,
             "high": self.high if math.isfinite(self.high) else None,
+            "longest": MAX_TEXT_CHARS if self.type == "text" else None,
             # Pairs, because neither JSON objects nor databases promise to keep their order.
             "choices": [list(pair) for pair in self.choices.items()] if self.choices else None,
         }
@@ -92,6 +102,11 @@ class Field:
         if len(possible) > 1:
             raise self._refusal(raw, "could be a decimal or thousands: write it with no comma")
         return possible[0]
+
+    def _free_text(self, raw: object) -> str:
+        if not isinstance(raw, str) or len(raw) > MAX_TEXT_CHARS:
+            raise self._refusal(raw, f"is not text of at most {MAX_TEXT_CHARS} characters")
+        return raw.strip()
 
     def _boolean(self, raw: object) -> bool:
         if _text(raw) not in YES | NO:
@@ -158,7 +173,7 @@ def clean(fields: Iterable[Field], answers: Mapping[str, object]) -> dict[str, A
     for name in answers:
         if name not in known:
             raise InvalidInput("unknown_field", f"{name!r:.60} is not a known field.", field=name)
-    given = {name: raw for name, raw in answers.items() if not is_unanswered(raw)}
+    given = {name: raw for name, raw in answers.items() if known[name].is_answer(raw)}
     return {name: _clean_one(known[name], raw, known.values()) for name, raw in given.items()}
 
 

@@ -22,7 +22,7 @@ from sync import services
 from users import access, audit
 from users.api.base import SignedInView
 from users.api.patients import PatientOutput
-from users.models import STAFF, Device, Patient, Study
+from users.models import STAFF, Device, Patient, Question, Study
 
 #: Each list of the pull, and the rows that fill it. Merged patients come too, as redirects.
 LISTS: dict[str, Any] = {
@@ -111,10 +111,12 @@ class Definitions(SignedInView):
         query = validated_query(DefinitionsQuery, request)
         study_id, version = query["study_id"], query["version"]
         access.require(self.user, study_id, STAFF)
+        questions = Question.objects.visible_to(self.user).filter(study_id=study_id)
         in_use = Study.objects.find(self.user, study_id).kinds
         return Response(
             {
                 "kinds": [_describe(kinds.get(name), version) for name in in_use],
+                "questions": [question.for_phone() for question in questions],
                 "rules": outcome.definition(StudyModel.objects.active_in(study_id), version),
             }
         )

@@ -83,7 +83,7 @@ class MeasurementOutput(Output):
     id = s.UUIDField()
     kind = s.CharField()
     metadata = MetadataOutput(source="*")
-    data = s.DictField()  # type: ignore[assignment]
+    data = s.DictField(source="answers")  # type: ignore[assignment]
     label = s.SerializerMethodField()  # type: ignore[assignment]
     entered_in_error_at = s.DateTimeField(source="voided_at", allow_null=True)
     file_url = s.SerializerMethodField()

@@ -17,7 +17,7 @@ from measurements.models import Label, Measurement, Reference
 from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds, page
 from screening.visit import Entry
-from users.models import Patient, Role, User
+from users.models import Patient, Question, Role, User
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,20 @@ class Record:
 
     def trends(self) -> list[trends.Trend]:
         return trends.of_results(self._role, self.results, self.references)
+
+    def own_answers(self) -> list[tuple[Question, list[tuple[datetime, str]]]]:
+        """Each of the study's own questions that was answered, with its answers, newest first."""
+        given = [r.measurement for r in reversed(self.results) if not r.measurement.voided_at]
+        answered = []
+        for question in self.patient.study.questions.all():
+            answers = [
+                (each.taken_at, question.in_words(each.own_answers[question.name]))
+                for each in given
+                if question.name in each.own_answers
+            ]
+            if answers:
+                answered.append((question, answers))
+        return answered
 
     def timeline(self) -> list[Event]:
         """Newest first."""

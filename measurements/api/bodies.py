@@ -160,16 +160,21 @@ def _schema_of(field: Field) -> dict[str, Any]:
     return typed[field.type] | {"description": f"{field.label}{unit}", "nullable": True}
 
 
-def answers(fields: Iterable[Field], **options: Any) -> s.DictField:
-    """An object that the schema describes by these fields. The fields themselves check it."""
+def answers(fields: Iterable[Field], *, is_open: bool = False, **options: Any) -> s.DictField:
+    """An object that the schema describes by these fields. The fields themselves check it.
+
+    An open one may also hold answers to a study's own questions.
+    """
     properties = {field.name: _schema_of(field) for field in fields}
-    schema = {"type": "object", "properties": properties, "additionalProperties": False}
+    schema = {"type": "object", "properties": properties, "additionalProperties": is_open}
     described = extend_schema_field(schema)(type("Answers", (s.DictField,), {}))
     return cast(s.DictField, described(**options))
 
 
 def input_for(kind: Kind, base: type[Input]) -> type[Input]:
     """`base`, with this kind's `data` and, if it has a recording, `file`."""
-    fields: dict[str, Any] = {"data": answers(kind.fields, required=False, allow_null=True)}
+    fields: dict[str, Any] = {
+        "data": answers(kind.fields, is_open=kind.reader is None, required=False, allow_null=True)
+    }
     fields["file"] = Base64File(required=kind.reader is not None, allow_null=kind.reader is None)
     return type(kind.name.title().replace("_", "") + base.__name__, (base,), fields)

@@ -25,7 +25,7 @@ from screening.kinds import Kind
 from screening.visit import Entry
 from users import access, audit
 from users.models import Patient, User
-from users.services import patients
+from users.services import patients, questions
 
 #: A phone's clock is trusted if it is this close to the server's. An upload may be slow.
 CLOCK_TOLERANCE = timedelta(minutes=15)
@@ -127,6 +127,8 @@ def add_measurement(
         patients.require_consent(patient)
         person = patient.as_answers(taken_at)
         with _telling_of_danger(kind, {**data, **person}):
+            if kind.reader is None:
+                data, measurement.own_answers = questions.split(study_id, data)
             measurement.data = kind.clean(data)
             check_file(kind, upload, kind.clean(measurement.data | person))
         _commit(by, measurement, patient, upload)

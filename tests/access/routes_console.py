@@ -32,6 +32,14 @@ def heard(scene):
     return [id]
 
 
+def new_question(scene):
+    return {"id": uuid4(), "type": "boolean", "label": "Cooks indoors"}
+
+
+def question(scene):
+    return [scene.study.questions.create(name=f"own_{uuid4().hex}", type="text", label="Work").pk]
+
+
 def review(scene):
     return {
         "form_id": uuid4(),
@@ -128,6 +136,14 @@ OF_PATIENTS = [
     *taken("file/", CLINICAL),
     *taken("traces/", CLINICAL),
     *taken("sound/", CLINICAL, ids=heard),
+    *page("studies/<uuid:id>/questions/", ADMINS, new_question, ids=lambda s: [s.id]),
+    *page(
+        "questions/<uuid:id>/",
+        ADMINS,
+        {"label": "Reworded"},
+        ids=question,
+        otherwise=ANOTHERS,
+    ),
     *page(
         "referrals/<uuid:id>/reopen/",
         CLINICAL,

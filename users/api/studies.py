@@ -67,6 +67,9 @@ class StudyOutput(Output):
     time_zone = s.CharField(source="zone.key", help_text="Its dates are in this zone.")
     kinds = s.ListField(child=s.CharField())
     emergency_phone = s.CharField(allow_blank=True)
+    questions_changed_at = s.DateTimeField(
+        allow_null=True, help_text="Fetch the definitions again when this changes."
+    )
     consent_version = s.IntegerField()
     consent_texts = ConsentTextOutput(many=True)
     simulated = s.BooleanField()

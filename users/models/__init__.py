@@ -3,6 +3,7 @@ from users.models.feeds import Feed, Holding
 from users.models.logs import AuditEvent, Change
 from users.models.patients import Erasure, FormerPatient, Patient, PatientData, PatientEdit, Sex
 from users.models.places import Place
+from users.models.questions import Question
 from users.models.studies import (
     ADMINS,
     CLINICAL,
@@ -35,6 +36,7 @@ __all__ = [
     "PatientData",
     "PatientEdit",
     "Place",
+    "Question",
     "Role",
     "Sex",
     "SignInFailure",

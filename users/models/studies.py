@@ -61,6 +61,7 @@ class Study(BaseModel):
     time_zone = models.CharField(max_length=60, blank=True)
     #: The names of the kinds of measurement in use. Null stands for the usual ones.
     chosen_kinds = models.JSONField(null=True)
+    questions_changed_at = models.DateTimeField(null=True)
     emergency_phone = models.CharField(max_length=40, blank=True)
     consent_version = models.PositiveIntegerField(default=0)
     #: When a place, or a member's places, last changed. A phone then fetches its places again.
