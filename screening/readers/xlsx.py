@@ -34,6 +34,9 @@ MAX_CELL_CHARS = 32_767
 CHUNK_BYTES = 64 * 1024
 #: Dates and times as Excel in East Asia and Thailand numbers them.
 LOCAL_DATE_FORMATS = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
+#: A format for phone and record numbers, such as 00000, 000\-0000 or "0"#. Not the plain 0.
+DIGITS_FORMAT = re.compile(r'(?=.*0)(?:[0# ()/-]|\\[0 ()/-]|"[0 ()/-]*"){2,}')
+FORMAT_PARTS = re.compile(r'\\.|"[^"]*"|.')
 COLUMN_LETTERS = re.compile("[A-Z]{1,3}")
 
 
@@ -99,7 +102,10 @@ class _Workbook:
         self._epoch = MAC_EPOCH if from_1904 else WINDOWS_EPOCH
         parts = {path.rpartition("/")[2].lower(): path for path in targets.values()}
         self._strings = list(self._shared_strings(parts.get("sharedstrings.xml")))
-        self._date_styles = self._find_date_styles(parts.get("styles.xml"))
+        formats = self._find_formats(parts.get("styles.xml"))
+        dates = set(filter(is_date_format, set(formats.values())))
+        self._date_styles = {style for style, code in formats.items() if code in dates}
+        self._digit_formats = {k: v for k, v in formats.items() if DIGITS_FORMAT.fullmatch(v)}
 
     def rows(self, path: str) -> Iterator[TableRow]:
         line, column = 0, -1
@@ -134,6 +140,8 @@ class _Workbook:
             return "FALSE" if value == "0" else "TRUE"
         if kind == "n" and attributes.get("s", "0") in self._date_styles:
             return self._date(value)
+        if kind == "n" and (code := self._digit_formats.get(attributes.get("s", "0"))):
+            return _with_leading_zeros(value, code)
         return value
 
     def _date(self, serial: str) -> str:
@@ -154,16 +162,16 @@ class _Workbook:
                 yield text
                 text = ""
 
-    def _find_date_styles(self, path: str | None) -> set[str]:
+    def _find_formats(self, path: str | None) -> dict[str, str]:
+        """The number format of each style."""
         listed = self._find_elements(path, "numFmt", "xf") if path else []
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         codes |= dict.fromkeys(map(str, LOCAL_DATE_FORMATS), "yyyy")
         for item in listed:
             if item.parent == "numFmts":
                 codes[item.attributes["numFmtId"]] = item.attributes.get("formatCode", "")[:100]
-        dates = {number for number, code in codes.items() if is_date_format(code)}
         styles = [item.attributes.get("numFmtId") for item in listed if item.parent == "cellXfs"]
-        return {str(place) for place, number in enumerate(styles) if number in dates}
+        return {str(place): codes.get(number or "", "") for place, number in enumerate(styles)}
 
     def _find_elements(self, path: str, *names: str) -> list[Element]:
         found = []
@@ -229,6 +237,23 @@ def _parse(chunks: Iterator[bytes]) -> Iterator[Element]:
         closed.clear()
     parser.Parse(b"", True)
     yield from closed
+
+
+def _with_leading_zeros(value: str, code: str) -> str:
+    """As the workbook shows a whole number, if that begins with a zero. Otherwise as it is."""
+    if not value.isdecimal() or not value.strip("0"):
+        return value
+    digits, shown = list(value), ""
+    parts = FORMAT_PARTS.findall(code)
+    first = next((at for at, part in enumerate(parts) if part in ("0", "#")), None)
+    for at, part in reversed(list(enumerate(parts))):
+        if part not in ("0", "#"):
+            shown = part.strip('\\"') + shown
+        elif at == first and digits:  # It takes all the digits that are left.
+            shown = "".join(digits) + shown
+        else:
+            shown = (digits.pop() if digits else part.strip("#")) + shown
+    return shown.strip() if first is not None and shown.lstrip(" (").startswith("0") else value
 
 
 def _column(reference: str, otherwise: int) -> int:

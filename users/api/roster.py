@@ -14,6 +14,7 @@ from core.api.parsers import MB, declared_length
 from core.errors import Problem
 from users.api.base import SignedInView
 from users.services.roster import importing
+from users.services.roster.columns import HEADERS
 from users.services.roster.dates import Order
 from users.services.roster.entries import Status
 from users.services.roster.sheet import unreadable
@@ -39,6 +40,21 @@ class RosterInput(Input):
         default=False, help_text="Everyone has consented. Needed if no column says so."
     )
     encoding = text(30)
+    columns = s.JSONField(
+        binary=True,
+        required=False,
+        help_text='Which header holds what, as JSON: {"record_number": "ABHA ID", "phone": ""}.',
+    )
+
+    def validate_columns(self, chosen: object) -> dict[str, str]:
+        if not isinstance(chosen, dict) or not all(isinstance(v, str) for v in chosen.values()):
+            raise s.ValidationError('Give a header for each column: {"name": "Beneficiary"}.')
+        if not chosen.keys() <= HEADERS.keys():
+            raise s.ValidationError(f"The columns are {', '.join(HEADERS)}.")
+        labels = [label for label in chosen.values() if label]
+        if len(labels) > len(set(labels)):
+            raise s.ValidationError("One header is chosen for two columns.")
+        return chosen
 
 
 def _texts() -> s.ListField:
@@ -56,6 +72,7 @@ class RosterRowOutput(Output):
     age_years = s.FloatField(allow_null=True)
     phone = s.CharField(allow_blank=True)
     place = s.CharField(allow_blank=True)
+    place_id = s.UUIDField(allow_null=True)
     record_number = s.CharField(allow_blank=True)
     errors = _texts()  # type: ignore[assignment]
     warnings = _texts()
@@ -69,6 +86,7 @@ class RosterOutput(Output):
     questions = s.DictField(child=s.CharField(), help_text="The inputs that must still be given.")
     warnings = _texts()
     columns = s.DictField(child=s.CharField())
+    headers = _texts()
     ignored_columns = _texts()
     rows = RosterRowOutput(many=True)
 

@@ -23,6 +23,7 @@ from users.services.roster.sheet import Sheet
 SEXES = {
     **dict.fromkeys(("femenino", "feminino", "feminin", "femme", "mujer", "weiblich"), "female"),
     **dict.fromkeys(("masculino", "masculin", "homme", "hombre", "mannlich"), "male"),
+    **dict.fromkeys(("otro", "outro", "autre", "divers", "transgender", "tg"), "other"),
 }
 AGREED = fields.YES | {"given", "consented", "si", "sim", "oui", "ja", "ndiyo", "✓", "✔"}
 AGREED |= {"wahr", "vrai", "verdadero", "verdadeiro"}
@@ -55,6 +56,10 @@ class Entry:
     age_years: float | None = None
     phone: str = ""
     place: str = ""
+    #: The clinic or district that `place` lies in.
+    area: str = ""
+    place_id: UUID | None = None
+    place_label: str = ""
     record_number: str = ""
     id: UUID | None = None
     status: Status = Status.NEW
@@ -95,7 +100,7 @@ def read_entry(sheet: Sheet, row: TableRow, order: Order | None, today: date) ->
         _read_birth_date(entry, born, order, today)
     elif is_blank(age):
         entry.refuse("Give a birth date or an age.")
-    if "consent" in sheet.places and fold(agreed := sheet.cell(row, "consent")) not in AGREED:
+    if "consent" in sheet.positions and fold(agreed := sheet.cell(row, "consent")) not in AGREED:
         entry.refuse(f"Consent is {quoted(agreed)}, not yes. Remove those who have not consented.")
     return entry
 
@@ -120,7 +125,7 @@ def _whole_name(sheet: Sheet, row: TableRow) -> str:
     name, given, middle, family = (
         sheet.cell(row, column) for column in ("name", "given_name", "middle_name", "family_name")
     )
-    if {"given_name", "family_name"} <= sheet.places.keys():
+    if {"given_name", "family_name"} <= sheet.positions.keys():
         return name or f"{given} {middle} {family}"
     # Beside one part of a name, a column called "Name" is the other part, or else all of it.
     parts = (given, name, middle, family) if not given else (given, middle, name)
@@ -132,6 +137,7 @@ def _read_texts(entry: Entry, sheet: Sheet, row: TableRow) -> None:
     for column in TEXTS[1:]:
         cell = sheet.cell(row, column)
         setattr(entry, column, "" if is_blank(cell) else re.sub(r"^(\d+)\.0$", r"\1", _tidy(cell)))
+    entry.area = "" if is_blank(area := sheet.cell(row, "area")) else _tidy(area)
     entry.phone = fold(entry.phone)
     if not any(c.isalpha() for c in entry.name) or entry.name == "#N/A":
         entry.refuse("The name is missing.")
@@ -149,7 +155,7 @@ def _read_sex(entry: Entry, cell: str) -> None:
     try:
         entry.sex = SEXES.get(fold(cell)) or str(fields.SEX.clean(cell.rstrip(".")))
     except InvalidInput:
-        entry.refuse(f"Sex is {quoted(cell)}. Write female or male, or F or M.")
+        entry.refuse(f"Sex is {quoted(cell)}. Write female, male or other.")
 
 
 def _read_age(entry: Entry, cell: str) -> None:

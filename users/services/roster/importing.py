@@ -1,22 +1,27 @@
 """Previewing a roster, and enrolling everyone on it or nobody."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
 
 from core.errors import Problem, Refusal, invalid, refusal_of
-from core.replay import content_hash, unique_id
+from core.replay import unique_id
 from screening.errors import InvalidInput
 from screening.readers.text import quoted
 from users import access, audit
 from users.models import ADMINS, Patient, Study, User
+from users.services import patients, place_tree
+from users.services.duplicates import roster_hash
 from users.services.roster import dates
 from users.services.roster.dates import Order
 from users.services.roster.entries import TEXTS, Entry, Status, read_entry
 from users.services.roster.matching import Matcher
+from users.services.roster.places import PlaceFinder
 from users.services.roster.sheet import Sheet, read_sheet, unreadable
 
 MAX_BYTES = 2 * 1024 * 1024
@@ -30,6 +35,8 @@ class Preview:
     rows: list[Entry]
     #: What each column that is used holds, and its header as written.
     columns: dict[str, str]
+    #: Every header of the file, by the name that `columns` takes.
+    headers: list[str]
     ignored_columns: list[str]
     warnings: list[str]
     #: `date_order` or `consent`, with why it must be given before the import.
@@ -45,18 +52,10 @@ class Preview:
         return not self.questions and not any(entry.errors for entry in self.rows)
 
 
-def preview(
-    *,
-    by: User,
-    study_id: UUID,
-    content: bytes,
-    date_order: str = "",
-    consent: bool = False,
-    encoding: str = "",
-) -> Preview:
-    """What `enrol` would do. `consent` vouches for everyone in a file with no such column."""
+def preview(*, by: User, study_id: UUID, content: bytes, **answers: Any) -> Preview:
+    """What `enrol` would do. `answers` are those that `_read` takes."""
     access.require(by, study_id, ADMINS)
-    roster = _read(content, date_order, consent, encoding)
+    roster = _read(content, **answers)
     _match(by, Study.objects.find(by, study_id), roster)
     known = [entry.same_as or entry.id for entry in roster.rows if entry.status is Status.PRESENT]
     known += [pk for entry in roster.rows for pk in entry.likely_duplicates]
@@ -64,18 +63,10 @@ def preview(
     return roster
 
 
-def enrol(
-    *,
-    by: User,
-    study_id: UUID,
-    content: bytes,
-    date_order: str = "",
-    consent: bool = False,
-    encoding: str = "",
-) -> Preview:
+def enrol(*, by: User, study_id: UUID, content: bytes, **answers: Any) -> Preview:
     """Enrol all who are new, or refuse with every error by row. Safe to repeat."""
     access.require(by, study_id, ADMINS)
-    roster = _read(content, date_order, consent, encoding)
+    roster = _read(content, **answers)
     with access.writing(by, study_id, ADMINS) as study:
         _match(by, study, roster)
         if not roster.ready:
@@ -85,6 +76,8 @@ def enrol(
         new = [_patient(by, study, e) for e in roster.rows if e.status is Status.NEW or e.same_as]
         with unique_id():
             Patient.objects.bulk_create(new, BATCH)
+        for kept in Patient.objects.filter(pk__in=[e.same_as for e in roster.rows if e.same_as]):
+            patients.keep_duplicates_with(kept)
         access.announce(study_id, new)
         vouched = "consent" not in roster.columns
         ids = [patient.pk for patient in new]
@@ -92,17 +85,24 @@ def enrol(
     return roster
 
 
-def _read(content: bytes, date_order: str, consent: bool, encoding: str) -> Preview:
+def _read(
+    content: bytes,
+    date_order: str = "",
+    consent: bool = False,
+    encoding: str = "",
+    columns: Mapping[str, str] | None = None,
+) -> Preview:
+    """`consent` vouches for everyone in a file with no such column. `columns` names headers."""
     if len(content) > MAX_BYTES:
         raise unreadable(TOO_LARGE, Problem.TOO_LARGE)
     if date_order and date_order not in list(Order):
         raise invalid("date_order", f"Use {' or '.join(Order)}.")
     try:
-        sheet = read_sheet(content, encoding)
+        sheet = read_sheet(content, encoding, columns or {})
     except InvalidInput as error:
         raise refusal_of(error) from None
-    roster = Preview([], sheet.columns, sheet.ignored, sheet.warnings, questions={})
-    if "consent" not in sheet.places and not consent:
+    roster = Preview([], sheet.columns, sheet.labels, sheet.ignored, sheet.warnings, questions={})
+    if "consent" not in sheet.positions and not consent:
         roster.questions["consent"] = CONSENT_QUESTION
     today = timezone.localdate()
     order = _survey_dates(sheet, roster, Order(date_order) if date_order else None, today)
@@ -148,7 +148,9 @@ def _date_warnings(written: list[dates.Written]) -> list[str]:
 
 def _match(by: User, study: Study, roster: Preview) -> None:
     matcher = Matcher(by, study, timezone.localdate())
+    finder = PlaceFinder(place_tree.nodes(by, study.pk))
     for entry in roster.rows:
+        finder.place(entry)
         matcher.match(entry)
 
 
@@ -171,11 +173,12 @@ def _patient(by: User, study: Study, entry: Entry) -> Patient:
         birth_date=born,
         birth_date_estimated=entry.birth_date_estimated or entry.birth_date is None,
         consent_at=timezone.now(),
+        home_id=entry.place_id,
         enrolled_by=by,
         consent_by=by,
         consent_version=study.consent_version,
         merged_into_id=entry.same_as,
-        content_hash=content_hash(study=study.pk, roster=entry.id),
+        content_hash=roster_hash(study.pk, entry.id),
         **{name: getattr(entry, name) for name in TEXTS},
     )
     patient.index_for_search()

@@ -25,16 +25,17 @@ class Known(NamedTuple):
     name: str
     sex: str
     born: date
+    number: str
     line: int = 0
 
 
-def _id_of(study: Study, entry: Entry) -> UUID:
+def _id_of(study: Study, entry: Entry, number: str) -> UUID:
     """Made from the row's content, not its position, so that any copy is the same patient.
 
     Keyed, since the id is all that an erasure leaves and must not confirm a guessed name.
     """
     phone = number_key("".join(filter(str.isdecimal, entry.phone)))
-    told_apart_by = number_key(entry.record_number) or [fold(entry.place), phone]
+    told_apart_by = number or [fold(entry.place), phone]
     who = ["roster", fold(entry.name), entry.sex, str(entry.birth_date or entry.age_years)]
     text = json.dumps([*who, told_apart_by])
     digest = hmac.digest(study.pseudonym_key.encode(), text.encode(), "sha256")
@@ -56,21 +57,22 @@ class Matcher:
             "pk", "name", "sex", "birth_date", "record_number", "merged_into", "withdrawn_at"
         ).iterator():
             self._kept[pk] = merged_into or pk
-            self._note(Known(self._kept[pk], name, sex, born), number)
+            self._note(Known(self._kept[pk], name, sex, born, number_key(number)))
             if withdrawn:
                 self._withdrawn.add(pk)
 
-    def _note(self, known: Known, record_number: str) -> None:
+    def _note(self, known: Known) -> None:
         self._by_name.add(Person.of(known.name, known.sex, known.born), known)
-        if number := number_key(record_number):
-            self._by_number[number].append(known)
+        if known.number:
+            self._by_number[known.number].append(known)
 
     def match(self, entry: Entry) -> None:
         """Give the entry its id and status, and point out who else it may be."""
         born = entry.born(self._today)
         if entry.errors or born is None:
             return
-        entry.id = _id_of(self._study, entry)
+        number = number_key(entry.record_number)
+        entry.id = self._id_for(entry, number)
         if (first := self._lines.setdefault(entry.id, entry.line)) != entry.line:
             entry.refuse(f"It repeats row {first}. Remove it, or give each a record number.")
         elif entry.id in self._erased:
@@ -78,12 +80,18 @@ class Matcher:
         elif entry.id in self._kept:
             entry.status = Status.PRESENT
         else:
-            self._match_new(entry, Known(entry.id, entry.name, entry.sex, born, entry.line))
+            self._match_new(entry, Known(entry.id, entry.name, entry.sex, born, number, entry.line))
         if (entry.same_as or self._kept.get(entry.id)) in self._withdrawn:
             entry.warnings.append("This patient has withdrawn consent, and stays withdrawn.")
 
+    def _id_for(self, entry: Entry, number: str) -> UUID:
+        """The same file may have been imported before without its column of record numbers."""
+        ids = _id_of(self._study, entry, number), _id_of(self._study, entry, "")
+        own, unnumbered = (id in self._kept or id in self._erased for id in ids)
+        return ids[1] if unnumbered and not own and ids[1] not in self._lines else ids[0]
+
     def _match_new(self, entry: Entry, new: Known) -> None:
-        numbered = self._by_number.get(number_key(entry.record_number), [])
+        numbered = self._by_number.get(new.number, [])
         if same := next((k for k in numbered if not k.line and _is_like(k, new)), None):
             entry.status, entry.same_as = Status.PRESENT, same.id
             return
@@ -93,7 +101,7 @@ class Matcher:
                 entry.warnings.append(warning)
             if not known.line and known.id not in entry.likely_duplicates:
                 entry.likely_duplicates.append(known.id)
-        self._note(new, entry.record_number)
+        self._note(new)
 
     def _possible_duplicates(
         self, new: Known, numbered: list[Known]
@@ -101,7 +109,8 @@ class Matcher:
         """A shared phone number is not a sign of a duplicate, since families share one."""
         yield from ((known, SAME_NUMBER) for known in numbered)
         for known in self._by_name.like(Person.of(new.name, new.sex, new.born)):
-            yield known, SAME_PERSON
+            if not (known.line and known.number and new.number):  # The file tells them apart.
+                yield known, SAME_PERSON
 
 
 def _is_like(one: Known, other: Known) -> bool:

@@ -1,84 +1,66 @@
-"""Finding a roster's header in a file, and which column holds what."""
+"""Finding a roster's header in a file, and the rows under it that are people."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from core.errors import Problem, Refusal, invalid
-from screening.readers.headers import words
 from screening.readers.rows import TableRow
 from screening.readers.sheets import ZIP_MAGIC, read_sheets
 from screening.readers.text import quoted, unicode_encoding
+from users.services.roster.columns import HEADERS, OTHER_ID, labels_of, positions_in
 
 MAX_ROWS = 10_000
 #: Titles and notes that may stand above the header.
 MAX_PREAMBLE_ROWS = 50
-#: Each column's headers, best first. "No." is not a record number: it changes when rows are sorted.
-HEADERS = {
-    "name": "name, full name, patient name, name of patient, participant name, patient, nombre, "
-    "nom, nome, jina, नाम",
-    "given_name": "first name, given name, given names, forename, prénom, vorname",
-    "middle_name": "middle name",
-    "family_name": "last name, family name, surname, apellido, apellidos, nachname",
-    "sex": "sex, gender, sexo, sexe, geschlecht, jinsia, लिंग",
-    "birth_date": "birth date, date of birth, dob, birthday, born, birth year, year of birth, yob, "
-    "fecha de nacimiento, date de naissance, data de nascimento, geburtsdatum, जन्म तिथि",
-    "age_years": "age years, age, age yrs, age in years, edad, idade, alter, umri, आयु, उम्र",
-    "phone": "phone, phone number, phone no, mobile, mobile number, mobile no, telephone, tel, "
-    "contact number, contact, teléfono, telefone, telefon, simu, फोन, मोबाइल",
-    "place": "place, village, town, address, locality, location, city, गाँव, पता",
-    "record_number": "record number, record no, record id, mrn, card number, card no, patient id, "
-    "patient number, patient no, participant id, id",
-    "consent": "consent, consented, consent given, consentimiento, consentement, सहमति",
-}
-#: How to fill in a column: "(dd/mm/yyyy)", "M/F", "yes/no".
-HINT = re.compile(r"\s*[(\[].*|\s+\w+/\w+(?:/\w+)?\W*$")
 SUMMARY = re.compile(r"(?:grand |sub)?totals?\b|(?:sum|count|average|mean)\W*$", re.IGNORECASE)
-
-
-def _key(header: str) -> str:
-    return "".join(words(HINT.sub("", header[:100])))
-
-
-#: A header's key to its column, and its rank among that column's headers.
-KNOWN = {
-    _key(header): (column, rank)
-    for column, headers in HEADERS.items()
-    for rank, header in enumerate(headers.split(", "))
-}
 
 
 @dataclass
 class Sheet:
     header: TableRow
-    #: Each column's place in a row.
-    places: dict[str, int]
+    #: Each column's position in a row.
+    positions: dict[str, int]
     rows: list[TableRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def cell(self, row: TableRow, column: str) -> str:
-        return row.cell(self.places[column]) if column in self.places else ""
+        return row.cell(self.positions[column]) if column in self.positions else ""
+
+    @property
+    def labels(self) -> list[str]:
+        return labels_of(self.header)
 
     @property
     def columns(self) -> dict[str, str]:
-        return {column: self.header.cells[place] for column, place in self.places.items()}
+        return {column: self.labels[position] for column, position in self.positions.items()}
 
     @property
     def ignored(self) -> list[str]:
-        used = self.places.values()
-        return [cell for place, cell in enumerate(self.header.cells) if cell and place not in used]
+        used = self.positions.values()
+        return [cell for at, cell in enumerate(self.header.cells) if cell and at not in used]
 
 
-def read_sheet(content: bytes, encoding: str) -> Sheet:
+class MissingColumns(Refusal):
+    """With the row that is most like a header, so that an admin can say what it holds."""
+
+    def __init__(self, nearest: Sheet, message: str) -> None:
+        super().__init__(Problem.UNREADABLE_FILE, message, fields={"file": [message]})
+        self.nearest = nearest
+
+
+def read_sheet(content: bytes, encoding: str, chosen: Mapping[str, str]) -> Sheet:
     """The first sheet that has a roster's header. Raises Refusal or InvalidInput."""
     _check_encoding(encoding)
     sheets, nearest = read_sheets(content, encoding or None), None
     for rows in sheets:
         head = list(islice(rows, MAX_PREAMBLE_ROWS))
-        found = [Sheet(row, _places(row)) for row in head]
-        if sheet := next((each for each in found if not _lacks(each)), None):
+        found = [Sheet(row, positions_in(row, chosen)) for row in head]
+        if sheet := next((each for each in found if not _lacks(each, chosen)), None):
             _fill(sheet, chain(head[head.index(sheet.header) + 1 :], rows))
+            if "record_number" not in chosen:
+                _find_other_id(sheet)
             if next(sheets, None):
                 sheet.warnings.append("Only one sheet was read. Import each other one by itself.")
             if not (encoding or content.startswith(ZIP_MAGIC) or unicode_encoding(content)):
@@ -87,11 +69,27 @@ def read_sheet(content: bytes, encoding: str) -> Sheet:
                     'save it as xlsx or "CSV UTF-8".'
                 )
             return sheet
-        nearest = max(filter(None, [nearest, *found]), key=lambda s: len(s.places), default=None)
+        nearest = max(filter(None, [nearest, *found]), key=_likeness, default=None)
     if nearest is None:
         raise unreadable("The file is empty.")
     line = f"Row {nearest.header.line} has {quoted(', '.join(nearest.header.cells), 120)}"
-    raise unreadable(f"The header needs a column for {' and '.join(_lacks(nearest))}. {line}.")
+    lacking = " and ".join(_lacks(nearest, chosen))
+    raise MissingColumns(nearest, f"The header needs a column for {lacking}. {line}.")
+
+
+def _likeness(sheet: Sheet) -> tuple[int, int]:
+    """To a header: by the columns that are known, and then by its cells of words."""
+    return len(sheet.positions), sum(any(map(str.isalpha, cell)) for cell in sheet.header.cells)
+
+
+def _find_other_id(sheet: Sheet) -> None:
+    for position, label in enumerate(sheet.labels):
+        if OTHER_ID.search(label) and position not in sheet.positions.values():
+            ids = [
+                cell for row in sheet.rows if any(map(str.isdecimal, cell := row.cell(position)))
+            ]
+            if ids and len(ids) == len(set(ids)):
+                sheet.positions.setdefault("record_number", position)
 
 
 def unreadable(message: str, problem: Problem = Problem.UNREADABLE_FILE) -> Refusal:
@@ -105,23 +103,14 @@ def _check_encoding(encoding: str) -> None:
         raise invalid("encoding", "Name a code page, such as cp1252 or cp1251.") from None
 
 
-def _places(row: TableRow) -> dict[str, int]:
-    ranked = sorted(
-        (KNOWN[key], place) for place, key in enumerate(map(_key, row.cells)) if key in KNOWN
-    )
-    places: dict[str, int] = {}
-    for (column, _), place in ranked:
-        places.setdefault(column, place)
-    return places
-
-
-def _lacks(sheet: Sheet) -> list[str]:
-    needs = {
+def _lacks(sheet: Sheet, chosen: Mapping[str, str]) -> list[str]:
+    needs: dict[str, tuple[str, ...]] = {
         "name": ("name", "given_name", "family_name"),
         "sex": ("sex",),
         "birth_date or age_years": ("birth_date", "age_years"),
     }
-    return [need for need, columns in needs.items() if sheet.places.keys().isdisjoint(columns)]
+    needs |= {f"{column} ({quoted(label)})": (column,) for column, label in chosen.items() if label}
+    return [need for need, columns in needs.items() if sheet.positions.keys().isdisjoint(columns)]
 
 
 def _fill(sheet: Sheet, rows: Iterator[TableRow]) -> None:
@@ -147,5 +136,7 @@ def _is_person(sheet: Sheet, row: TableRow) -> bool:
         return row.cells != sheet.header.cells
     first = next(filter(None, row.cells))
     is_remark = len(row.cells) == 1 and (row.is_comment or ":" in first)
-    named = any(sheet.cell(row, column) for column in HEADERS if column != "record_number")
+    named = any(
+        sheet.cell(row, column) for column in HEADERS if column not in ("record_number", "area")
+    )
     return named and not (is_remark or SUMMARY.match(first))
