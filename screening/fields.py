@@ -203,13 +203,16 @@ def readable(fields: Iterable[Field], answers: Mapping[str, object]) -> dict[str
 
 
 AGE = Field("age_years", N_("Age"), unit=N_("years"), low=0, high=120)
+#: Every score and model was fitted on women and men, so none that reads sex is given for this.
+OTHER_SEX = "other"
 SEX = Field(
     "sex",
     N_("Sex"),
     "choice",
-    choices={"female": N_("Female"), "male": N_("Male")},
+    choices={"female": N_("Female"), "male": N_("Male"), OTHER_SEX: N_("Other")},
     aliases={"f": "female", "woman": "female", "महिला": "female"}
-    | {"m": "male", "man": "male", "पुरुष": "male"},
+    | {"m": "male", "man": "male", "पुरुष": "male"}
+    | dict.fromkeys(("o", "x", "intersex", "nonbinary", "third gender", "अन्य"), OTHER_SEX),
 )
 HEIGHT = Field("height_cm", N_("Height"), unit="cm", low=40, high=250, loinc="8302-2")
 WEIGHT = Field("weight_kg", N_("Weight"), unit="kg", low=2, high=400, loinc="29463-7")

@@ -94,12 +94,12 @@ class DefinitionsQuery(OfStudy):
 
 
 def _describe(kind: kinds.Kind, version: int) -> dict[str, Any]:
-    asked = [f for f in kind.fields if version > 1 or f.name not in first_release.LATER_FIELDS]
+    asked = [field.to_json() for field in kind.fields]
     return {
         "name": kind.name,
         "title": kind.title,
         "accept": kind.reader.accept if kind.reader else None,
-        "fields": [field.to_json() for field in asked],
+        "fields": asked if version > 1 else first_release.first_fields(asked),
         "quantities": [{"name": q.name, "label": q.label, "unit": q.unit} for q in kind.quantities],
     }
 

@@ -29,6 +29,7 @@ DECIMALS = {"probability": 4, "quantity": 1}
 SENTENCES = {
     "model_needs_input": N_("{value} was not worked out. It needs: {inputs}."),
     "model_needs_signal": N_("{value} was not worked out: the recording is too short or unclear."),
+    "model_needs_sex": N_("{value} was not worked out: its model knows only female and male."),
     "model_unusable": N_("{value} was not worked out: its model is not usable. Tell your admin."),
     "model_out_of_range": N_(
         "{value} was not worked out: the model has seen nobody like this ({inputs})."
@@ -146,6 +147,8 @@ def _estimate(recipe: Recipe, model: Model, known: Facts, kind: str) -> Estimate
     assumed = [name for name in recipe.defaults if name not in known]
     known = recipe.with_derived(known)
     part = min(model.parts, key=lambda part: sum(name not in known for name in part.requires))
+    if "other_sex" in known and ("sex" in part.requires or "male" in part.features):
+        return Estimate(part, (_note("model_needs_sex", recipe, kind),))
     if missing := [name for name in part.requires if name not in known]:
         code = "model_needs_input" if labels(kind).keys() & missing else "model_needs_signal"
         return Estimate(part, (_note(code, recipe, kind, missing),))

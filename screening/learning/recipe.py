@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from screening.fields import Inputs
+from screening.fields import OTHER_SEX, Inputs
 from screening.risk.derived import rested
 
 #: One measurement's answers, values and features by name. What is unknown is absent.
@@ -19,6 +19,8 @@ def facts(*sources: Inputs) -> dict[str, Any]:
     known: dict[str, Any] = {}
     for source in sources:
         known.update(rested(source))
+    if known.get("sex") == OTHER_SEX:
+        known["other_sex"] = bool(known.pop("sex"))
     if "sex" in known:
         known["male"] = float(known["sex"] == "male")
     if known.get("height_cm") and "weight_kg" in known:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from screening import kinds
+from screening.fields import OTHER_SEX
 from screening.notes import Note
 from screening.outcome.conditions import CUFF, Outcome, When, any_holds, holds
 from screening.outcome.facts import Facts
@@ -88,14 +89,21 @@ def unusable(entries: Sequence[Entry]) -> Iterator[Finding]:
 def gaps(visit: Sequence[Mapping[str, Any]]) -> Iterator[Finding]:
     """What stands between this visit and a `low`."""
     known = {name: value for facts in visit for name, value in facts.items()}
-    if not any(all(name in facts for name in CUFF) for facts in visit):
+    has_pressure = any(all(name in facts for name in CUFF) for facts in visit)
+    if not has_pressure:
         halved = any(name in known for name in CUFF)
         yield _gap("half_pressure" if halved else "no_pressure", "measure_pressure")
     if known.get("age_years", math.inf) < scores.ADULT_YEARS:
         yield _gap("child", "child")
     if any(name in known for name in LOW_SCORES) or any(map(known.get, NEED_NO_SCORE)):
         return
-    if wanted := _wanted_for_a_score(as_scored(known)):
+    person = as_scored(known)
+    if person.get("sex") == OTHER_SEX:
+        # No answer would give a score, so none is asked for.
+        if has_pressure and _bedside_scores_for(person):
+            reason = Note("no_score_for_sex", REASONS["no_score_for_sex"])
+            yield Finding(Outcome.ADVISE, reason, ("exercise", "diet"))
+    elif wanted := _wanted_for_a_score(person):
         labels = [INPUT_LABELS[scores.INPUT_NAMES.get(name, name)] for name in wanted]
         yield _gap("no_risk_score", "answer", inputs=labels)
 
@@ -106,13 +114,17 @@ def _gap(code: str, step: str, **params: list[str]) -> Finding:
 
 def _wanted_for_a_score(known: Mapping[str, Any]) -> list[str]:
     """The fewest answers that would give a score: none at an age that no score covers."""
-    options = [
-        scores.lacking(score, known)
+    options = [scores.lacking(score, known) for score in _bedside_scores_for(known)]
+    return min(options, key=len, default=[])
+
+
+def _bedside_scores_for(known: Mapping[str, Any]) -> list[scores.Score]:
+    return [
+        score
         for score in scores.SCORES
         if score.name in BEDSIDE_SCORES
         and ("age_years" not in known or scores.covers(score, known["age_years"]))
     ]
-    return min(options, key=len, default=[])
 
 
 def reassurance(visit: Sequence[Mapping[str, Any]]) -> Iterator[Note]:

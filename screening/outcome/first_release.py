@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from screening.fields import OTHER_SEX, SEX
 from screening.notes import N_
 from screening.outcome import advice, conditions, rules
 from screening.outcome.conditions import Outcome, Tests
@@ -71,10 +72,17 @@ def for_first_app(document: dict[str, Any]) -> dict[str, Any]:
     outcome = {key: document["outcome"][key] for key in ("levels", "low_scores", "bedside_scores")}
     outcome |= {"rules": list(map(_rule, kept)), "step_order": order, "stand_ins": stand_ins}
     return {key: part for key, part in document.items() if key != "visit"} | {
-        "fields": [field for field in document["fields"] if field["name"] not in LATER_FIELDS],
+        "fields": first_fields(document["fields"]),
         "outcome": outcome,
         "messages": document["messages"] | {"headlines": HEADLINES, "steps": steps},
     }
+
+
+def first_fields(fields: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Its formulas would fail on a third sex. Without that choice, it takes sex as unanswered."""
+    two_sexes = {"choices": [pair for pair in SEX.to_json()["choices"] if pair[0] != OTHER_SEX]}
+    kept = [field for field in fields if field["name"] not in LATER_FIELDS]
+    return [field | two_sexes if field["name"] == SEX.name else field for field in kept]
 
 
 def _rule(rule: rules.Rule) -> dict[str, Any]:

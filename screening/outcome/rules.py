@@ -352,5 +352,8 @@ REASONS = {
     "pressure_fine": N_("Blood pressure is not high: {pressure} mmHg."),
     "who_risk_low": WHO_REASON,
     "framingham_risk_low": FRAMINGHAM_REASON,
+    "no_score_for_sex": N_(
+        "There is no 10-year risk score for this sex. A doctor or nurse can judge the risk."
+    ),
     "no_score_for_age": N_("No 10-year risk score covers this age. Risk rises with age."),
 }

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from screening.fields import Inputs
+from screening.fields import OTHER_SEX, Inputs
 from screening.notes import N_, Note
 from screening.result import Value
 from screening.risk import framingham, metabolic, who
@@ -127,6 +127,7 @@ WARNINGS = {
     "missing_input": N_("{score} needs: {inputs}."),
     "outside_ages": N_("{score} is only for ages {low} to {high}."),
     "known_cvd": N_("Risk scores are not given: they are for people with no known heart disease."),
+    "other_sex": N_("Risk scores and metabolic syndrome are defined only for female and male."),
     "no_region": N_("The WHO charts do not list this country. Choose the nearest region."),
     "extrapolated": N_("The scores are less sure at such an unusual value of: {inputs}."),
     "pregnancy": N_("Pregnancy changes weight and blood values. Score the risk again after it."),
@@ -167,6 +168,9 @@ def score_answers(inputs: Inputs) -> Scored:
     if is_adult and all(name in person for name in PRESSURE_EDGES):
         row = max(bisect_right(edges, person[name]) for name, edges in PRESSURE_EDGES.items())
         scored.values["pressure_grade"] = list(PRESSURE_GRADES)[row]
+    if person.get("sex") == OTHER_SEX:
+        scored.warn("other_sex")
+        return scored
     if person.get("cvd_history"):
         scored.warn("known_cvd")
     else:

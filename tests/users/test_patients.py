@@ -124,3 +124,15 @@ def test_a_patient_signs_in_and_sees_only_their_own_results(clinic):
     patient = Caller(token=Caller().ok("auth/login/", clinic.sign_in)["token"])
     assert [analysis["id"] for analysis in patient.list("diagnostics/view_analyses/")] == [own]
     assert len(patient.list("diagnostics/view_measurements/")) == 1
+
+
+def test_a_patient_of_another_sex_is_screened_shown_and_exported(clinic):
+    patient = clinic.enrol(sex="other")
+    visit = clinic.analysis(clinic.screen(clinic.upload(data=WELL, patient=patient)))
+    assert visit["outcome"] == "advise" and "no 10-year risk score for this sex" in visit["html"]
+    exported = clinic.admin.get("exports/fhir/", study=clinic.id).getvalue()
+    assert b'"other"' in exported and b"who_2019" not in exported
+    assert b",other," in clinic.admin.get("exports/measurements.csv", study=clinic.id).getvalue()
+    clinic.admin.http.force_login(clinic.admin.user)
+    for path in (f"/patients/{patient}/", f"/studies/{clinic.id}/dashboard/"):
+        assert "Other" in clinic.admin.http.get(path).text

@@ -18,6 +18,7 @@ from users.search import index
 class Sex(models.TextChoices):
     FEMALE = "female"
     MALE = "male"
+    OTHER = "other"
 
 
 class StudyDataQuerySet(ScopedQuerySet[RowT]):

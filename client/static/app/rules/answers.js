@@ -5,6 +5,8 @@
 
 /** @type {Record<string, string>} */
 const UPPER_PRESSURES = { diastolic_mmhg: "systolic_mmhg", diastolic_2_mmhg: "systolic_2_mmhg" };
+/** No score or model that reads sex is given for this. */
+export const OTHER_SEX = "other";
 /** Each number of the second, rested reading, and the one whose place it takes. */
 export const SECOND_READING = { systolic_2_mmhg: "systolic_mmhg", diastolic_2_mmhg: "diastolic_mmhg" };
 

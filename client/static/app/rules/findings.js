@@ -1,6 +1,6 @@
 /** What a visit shows, and what it lacks. Mirrors conditions.py, facts.py and findings.py. */
 
-import { derive, rounded } from "./answers.js";
+import { OTHER_SEX, derive, rounded } from "./answers.js";
 import { asScored, covers, decidingRisk, lacking, named } from "./scores.js";
 
 /** @import { Definition, Entry, Grade, Inputs, Limits, Note } from "./types.js" */
@@ -126,7 +126,15 @@ export function* gaps(definition, visit) {
   }
   if (known.age_years < definition.parameters.adult_years) yield gap(definition, "child", "child");
   if (lowScores.some(([name]) => name in known) || needNone.some((name) => known[name])) return;
-  const wanted = wantedForAScore(definition, asScored(definition, known));
+  const person = asScored(definition, known);
+  if (person.sex === OTHER_SEX) {
+    // No answer would give a score, so none is asked for.
+    const noScore = gap(definition, "no_score_for_sex", "exercise");
+    const isCovered = bedsideScoresFor(definition, person).length > 0;
+    if (isCovered && visit.some(isCuffed)) yield { ...noScore, level: "advise", steps: ["exercise", "diet"] };
+    return;
+  }
+  const wanted = wantedForAScore(definition, person);
   const inputs = named(definition, wanted).map((name) => definition.input_labels[name]);
   if (inputs.length) yield gap(definition, "no_risk_score", "answer", { inputs });
 }
@@ -143,13 +151,16 @@ const gap = ({ messages }, code, step, params) => ({
  * The fewest answers that would give a score: none at an age that no score covers.
  * @type {(definition: Definition, known: Inputs) => string[]}
  */
-function wantedForAScore({ parameters, outcome }, known) {
-  const options = parameters.scores
-    .filter(({ name }) => outcome.bedside_scores.includes(name))
-    .filter((score) => !("age_years" in known) || covers(score, known.age_years))
-    .map((score) => lacking(score, known));
+function wantedForAScore(definition, known) {
+  const options = bedsideScoresFor(definition, known).map((score) => lacking(score, known));
   return options.length ? highest(options, (names) => -names.length) : [];
 }
+
+/** @type {(definition: Definition, known: Inputs) => Definition["parameters"]["scores"]} */
+const bedsideScoresFor = ({ parameters, outcome }, known) =>
+  parameters.scores
+    .filter(({ name }) => outcome.bedside_scores.includes(name))
+    .filter((score) => !("age_years" in known) || covers(score, known.age_years));
 
 /**
  * Why an outcome is `low`.

@@ -1,6 +1,6 @@
 /** The questionnaire's learned values, offline. Mirrors screening/learning/estimates.py. */
 
-import { rested } from "./answers.js";
+import { OTHER_SEX, rested } from "./answers.js";
 
 /** @import { Grade, Inputs, Note, Result } from "./types.js" */
 /**
@@ -65,6 +65,10 @@ export function applyModels(models, inputs, result) {
   const warnings = [...(result.warnings ?? [])];
   /** @type {Inputs} */
   const given = { ...rested(inputs), ...values };
+  if (given.sex === OTHER_SEX) {
+    given.other_sex = true;
+    delete given.sex;
+  }
   if ("sex" in given) given.male = given.sex === "male";
   if (given.height_cm && given.weight_kg) given.bmi = given.weight_kg / (given.height_cm / 100) ** 2;
   for (const model of models.filter(canRun)) {
@@ -106,6 +110,9 @@ function estimate(model, given, known) {
   const lacks = (part) => part.requires.filter((name) => !(name in known));
   const part = model.parts.reduce((best, p) => (lacks(p).length < lacks(best).length ? p : best));
   const { grade, features, low, high } = part;
+  if (known.other_sex && (part.requires.includes("sex") || features.includes("male"))) {
+    return { grade, notes: [note(model, "model_needs_sex", [])] };
+  }
   if (lacks(part).length) return { grade, notes: [note(model, "model_needs_input", lacks(part))] };
 
   const row = features.map((name) => Number(known[name]));

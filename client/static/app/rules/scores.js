@@ -1,6 +1,6 @@
 /** Which scores the answers allow, and why the others are absent. Mirrors scores.py. */
 
-import { derive, rested, rounded } from "./answers.js";
+import { OTHER_SEX, derive, rested, rounded } from "./answers.js";
 import {
   FORMULAS,
   band,
@@ -48,10 +48,13 @@ export function scoreQuestionnaire(definition, inputs) {
     const row = Math.max(...pressures.map(([name, edges]) => band(edges, person[name])));
     values.pressure_grade = parameters.pressure.grades[row][0];
   }
-  if (person.cvd_history) warn("known_cvd");
-  else addRisks(definition, person, scored);
-  if (person.pregnant) warn("pregnancy");
-  else if (isAdult) addMetabolicSyndrome(definition, rested(inputs), scored);
+  if (person.sex === OTHER_SEX) warn("other_sex");
+  else {
+    if (person.cvd_history) warn("known_cvd");
+    else addRisks(definition, person, scored);
+    if (person.pregnant) warn("pregnancy");
+    else if (isAdult) addMetabolicSyndrome(definition, rested(inputs), scored);
+  }
   /** @type {Result["evidence"]} */
   const evidence = Object.fromEntries(Object.keys(values).map((name) => [name, "established"]));
   /** @type {Result} */
@@ -83,7 +86,8 @@ export function decidingRisk(definition, inputs) {
   const { scores, last_age_years: lastAge } = definition.outcome.deciding;
   /** @type {Inputs} */
   const values = {};
-  if (!inputs.cvd_history) addRisks(definition, asScored(definition, inputs), { values, warn() {} });
+  if (inputs.cvd_history || inputs.sex === OTHER_SEX) return null;
+  addRisks(definition, asScored(definition, inputs), { values, warn() {} });
   const score = scores.find((name) => name in values);
   if (!score) return null;
   const chart = values.who_2019_chart ?? "";
