@@ -22,6 +22,7 @@ urlpatterns = [
     path("users/members/<uuid:id>/reset_password/", members.PasswordReset.as_view()),
     path("users/members/<uuid:id>/pairing/", members.Pairing.as_view()),
     path("users/places/", places.Places.as_view()),
+    path("users/places/villages/", places.Villages.as_view()),
     path("users/places/<uuid:id>/", places.OnePlace.as_view()),
     path("users/patients/", patients.Patients.as_view()),
     path("users/patients/<uuid:id>/", patients.OnePatient.as_view()),

@@ -22,7 +22,9 @@ READERS = dict.fromkeys(Role, page.Reader.CLINICIAN) | {
 def with_results(rows: VisitQuerySet, *, plots: bool) -> VisitQuerySet:
     """Fetch what `entries_for` needs in a constant number of queries."""
     results = Result.objects.select_related("measurement").defer("features")
-    return rows.select_related("patient", "study", "requested_by").prefetch_related(
+    return rows.select_related(
+        "patient__home__parent__parent", "study", "requested_by"
+    ).prefetch_related(
         Prefetch("results", results if plots else results.defer("detail")), "measurements"
     )
 
@@ -41,6 +43,7 @@ def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
         return None
     entries = [entry for _, entry in entries_for(role, visit)]
     when = timezone.localtime(visit.screened_at, visit.study.zone)
+    clinic = visit.patient.home and visit.patient.home.nearest_clinic()
     header = page.Header(
         patient_name=visit.patient.name,
         age_years=visit.patient.age_on(when.date()),
@@ -50,6 +53,8 @@ def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
         when=when,
         reference=str(visit.pk)[:8],
         simulated=visit.study.simulated,
+        clinic_name=clinic.name if clinic else "",
+        clinic_phone=clinic.phone if clinic else "",
     )
     return page.render(
         entries,

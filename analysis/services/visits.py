@@ -22,15 +22,15 @@ from screening.outcome.conditions import USUAL
 from screening.visit import Entry
 from users import access, audit
 from users.models import STAFF, User
-from users.services import studies
+from users.services import patients, studies
 
 #: The inputs of a result that come from the patient or the study.
 _FROM_RECORD = ("age_years", "sex", *(field.name for field in studies.PLACE_FIELDS))
 
 
 def find_measurements(by: User, ids: Collection[UUID]) -> list[Measurement]:
-    """The measurements with these ids. Refuses unless all are visible and of one patient."""
-    found = list(Measurement.objects.visible_to(by).filter(pk__in=ids))
+    """The measurements with these ids, all of one patient whom the user has or had."""
+    found = list(Measurement.objects.had_by(by).filter(pk__in=ids))
     if len(found) != len(set(ids)):
         raise Refusal(Problem.NOT_FOUND)
     if len({measurement.patient_id for measurement in found}) != 1:
@@ -40,9 +40,11 @@ def find_measurements(by: User, ids: Collection[UUID]) -> list[Measurement]:
 
 def run_analysis(*, by: User, measurement_ids: Collection[UUID], id: UUID | None = None) -> Visit:
     """Done at once if every result is finished, and otherwise when the last one is."""
-    study_id = find_measurements(by, measurement_ids)[0].study_id
+    first = find_measurements(by, measurement_ids)[0]
+    study_id = first.study_id
     sent = content_hash(study=study_id, measurements=sorted(set(measurement_ids)))
     with access.writing(by, study_id, STAFF):
+        patients.release_if_unseen(by, first.patient)
         if id and (replay := replay_of(Visit, id, sent)):
             return replay.row
         measurements = find_measurements(by, measurement_ids)

@@ -26,6 +26,7 @@ def find(
     access.require(by, study_id, STAFF)
     visits = Visit.objects.exclude(outcome="").order_by("-screened_at", "-received_at")
     patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged().matching(words)
+    patients = patients.prefetch_related("home")
     listed = patients.order_by("-received_at", "-id").annotate(
         outcome=_latest(visits, "outcome"),
         screened_at=_latest(visits, "screened_at"),

@@ -15,6 +15,7 @@ from core.errors import Problem, Refusal, invalid
 from screening.outcome import Assessment
 from users import access, audit
 from users.models import CLINICAL, Role, User
+from users.services import moves
 
 URGENT = "urgent"
 REFERRING = (URGENT, "refer")
@@ -209,8 +210,8 @@ def mail_clinicians(*, referral_id: UUID) -> None:
 
 
 def _addresses(referral: Referral) -> list[str]:
-    """The clinicians' or, if none has given one, the admins'."""
-    reachable = referral.study.memberships.exclude(user__email="")
+    """Of the clinicians who see the patient or, if none has given one, of the admins."""
+    reachable = moves.members_who_see(referral.patient).exclude(user__email="")
     clinicians = reachable.filter(role=Role.CLINICIAN)
     chosen = clinicians if clinicians.exists() else reachable.filter(role=Role.ADMIN)
     return list(chosen.values_list("user__email", flat=True))

@@ -8,6 +8,7 @@ from client.console.views import (
     measurement,
     models,
     patient,
+    places,
     questions,
     records,
     study,
@@ -50,6 +51,8 @@ urlpatterns = [
         ("settings/", study.Settings, "settings"),
         ("questions/", questions.Questions, "questions"),
         ("audit/", study.AuditLog, "audit"),
+        ("places/", places.Places, "places"),
+        ("villages/", places.Villages, "villages"),
         ("members/", team.Team, "members"),
         ("join-code/", team.NewJoinCode, "join-code"),
         ("models/", models.Models, "models"),
@@ -78,6 +81,11 @@ urlpatterns = [
         ("file/", measurement.OriginalFile, "file"),
         ("traces/", measurement.Traces, "traces"),
         ("sound/", measurement.Sound, "sound"),
+    ),
+    *_under(
+        "places/<uuid:id>/",
+        ("", places.OnePlace, "place"),
+        ("remove/", places.Remove, "remove-place"),
     ),
     *_under(
         "members/<uuid:id>/",

@@ -10,6 +10,7 @@ from measurements.api.bodies import PARSERS, Description, input_for, recording_b
 from measurements.services import uploads
 from screening.kinds import Kind
 from users.api.base import SignedInView, stored_response
+from users.services import patients
 
 
 class MetadataInput(Input):
@@ -65,6 +66,11 @@ def upload_view(kind: Kind) -> type[SignedInView]:
                     upload=body.get("file"),
                     **body["metadata"],
                 )
-            return stored_response(stored, Receipt(stored.row).data)
+            receipt, sent = Receipt(stored.row).data, body["metadata"]["patient_id"]
+            if stored.row.patient_id != sent and not patients.is_seen_by(
+                self.user, stored.row.patient
+            ):
+                receipt["patient"] = sent  # Merged into a record outside the caller's places.
+            return stored_response(stored, receipt)
 
     return AddMeasurement

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
-from core.errors import invalid, refusal_of
+from core.errors import Problem, Refusal, invalid, refusal_of
 from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.models import Annotation, Finding, Label, Measurement, Reference, Void
 from measurements.services import corrections
@@ -26,13 +26,21 @@ REFERENCE_FIELDS = (
 )
 
 
+def _annotated(by: User, measurement_id: UUID) -> Measurement:
+    """A phone may send a label after the patient has left the clinician's places."""
+    measurement = Measurement.objects.had_by(by).filter(pk=measurement_id).first()
+    if measurement is None:
+        raise Refusal(Problem.NOT_FOUND)
+    return measurement
+
+
 def _annotate(
     model: type[AnnotationT], by: User, id: UUID | None, measurement_id: UUID, **content: Any
 ) -> Stored[AnnotationT]:
-    study_id = Measurement.objects.find(by, measurement_id).study_id
+    study_id = _annotated(by, measurement_id).study_id
     sent = content_hash(study=study_id, measurement=measurement_id, **content)
     with access.writing(by, study_id, CLINICAL):
-        measurement = Measurement.objects.find(by, measurement_id)
+        measurement = _annotated(by, measurement_id)
         if id and (replay := replay_of(model, id, sent)):
             return replay
         with unique_id():

@@ -46,6 +46,9 @@ class Header:
     when: datetime | None = None
     reference: str = ""
     simulated: bool = False
+    #: The nearest clinic, which a referral slip names.
+    clinic_name: str = ""
+    clinic_phone: str = ""
 
 
 def render(

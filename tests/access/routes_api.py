@@ -116,6 +116,8 @@ ROUTES = [
     on_member("POST", "pairing/"),
     Route("GET", "apis/users/places/", SIGNED_IN),
     post("users/places/", ADMINS, lambda s: {"id": str(uuid4()), "study": s.id, "name": "New"}),
+    Route("GET", "apis/users/places/villages/", ADMINS, data=lambda s: {"study": s.id}),
+    post("users/places/villages/", ADMINS, lambda s: {"study": s.id, "names": ["Typed"]}),
     on_place("PATCH", lambda s: {"name": "Renamed"}),
     on_place("DELETE"),
     listing("users/patients/"),

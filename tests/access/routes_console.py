@@ -62,6 +62,7 @@ page = routes("", lambda s: [])
 study = routes("studies/<uuid:id>/", lambda s: [s.id])
 patient = routes("patients/<uuid:id>/", lambda s: [s.other_patient], ANOTHERS)
 taken = routes("measurements/<uuid:id>/", lambda s: [s.recording], ANOTHERS)
+place = routes("places/<uuid:id>/", lambda s: [s.empty_place], ANOTHERS)
 member = routes("members/<uuid:id>/", lambda s: [s.member], ADMINS_ONLY)
 asked = routes("join/<uuid:id>/", lambda s: [s.join_request], ADMINS_ONLY)
 model = routes("models/<uuid:id>/", trained, HIDDEN)
@@ -109,6 +110,10 @@ OF_STUDIES = [
     *study("dashboard/", ADMINS, hides=ADMINS),
     *study("settings/", ADMINS, {"name": "Renamed"}),
     *study("audit/", ADMINS, shows=True),
+    *study("places/", ADMINS, lambda s: {"id": uuid4(), "name": "New"}),
+    *study("villages/", ADMINS, {"names": "Typed"}),
+    *place("", ADMINS, {"name": "Renamed"}),
+    *place("remove/", ADMINS, {}),
     *study("members/", ADMINS),
     *study("join-code/", ADMINS, {}),
     *study("models/", CLINICAL),

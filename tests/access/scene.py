@@ -31,11 +31,27 @@ class Scene(Clinic):
         self.clinician.ok("diagnostics/add_analysis/", self.diagnosis())
         self.clinician.ok("care/plans/", self.plan())
         self.contact_id = self.worker.ok("care/contacts/", self.contact())["id"]
+        self._add_staff_of_another_place()
         self.colleague = self.hire("health_worker", account("colleague"))
         self.member = str(self.member_id(self.colleague))
         self.device = str(self.colleague.user.devices.get().pk)
         asked = {"join_code": self.study.join_code, "role": "clinician"}
         self.join_request = Caller(account("applicant")).ok("users/join_requests/", asked)["id"]
+
+    def _add_staff_of_another_place(self):
+        self.village, far = self.add_place(f"{MARK} village"), self.add_place("Far")
+        self.far_worker = self.hire("health_worker", account("far-worker"))
+        self.far_clinician = self.hire("clinician", account("far-clinician"))
+        self.former = self.hire("clinician", account("former"))
+        self.move(self.other_patient, left := self.add_place("Left behind"))
+        for caller, place in (
+            (self.far_worker, far),
+            (self.far_clinician, far),
+            (self.former, left),
+        ):
+            self.give_places(caller, place)
+        self.former.get("sync/pull/", study=self.id)
+        self.move(self.other_patient, self.village)
 
     def diagnosis(self):
         about = {"id": str(uuid4()), "patient": self.other_patient, "study": self.id}

@@ -98,3 +98,23 @@ def test_route_by_role(scene, route):
             assert not seen, name
         if name in route.shows:
             assert seen, name
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(
+    "route", [r for r in ROUTES if r.allowed & {"worker", "clinician"}], ids=str
+)
+def test_route_from_another_place(scene, route):
+    """Staff of another place, and a clinician who had the patient until the patient moved."""
+    callers = {"far_worker": "worker", "far_clinician": "clinician", "former": "clinician"}
+    for name in (name for name, role in callers.items() if role in route.allowed):
+        response, text, writes = call(route, scene, name)
+        with transaction.atomic():
+            sent = f"{route.ids(scene)} {route.data(scene)}"
+            transaction.set_rollback(True)
+        secrets = [*scene.patient_secrets(), scene.referral, scene.village]
+        assert not [secret for secret in secrets if secret in text and secret not in sent], name
+        if not any(secret in sent for secret in secrets[1:]):
+            assert status_of(response) < 300 or status_of(response) == 404, (name, text[:300])
+        elif name != "former" or route.method == "GET" or not route.pattern.startswith("apis/"):
+            assert (status_of(response), writes) == (404, []), name

@@ -7,11 +7,11 @@ from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.inputs import Id, Input, Output, text, validated
+from core.api.inputs import Id, Input, OfStudy, Output, text, validated, validated_query
 from core.api.lists import Filters
 from users.api.base import ScopedList, SignedInView, no_content, stored_response
 from users.models import Place
-from users.services import places
+from users.services import places, villages
 
 
 class PlaceChanges(Input):
@@ -62,3 +62,39 @@ class OnePlace(SignedInView):
         """Remove a place that has no patients, members or places in it."""
         places.remove(by=self.user, place_id=id)
         return no_content()
+
+
+class VillageOutput(Output):
+    name = s.CharField()
+    patients = s.IntegerField()
+
+
+class VillagesOutput(Output):
+    results = VillageOutput(many=True)
+    next = s.CharField(allow_null=True)
+
+
+class ConversionInput(OfStudy):
+    names = s.ListField(child=s.CharField(max_length=200), min_length=1, max_length=1000)
+    parent = Id(
+        source="parent_id", required=False, allow_null=True, help_text="Where new places go."
+    )
+    place_id = Id(required=False, allow_null=True, help_text="Or one place for all of them.")
+
+
+class ConversionOutput(Output):
+    patients = s.IntegerField()
+
+
+class Villages(SignedInView):
+    @extend_schema(parameters=[OfStudy], responses=VillagesOutput)
+    def get(self, request: Request) -> Response:
+        """The free-text `place` of the patients who have no `place_id`."""
+        found = villages.typed(by=self.user, **validated_query(OfStudy, request))
+        return Response(VillagesOutput({"results": found, "next": None}).data)
+
+    @extend_schema(request=ConversionInput, responses=ConversionOutput)
+    def post(self, request: Request) -> Response:
+        """Make each village a place, or use the one of its name, and put its patients there."""
+        count = villages.convert(by=self.user, **validated(ConversionInput, request))
+        return Response(ConversionOutput({"patients": count}).data)

@@ -71,6 +71,11 @@ def release(by: User, study_id: UUID, patient_id: UUID) -> None:
         )
 
 
+def release_if_unseen(by: User, patient: Patient) -> None:
+    if not is_seen_by(by, patient):
+        release(by, patient.study_id, patient.pk)
+
+
 def is_seen_by(by: User, patient: Patient) -> bool:
     return Patient.objects.visible_to(by).filter(pk=patient.pk).exists()
 
@@ -145,8 +150,7 @@ def register(
             # An id that was erased in another study is refused too: it could not be erased again.
             raise Refusal(Problem.ERASED if erased.study_id == study_id else Problem.ID_CONFLICT)
         if replay := replay_of(Patient, id, sent):
-            if not is_seen_by(by, replay.row):
-                release(by, study_id, id)
+            release_if_unseen(by, replay.row)
             return replay
         patient = Patient(
             id=id,

@@ -16,10 +16,6 @@ class Node:
     names: tuple[str, ...]
 
     @property
-    def depth(self) -> int:
-        return len(self.names) - 1
-
-    @property
     def label(self) -> str:
         """Its own name first, so that typing in a list finds it."""
         return ", ".join(reversed(self.names))

@@ -10,12 +10,18 @@ from django.http import HttpRequest, HttpResponse
 from client.console.pages import Form, Scoped, Shown, go
 from client.console.views.account import ROLE_CHOICES
 from reports.services.dashboard import phones_of
-from users.api.members import ApprovalInput, RoleInput
-from users.models import ADMINS, STAFF, Device, JoinRequest, Membership, Study
-from users.services import members, studies
+from users.api.members import ApprovalInput, MemberInput
+from users.models import ADMINS, STAFF, Device, JoinRequest, Membership, Role, Study
+from users.services import members, place_tree, studies
 
 QR_SCALE = 7
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def _chosen_places(request: HttpRequest) -> list[str]:
+    """Ticks that are left from an earlier role do not bind an admin."""
+    is_admin = request.POST.get("role") == Role.ADMIN
+    return [] if is_admin else [id for id in request.POST.getlist("places") if id]
 
 
 class Team(Scoped[Study], Shown):
@@ -26,9 +32,12 @@ class Team(Scoped[Study], Shown):
         asking = JoinRequest.objects.visible_to(self.user).filter(study=self.study)
         return {
             "requests": asking.select_related("user").order_by("received_at"),
-            "members": here.select_related("user").order_by("role", "user__username"),
+            "members": here.select_related("user")
+            .prefetch_related("places")
+            .order_by("role", "user__username"),
             "phones": phones_of(self.user, self.study.pk),
             "roles": ROLE_CHOICES,
+            "places": place_tree.choices(self.user, self.study.pk),
         }
 
 
@@ -44,13 +53,14 @@ class Approve(Scoped[JoinRequest]):
     table, roles = JoinRequest, ADMINS
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        member = members.approve(by=self.user, request_id=self.row.pk, **self.posted(ApprovalInput))
+        given = self.posted(ApprovalInput, places=_chosen_places(request))
+        member = members.approve(by=self.user, request_id=self.row.pk, **given)
         message = f"{member.user.display_name} is now a member."
         return self.done(message, "members", self.study.pk)
 
 
 class Member(Scoped[Membership], Form):
-    """Posting to it changes the role."""
+    """Posting to it changes the role and places."""
 
     table, roles, template, tab = Membership, ADMINS, "member", "members"
 
@@ -60,11 +70,14 @@ class Member(Scoped[Membership], Form):
             "phones": Device.objects.visible_to(self.user).live().filter(user=self.row.user),
             "roles": ROLE_CHOICES,
             "values": {"role": self.row.role},
+            "nodes": place_tree.nodes(self.user, self.study.pk),
+            "own": set(self.row.places.all()),
         }
 
     def submit(self) -> HttpResponse:
-        members.change(by=self.user, member_id=self.row.pk, **self.posted(RoleInput))
-        return self.back("The role is changed.")
+        given = self.posted(MemberInput, places=_chosen_places(self.request))
+        members.change(by=self.user, member_id=self.row.pk, **given)
+        return self.back("The member is saved.")
 
     def back(self, message: str) -> HttpResponse:
         """An admin who has just stepped down can no longer open the list."""

@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("users", "0004_study_settings"),
+        ("users", "0005_own_questions"),
     ]
 
     operations = [
