@@ -212,7 +212,7 @@ SEX = Field(
     choices={"female": N_("Female"), "male": N_("Male"), OTHER_SEX: N_("Other")},
     aliases={"f": "female", "woman": "female", "महिला": "female"}
     | {"m": "male", "man": "male", "पुरुष": "male"}
-    | dict.fromkeys(("o", "x", "intersex", "nonbinary", "third gender", "अन्य"), OTHER_SEX),
+    | dict.fromkeys(("o", "intersex", "nonbinary", "third gender", "अन्य"), OTHER_SEX),
 )
 HEIGHT = Field("height_cm", N_("Height"), unit="cm", low=40, high=250, loinc="8302-2")
 WEIGHT = Field("weight_kg", N_("Weight"), unit="kg", low=2, high=400, loinc="29463-7")

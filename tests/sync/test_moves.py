@@ -52,7 +52,7 @@ def own_rows(district):
 
 
 def change_something(d, rng, *, may_see_all):
-    """A member who sees the whole study is told of every erasure, so those are tried apart."""
+    """Whoever sees the whole study is told of every erasure, so the two are tried apart."""
     places = [d.top, d.north, d.south, d.hill, d.lake]
     ids = list(Patient.objects.unmerged().order_by("received_at").values_list("pk", flat=True))
     one, other = map(str, rng.sample(ids, 2))
@@ -64,7 +64,9 @@ def change_something(d, rng, *, may_see_all):
         case "move":
             d.move(one, rng.choice([*places, None]))
         case "worker":
-            d.give_places(d.worker, *rng.sample(places[1:], rng.randint(0 if may_see_all else 1, 2)))
+            d.give_places(
+                d.worker, *rng.sample(places[1:], rng.randint(0 if may_see_all else 1, 2))
+            )
         case "place":
             d.admin.send("patch", f"users/places/{d.hill}/", {"parent": rng.choice(places[:3])})
         case "merge" if len(ids) > 3:

@@ -207,8 +207,11 @@ def edit(
         before = {name: getattr(patient, name) for name in changes}
         is_seen = is_seen_by(by, patient)
         clashes = {k: [_text(v)] for k, v in before.items() if v not in (base[k], changes[k])}
+        if clashes and not is_seen:
+            message = "This patient has left your places, and someone changed the same details."
+            raise Refusal(Problem.WRONG_STATE, message)
         if clashes:
-            raise Refusal(Problem.EDIT_CONFLICT, fields=clashes if is_seen else None)
+            raise Refusal(Problem.EDIT_CONFLICT, fields=clashes)
         if before.get("place_id") != changes.get("place_id"):
             if not is_seen:
                 raise Refusal(Problem.FORBIDDEN, "This patient is no longer in your places.")
