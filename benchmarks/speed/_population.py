@@ -25,18 +25,22 @@ PRESSURES = {(112, 72): 0.55, (134, 82): 0.25, (156, 96): 0.18, (206, 112): 0.02
 RETAKE_SHARE, SEEN_SHARE, LABELLED_SHARE = 0.1, 0.7, 0.5
 #: The columns that name a row of the same batch.
 OWN_IDS = {"id", "row_id", "patient", "measurement", "result", "visit", "referral"}
+OWN_IDS |= {"patient_id", "home", "parent"}
 PERSON = {"age_years": 45, "sex": "female"}
 ANSWERS = {"height_cm": 165, "weight_kg": 56, "smoker": False, "diabetes": False, "country": "IND"}
 
 
-def populate(env: Mapping[str, str], study_id: str, measurements: int) -> None:
-    """`env` is the server's: `harness.servers.Server.env`. The study needs a health worker."""
-    command = [sys.executable, "-m", __spec__.name, study_id, str(measurements)]
+def populate(env: Mapping[str, str], study_id: str, size: int, module: str = __name__) -> None:
+    """`env` is the server's: `harness.servers.Server.env`. The study needs a health worker.
+
+    `size` counts measurements, unless another `module` does the filling.
+    """
+    command = [sys.executable, "-m", module, study_id, str(size)]
     settings = {"DJANGO_SETTINGS_MODULE": "pymedserver.settings"}
     subprocess.run(command, env={**env, **settings}, cwd=Path(__file__).parents[2], check=True)
 
 
-class _Filler:
+class Filler:
     def __init__(self, study_id: UUID) -> None:
         from measurements import storage
         from screening import api, kinds, outcome, simulate
@@ -56,16 +60,16 @@ class _Filler:
             entry = api.measure(kinds.get("questionnaire"), None, answers)
             self.visits.append((entry, outcome.assess([entry, self.pulses[0]])))
 
-    def _add(self, table: Any, /, **columns: Any) -> Any:
+    def add(self, table: Any, /, **columns: Any) -> Any:
         self.rows[table].append(row := table(**columns))
         return row
 
-    def patient(self, number: int, now: datetime) -> None:
+    def patient(self, number: int, now: datetime, visits: int = 2) -> None:
         from users.models import Patient
 
         first, last = sorted(now - timedelta(days=DAYS * self.random.random()) for _ in range(2))
         name, worker = f"Simulated patient B{number}", self.random.choice(self.workers)
-        patient = self._add(
+        patient = self.add(
             Patient,
             study_id=self.study_id,
             received_at=first,
@@ -77,7 +81,7 @@ class _Filler:
             consent_by_id=worker,
             consent_version=1,
         )
-        for at in (first, last):
+        for at in (first, last)[-visits:]:
             about = {"study_id": self.study_id, "patient_id": patient.pk, "received_at": at}
             self._visit(about, worker, latest=at is last)
 
@@ -92,7 +96,7 @@ class _Filler:
             self._measured(about, worker, answers, to_retake=False),
             self._measured(about, worker, self.pulses[poor], to_retake=poor and latest),
         ]
-        visit = self._add(
+        visit = self.add(
             Visit,
             **about,
             requested_by_id=worker,
@@ -103,11 +107,11 @@ class _Filler:
         )
         if assessment.outcome in ("urgent", "refer"):
             referral = self._referral(about, worker, assessment, latest)
-            self._add(ReferredVisit, visit=visit, referral=referral)
+            self.add(ReferredVisit, visit=visit, referral=referral)
         for result in results:
             link = {"visit_id": visit.pk}
-            self._add(Visit.results.through, **link, result_id=result.pk)
-            self._add(Visit.measurements.through, **link, measurement_id=result.measurement_id)
+            self.add(Visit.results.through, **link, result_id=result.pk)
+            self.add(Visit.measurements.through, **link, measurement_id=result.measurement_id)
 
     def _measured(self, about: dict[str, Any], worker: UUID, entry: Any, *, to_retake: bool) -> Any:
         from analysis.models import Result
@@ -116,7 +120,7 @@ class _Filler:
 
         summary, at = entry.result.to_stored(), about["received_at"]
         large = {part: summary.pop(part) for part in ("features", "detail")}
-        measurement = self._add(
+        measurement = self.add(
             Measurement,
             **about,
             kind=entry.result.kind,
@@ -127,11 +131,12 @@ class _Filler:
             file_key=self.file_key if large["detail"] else "",
         )
         if measurement.file_key and self.random.random() < LABELLED_SHARE:
-            self._add(Label, **about, measurement_id=measurement.pk, by_id=worker, label="healthy")
-        self._add(Change, study_id=self.study_id, table="measurement", row_id=measurement.pk)
+            self.add(Label, **about, measurement_id=measurement.pk, by_id=worker, label="healthy")
+        changed = {"row_id": measurement.pk, "patient_id": about["patient_id"]}
+        self.add(Change, study_id=self.study_id, table="measurement", **changed)
         who = {"actor_id": worker, "patient_ids": str(about["patient_id"]), "received_at": at}
-        self._add(AuditEvent, study_id=self.study_id, action="measurement.added", **who)
-        return self._add(
+        self.add(AuditEvent, study_id=self.study_id, action="measurement.added", **who)
+        return self.add(
             Result,
             **about,
             **large,
@@ -152,10 +157,10 @@ class _Filler:
 
         urgent, at = assessment.outcome == "urgent", about["received_at"]
         due_on = at.date() + timedelta(days=0 if urgent else 14)
-        referral = self._add(Referral, **about, urgent=urgent, due_on=due_on)
+        referral = self.add(Referral, **about, urgent=urgent, due_on=due_on)
         if not latest or self.random.random() < SEEN_SHARE:
             referral.status, referral.closed_at, referral.closed_by_id = "seen", at, by
-            self._add(Diagnosis, **about, by_id=by, diagnosis="hypertension")
+            self.add(Diagnosis, **about, by_id=by, diagnosis="hypertension")
         return referral
 
     def store(self, batches: int) -> None:
@@ -206,7 +211,7 @@ def _fill(study_id: UUID, measurements: int) -> None:
     from django.db import connection
     from django.utils import timezone
 
-    filler = _Filler(study_id)
+    filler = Filler(study_id)
     patients = measurements // MEASUREMENTS_PER_PATIENT
     for number in range(min(patients, PATIENTS_PER_BATCH)):
         filler.patient(number, timezone.now())

@@ -1,0 +1,60 @@
+"""A worker with 1,000 patients, on PostgreSQL, in a study of 100,000 against one of 10,000.
+
+Needs TEST_POSTGRES_URL. Times are by the wall clock, with the two servers taking turns.
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from benchmarks.speed import Measured, print_table, side_by_side
+from benchmarks.speed._district import PATIENTS_PER_CLINIC
+from benchmarks.speed._population import populate
+from harness.servers import Api, Server, eventually, scratch_database
+
+SMALL, LARGE = 10_000, 100_000
+ROUNDS = 5
+
+
+def first_pull(worker: Api, study: str) -> None:
+    patients, page = set(), {"cursor": "", "more": True}
+    while page["more"]:
+        page = worker.get("sync/pull/", params={"study": study, "cursor": page["cursor"]}).json()
+        patients |= {patient["id"] for patient in page["patients"]}
+    assert len(patients) == PATIENTS_PER_CLINIC, len(patients)
+
+
+#: Each is given the worker and the study's id.
+JOBS: dict[str, Callable[[Api, str], None]] = {"First pull": first_pull}
+
+
+def _worker_among(stack: ExitStack, postgres: str, patients: int) -> tuple[Api, str]:
+    env = {"DATABASE_URL": stack.enter_context(scratch_database(postgres))}
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    server = stack.enter_context(Server(folder, env=env))
+    admin, study = server.api("admin"), server.studies[0]["id"]
+    eventually(lambda: not admin.list("diagnostics/view_results/", statuses="pending"))
+    populate(server.env, study, patients, module="benchmarks.speed._district")
+    return server.api("health_worker"), study
+
+
+def main() -> None:
+    if not (postgres := os.environ.get("TEST_POSTGRES_URL")):
+        print("Skipped: set TEST_POSTGRES_URL.")
+        return
+    rows = []
+    with ExitStack() as stack:
+        small, large = (_worker_among(stack, postgres, size) for size in (SMALL, LARGE))
+        for name, job in JOBS.items():
+            jobs = {"small": partial(job, *small), "large": partial(job, *large)}
+            seconds = side_by_side(jobs, rounds=ROUNDS, clock=time.perf_counter)
+            ratio = seconds["large"] / seconds["small"]
+            rows += [
+                Measured(name, f"among {SMALL:,}", 1000 * seconds["small"], "ms", digits=0),
+                Measured(name, f"among {LARGE:,}, against that", ratio, "times", at_most=1.5),
+            ]
+    print_table(rows)
