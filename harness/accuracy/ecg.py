@@ -97,9 +97,9 @@ def hum_channel() -> Result:
 
 
 def rows() -> Iterator[Measured]:
-    yield Measured("mitdb", "R-peak F1 (150 ms)", f1(our_beats), at_least=0.984, digits=4)
+    yield Measured("mitdb", "R-peak F1 (150 ms)", f1(our_beats), at_least=0.9945, digits=4)
     yield Measured(
-        "mitdb", "the same, upside down", f1(our_beats_upside_down), at_least=0.984, digits=4
+        "mitdb", "the same, upside down", f1(our_beats_upside_down), at_least=0.9945, digits=4
     )
     yield Measured("mitdb", "sleepecg's F1", f1(sleepecg_beats), digits=4)
     for name in ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "lf_hf_ratio"):
@@ -107,8 +107,10 @@ def rows() -> Iterator[Measured]:
         measure = f"{name}: median error in {errors.size} sinus records"
         yield Measured("mitdb", measure, float(np.median(errors)), "%", digits=1)
     answered, refused = passed_pct(noisy=False), 100 - passed_pct(noisy=True)
-    yield Measured("cinc2017-af", "readable records answered", answered, "%", at_least=90, digits=1)
-    yield Measured("cinc2017-af", "noisy records refused", refused, "%", at_least=50, digits=1)
+    yield Measured(
+        "cinc2017-af", "readable records answered", answered, "%", at_least=94.1, digits=1
+    )
+    yield Measured("cinc2017-af", "noisy records refused", refused, "%", at_least=80, digits=1)
     for noisy, name in ((False, "readable"), (True, "noisy")):
         share = passed_pct(noisy=noisy, passes=_passes_published_rule)
         yield Measured(

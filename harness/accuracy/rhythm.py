@@ -57,7 +57,7 @@ def rows() -> Iterator[Measured]:
     held_out = ecg_held_out()
     auc = held_out["model"]["value"]
     yield Measured(
-        "cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.95, digits=3
+        "cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.983, digits=3
     )
     for name in ("sensitivity", "specificity"):
         yield Measured("cinc2017-af", name, 100 * held_out["details"][name], "%", digits=1)

@@ -1,3 +1,3 @@
 """One-lead ECG: cleaning, R peaks, quality, rate and heart rate variability."""
 
-VERSION = "1"
+VERSION = "2"

@@ -8,7 +8,7 @@ import numpy as np
 
 from screening import rhythm
 from screening.ecg import VERSION, advice, atrial, quality, variability
-from screening.ecg.cleaning import RATE_HZ
+from screening.ecg.cleaning import RATE_HZ, Flags
 from screening.ecg.lead import Lead, best_lead
 from screening.notes import Note
 from screening.recording import Floats, Recording
@@ -28,6 +28,8 @@ AMPLE_S, AMPLE_SHARE = 60.0, 0.25
 MOSTLY_READABLE = MOSTLY_NORMAL = 0.8
 #: With fewer normal intervals than this share, there is no sinus rhythm to measure.
 LEAST_NORMAL_SHARE = 0.25
+#: Pairs of neighbouring intervals from which the rhythm is judged without ectopic beats.
+LEAST_USUAL_PAIRS = 8
 STRIP_S = 10
 
 
@@ -69,7 +71,7 @@ def _measured(lead: Lead) -> Result:
     measures = {"heart_rate_bpm": 60_000 / mean_ms, "mean_rr_ms": mean_ms} | varied | spectrum
     values: dict[str, Value] = {name: round(value, 2) for name, value in measures.items()}
     values["beat_times_s"] = lead.beats_s.round(3).tolist()
-    irregularity = rhythm.features(intervals_ms)
+    irregularity = rhythm.features(_without_ectopic(intervals_ms, usual))
     notes = (
         (advice.NO_RHYTHM, not irregularity),
         (advice.PARTLY_NOISY, lead.readable_share < MOSTLY_READABLE),
@@ -83,6 +85,12 @@ def _measured(lead: Lead) -> Result:
         | ({"rr_range_ms": float(np.nanmax(normal_ms) - np.nanmin(normal_ms))} if varied else {})
         | atrial.p_wave_features(lead.trace.mv, lead.peaks.index[usual]),
     )
+
+
+def _without_ectopic(intervals_ms: Floats, usual: Flags) -> Floats:
+    """Only the intervals between beats of the usual shape, unless that leaves too few to judge."""
+    kept_ms = np.where(usual[:-1] & usual[1:], intervals_ms, np.nan)
+    return kept_ms if np.isfinite(np.diff(kept_ms)).sum() >= LEAST_USUAL_PAIRS else intervals_ms
 
 
 def _result(lead: Lead, measured: Mapping[str, Value], reason: Note | None = None) -> Result:

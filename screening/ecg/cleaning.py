@@ -12,10 +12,14 @@ from screening.signal.filters import Indices
 from screening.signal.likeness import windows
 from screening.signal.resample import sampling_rate_hz
 
+Flags = NDArray[np.bool_]
+
 #: Every later stage works at this rate. R peaks are timed between samples.
 RATE_HZ = 250
 #: The band of a bedside monitor: it keeps P, QRS and T, and drops breathing and muscle.
 BAND_HZ = (0.5, 40.0)
+#: Keeps the QRS complex and the start of the T wave, for comparing the shapes of beats.
+SHAPE_BAND_HZ = (3.0, 30.0)
 MAINS_HZ = (50.0, 60.0)
 #: Wide notches, because weak grids and cheap sampling clocks both run off their nominal rate.
 NOTCH_Q = 8.0
@@ -30,7 +34,9 @@ class Trace:
     """An ECG at `RATE_HZ`, and the samples that only bridge a gap in the recording."""
 
     mv: Floats
-    bridged: NDArray[np.bool_]
+    #: The same in `SHAPE_BAND_HZ`.
+    shape_mv: Floats
+    bridged: Flags
     #: What was taken out above the band, hum aside.
     above_band_mv: Floats
     #: Root mean square of the mains hum that was taken out.
@@ -49,7 +55,8 @@ def clean(time_s: Floats, mv: Floats) -> Trace:
     level = signal.sosfiltfilt(
         _butterworth(2, BAND_HZ[0], "highpass", RATE_HZ), smooth, padtype="even", padlen=RATE_HZ
     )
-    return Trace(level, _bridged(time_s, level.size), quiet[::factor] - smooth, hum_mv)
+    shape_mv, bridged = band(level, *SHAPE_BAND_HZ), _bridged(time_s, level.size)
+    return Trace(level, shape_mv, bridged, quiet[::factor] - smooth, hum_mv)
 
 
 def band(mv: Floats, low_hz: float, high_hz: float) -> Floats:
@@ -63,7 +70,7 @@ def around(samples: Floats, beats: Indices, start_s: float, end_s: float) -> Flo
     return windows(samples, beats, -round(start_s * RATE_HZ), round(end_s * RATE_HZ))
 
 
-def _bridged(time_s: Floats, size: int) -> NDArray[np.bool_]:
+def _bridged(time_s: Floats, size: int) -> Flags:
     bridged = np.zeros(size, dtype=bool)
     for gap in np.flatnonzero(np.diff(time_s) > GAP_S):
         bridged[int(time_s[gap] * RATE_HZ) : int(time_s[gap + 1] * RATE_HZ) + 1] = True

@@ -49,5 +49,5 @@ def best_lead(time_s: Floats, channels: list[Floats]) -> Lead:
 
 def _read(time_s: Floats, mv: Floats) -> Lead:
     trace = clean(time_s, mv)
-    peaks = find_peaks(trace.mv)
+    peaks = find_peaks(trace)
     return Lead(trace, peaks, quality.judge(trace, peaks))

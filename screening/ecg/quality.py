@@ -1,23 +1,20 @@
 """Which beats and intervals can be trusted.
 
-Quality goes by shape and never by timing, so an irregular rhythm is not taken for noise.
+A clean beat is never doubted for its timing, so an irregular rhythm is not taken for noise.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import signal
 
-from screening.ecg.cleaning import RATE_HZ, Trace, around, band
+from screening.ecg import artefacts
+from screening.ecg.cleaning import RATE_HZ, Flags, Trace, around
 from screening.ecg.peaks import Peaks
 from screening.recording import Floats
 from screening.signal.likeness import unit_rows
 
-Flags = NDArray[np.bool_]
-
-#: The QRS complex and the start of the T wave, without wander.
-SHAPE_BAND_HZ = (3.0, 30.0)
+#: The QRS complex and the start of the T wave.
 SHAPE_S = (-0.12, 0.16)
 #: A beat is real if two of this many on either side share its shape, as ectopic beats also do.
 NEIGHBOURS = 20
@@ -26,8 +23,6 @@ SAME_SHAPE_CORRELATION = 0.9
 LEAST_CONTRAST = 4.0
 #: A peak of no known shape is still listed as a beat from this contrast.
 LIKELY_CONTRAST = 3.0
-#: A peak over half as tall as a beat might be one, so its interval is in doubt.
-MOST_REJECTED_SHARE = 0.5
 #: Longer than this is more often lost contact than a pause.
 LONGEST_INTERVAL_S = 3.0
 #: About half a small square of ECG paper. Under it, a converter's own steps could pass for beats.
@@ -60,18 +55,15 @@ def judge(trace: Trace, peaks: Peaks) -> BeatQuality:
     if peaks.index.size < 3:
         unsure = np.zeros(peaks.index.size, dtype=bool)
         return BeatQuality(unsure[1:], unsure, unsure)
-    shaped = band(trace.mv, *SHAPE_BAND_HZ)
-    beats = around(shaped, peaks.index, *SHAPE_S)
-    swing_mv = np.ptp(beats, axis=1)
-    present = (swing_mv > LEAST_QRS_MV) & ~trace.bridged[peaks.index]
+    beats = around(trace.shape_mv, peaks.index, *SHAPE_S)
+    present = (np.ptp(beats, axis=1) > LEAST_QRS_MV) & ~trace.bridged[peaks.index]
     shapes = unit_rows(beats)
-    alike = _second_best_match(shapes) > SAME_SHAPE_CORRELATION
-    real = present & alike & (peaks.contrast > LEAST_CONTRAST)
-    real &= _has_qrs_shape(trace, peaks, shaped)
+    repeat = _second_best_match(shapes)
+    plausible = present & (repeat > SAME_SHAPE_CORRELATION) & (peaks.contrast > LEAST_CONTRAST)
+    real = plausible & ~artefacts.in_noise(trace, peaks, plausible, repeat)
+    real &= _has_qrs_shape(trace, peaks)
     unbroken = np.diff(np.cumsum(trace.bridged)[peaks.index]) == 0
-    plain = (peaks.highest_rejected < MOST_REJECTED_SHARE) & (
-        np.diff(peaks.time_s) < LONGEST_INTERVAL_S
-    )
+    plain = ~peaks.may_hide_beat & (np.diff(peaks.time_s) < LONGEST_INTERVAL_S)
     likely = present & (peaks.contrast > LIKELY_CONTRAST)
     usual = (
         real & (shapes @ _commonest(shapes[real]) > USUAL_SHAPE_CORRELATION) if real.any() else real
@@ -79,7 +71,7 @@ def judge(trace: Trace, peaks: Peaks) -> BeatQuality:
     return BeatQuality(real[:-1] & real[1:] & unbroken & plain, usual, likely)
 
 
-def _has_qrs_shape(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
+def _has_qrs_shape(trace: Trace, peaks: Peaks) -> bool:
     """A loose electrode or a switching hum repeats its shape too, and at random, like fibrillation.
 
     Such edges are faster than any QRS complex, and a pulse wave is slower.
@@ -91,11 +83,11 @@ def _has_qrs_shape(trace: Trace, peaks: Peaks, shaped: Floats) -> bool:
         for span_s in (QRS_S, ST_S)
     )
     above_band_mv = np.sqrt(max(at_beats - after_beats, 0))
-    qrs_mv = np.median(around(shaped, peaks.index, *QRS_S).std(axis=1))
+    qrs_mv = np.median(around(trace.shape_mv, peaks.index, *QRS_S).std(axis=1))
     edges = whole[:, EDGE_SAMPLES:] - whole[:, :-EDGE_SAMPLES]
     one_way = np.median(np.abs(edges.max(axis=1) + edges.min(axis=1))) > JUMP_SHARE * swing_mv
     too_fast = above_band_mv > (MOST_ABOVE_BAND_IN_JUMP if one_way else MOST_ABOVE_BAND) * qrs_mv
-    sharp_mv = np.median(np.ptp(around(shaped, peaks.index, *SHAPE_S), axis=1))
+    sharp_mv = np.median(np.ptp(around(trace.shape_mv, peaks.index, *SHAPE_S), axis=1))
     return bool(not too_fast and sharp_mv > LEAST_SHARPNESS * swing_mv)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from harness.accuracy import _pulse_data, ecg, heart_models, rhythm
+from harness.accuracy import _pulse_data, ecg, ecg_faults, heart_models, rhythm
 from harness.support import dataset
 from screening.learning.datasets import heart_rhythm, heart_severity
 from screening.learning.recipes.heart import AT_THE_BEDSIDE, FROM_THE_ECG
@@ -10,7 +10,26 @@ from screening.result import Status
 
 def test_r_peaks_match_the_experts():
     dataset("mitdb")
-    assert ecg.f1(ecg.our_beats) >= 0.984
+    assert ecg.f1(ecg.our_beats) >= 0.9945
+
+
+@pytest.mark.parametrize("name", ecg_faults.MIXTURES)
+def test_under_electrode_motion_the_rate_is_right_or_withheld(name):
+    dataset("mitdb"), dataset("nstdb-118")
+    tally = ecg_faults.MIXTURES[name]()
+    assert tally.right_or_withheld_pct >= 95
+    # Record 214 is near the threshold without noise, and light noise hides its P waves.
+    assert tally.added_alarms <= (name == "30 s, real noise x 0.5")
+    if "x 0.5" in name:
+        assert tally.answered > tally.cases / 2
+
+
+def test_the_noise_stress_test_gives_the_experts_rate_or_a_retake():
+    dataset("nstdb-118")
+    light, heavy = ecg_faults.stress_test(12), ecg_faults.stress_test(6)
+    assert light.values["heart_rate_bpm"] == pytest.approx(81, rel=0.05)
+    assert not ecg_faults.is_flagged(light)
+    assert heavy.status is Status.RETAKE
 
 
 def test_a_beat_is_matched_once_and_within_the_tolerance():
@@ -27,13 +46,13 @@ def test_measures_agree_with_those_of_the_experts_beats(name):
 
 def test_readable_ecgs_are_answered_and_most_noisy_ones_refused():
     dataset("cinc2017-af")
-    assert ecg.passed_pct(noisy=False) >= 90
-    assert ecg.passed_pct(noisy=True) < 50
+    assert ecg.passed_pct(noisy=False) >= 94.1
+    assert ecg.passed_pct(noisy=True) < 20
 
 
 def test_fibrillation_is_told_from_other_rhythms():
     dataset("cinc2017-af")
-    assert rhythm.ecg_held_out()["model"]["value"] >= 0.95
+    assert rhythm.ecg_held_out()["model"]["value"] >= 0.983
 
 
 def test_fibrillation_is_flagged_in_real_pulses_and_sinus_rhythm_is_not():
