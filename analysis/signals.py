@@ -3,8 +3,8 @@ from django.dispatch import Signal
 #: Sent with `visit`, under the study's lock, each time that its outcome is worked out.
 visit_assessed = Signal()
 
-#: Sent with `patient_id`. A receiver returns that patient's answers from outside any visit, as
-#: pairs of a time and the answers. After changing them, call `updates.after_history_changed`.
+#: Sent with `patient_id` and `moment`. A receiver returns the answers from outside any visit that
+#: stood then, each with its time. After changing them, call `updates.after_history_changed`.
 history_wanted = Signal()
 
 #: Sent at the end of each sweep, so that the apps above can retry their own unfinished work.

@@ -1,8 +1,9 @@
 from django.urls import path
 
-from care.api import contacts, patient_list, plans, records, referrals, worklist
+from care.api import contacts, due, patient_list, plans, records, referrals, worklist
 
 urlpatterns = [
+    path("care/due/", due.Due.as_view()),
     path("care/plans/", plans.Plans.as_view()),
     path("care/medicines/", plans.Medicines.as_view()),
     path("care/contacts/", contacts.Contacts.as_view()),

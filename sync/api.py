@@ -14,6 +14,9 @@ from analysis.api.diagnoses import Diagnoses, DiagnosisOutput
 from analysis.api.results import MeasurementOutput, Measurements
 from analysis.api.visits import VisitOutput
 from analysis.models import StudyModel, Visit
+from care.api.contacts import ContactOutput, Contacts
+from care.api.due import PatientWithNextDate
+from care.api.plans import PlanOutput, Plans
 from care.api.referrals import ReferralOutput, Referrals
 from core.api.inputs import OfStudy, Output, text, validated_query
 from screening import kinds, outcome
@@ -21,16 +24,17 @@ from screening.outcome import first_release
 from sync import services
 from users import access, audit
 from users.api.base import SignedInView
-from users.api.patients import PatientOutput
 from users.models import STAFF, Device, Patient, Question, Study
 
 #: Each list of the pull, and the rows that fill it. Merged patients come too, as redirects.
 LISTS: dict[str, Any] = {
-    "patients": Patient.objects.all(),
+    "patients": Patient.objects.select_related("follow_up__last_contact"),
     "measurements": Measurements.queryset,
     "analyses": Visit.objects.prefetch_related("measurements"),
     "diagnoses": Diagnoses.queryset,
     "referrals": Referrals.queryset,
+    "plans": Plans.queryset,
+    "contacts": Contacts.queryset,
 }
 
 
@@ -45,11 +49,13 @@ class Removal(Output):
 
 
 class Pull(Output):
-    patients = PatientOutput(many=True)
+    patients = PatientWithNextDate(many=True)
     measurements = MeasurementOutput(many=True)
     analyses = VisitOutput(many=True)
     diagnoses = DiagnosisOutput(many=True)
     referrals = ReferralOutput(many=True)
+    plans = PlanOutput(many=True)
+    contacts = ContactOutput(many=True)
     removed = Removal(many=True)
     cursor = s.CharField(allow_blank=True, help_text="Send this with the next pull.")
     more = s.BooleanField()

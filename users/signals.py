@@ -2,3 +2,5 @@ from django.dispatch import Signal
 
 #: Sent with `patient`, under the study's lock, when their sex or birth date was corrected.
 person_corrected = Signal()
+#: Sent with `study` and `patient_ids`, under the study's lock, for patients inserted in bulk.
+patients_imported = Signal()

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from care.models import Contact
+from care.services import follow_up
 from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.services.uploads import best_time
 from users import access, audit
@@ -42,17 +43,26 @@ def add_contact(
             )
         access.announce(study_id, [contact])
         audit.record_on(by, "contact.added", contact)
+        follow_up.refresh(study, [patient.pk])
     return Stored(contact, created=True)
+
+
+def _undoable(by: User, contact_id: UUID) -> Contact:
+    """A worker can still undo their own contact with a patient who has left their places."""
+    own = Contact.objects.had_by(by).filter(by=by, pk=contact_id).first()
+    return own or Contact.objects.find(by, contact_id)
 
 
 def undo(*, by: User, contact_id: UUID) -> Contact:
     """Take back a mistaken contact. It is kept, and counts for nothing."""
-    study_id = Contact.objects.find(by, contact_id).study_id
-    with access.writing(by, study_id, STAFF):
-        contact = Contact.objects.find(by, contact_id)
+    study_id = _undoable(by, contact_id).study_id
+    with access.writing(by, study_id, STAFF) as study:
+        contact = _undoable(by, contact_id)
+        patients.resolve(by, study_id, contact.patient_id)  # It tells the phone if they have left.
         if contact.undone_at is None:
             contact.undone_at = timezone.now()
             contact.save(update_fields=["undone_at"])
             access.announce(study_id, [contact])
             audit.record_on(by, "contact.undone", contact)
+            follow_up.refresh(study, [contact.patient_id])
     return contact

@@ -4,9 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from uuid import UUID
 
+from django.db.models import Max
 from django.utils import timezone
 
-from care.models import CarePlan, Condition
+from analysis.models import Visit
+from analysis.services import updates
+from care.models import CarePlan, Condition, Referral
+from care.services import follow_up, referrals
 from core.errors import invalid
 from core.replay import Stored, content_hash, replay_of, unique_id
 from measurements.services.uploads import best_time
@@ -62,7 +66,42 @@ def add_plan(
             )
         access.announce(study_id, [plan])
         audit.record_on(by, "plan.added", plan)
+        updates.after_history_changed(patient.pk, taken_at)
+        latest = patient.referrals.exclude(status=Referral.Status.CANCELLED).order_by("received_at")
+        if referral := latest.filter(status=Referral.Status.OPEN).first() or latest.last():
+            _close_if_seen(referral, plan)
+        follow_up.refresh(study, [patient.pk])
     return Stored(plan, created=True)
+
+
+def close_late_referral(visit: Visit) -> None:
+    """A visit may reach the server after the clinician has seen the patient for it.
+
+    An urgent referral stays open, since the clinician did not know of it. Needs the study's lock.
+    """
+    if visit.outcome not in referrals.REFERRING:
+        return
+    referral = Referral.objects.open().filter(visits=visit, urgent=False).first()
+    seen = CarePlan.objects.filter(patient=visit.patient_id, patient_seen=True).oldest_first()
+    if referral and (plan := seen.last()):
+        _close_if_seen(referral, plan)
+
+
+def _close_if_seen(referral: Referral, plan: CarePlan) -> None:
+    """If each visit that referred came before the plan, or is its author's own of that day."""
+    if not plan.patient_seen or referral.status == Referral.Status.SEEN:
+        return
+    study, referring = plan.study, referral.visits.filter(outcome__in=referrals.REFERRING)
+    visits = referring.values_list("pk", "requested_by").annotate(Max("measurements__taken_at"))
+    for _, taken_by, ended_at in visits:
+        is_own = taken_by == plan.by_id and study.day_of(ended_at) == study.day_of(plan.taken_at)
+        if ended_at > plan.taken_at and not is_own:
+            return
+    referral.status, referral.closed_by_id = Referral.Status.SEEN, plan.by_id
+    referral.closed_at = max([plan.taken_at, *(ended_at for *_, ended_at in visits)])
+    referral.save()
+    access.announce(study.pk, [referral])
+    audit.record_on(plan.by, "referral.closed", referral, status=referral.status, plan=plan.pk)
 
 
 def _with_purposes(study: Study, medicines: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:

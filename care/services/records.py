@@ -8,8 +8,8 @@ from django.db import transaction
 
 from analysis.models import Diagnosis, Visit
 from analysis.services import results, retakes, updates
-from care.models import Referral, ReferredVisit
-from care.services import referrals
+from care.models import CarePlan, Contact, FollowUp, Referral, ReferredVisit
+from care.services import follow_up, referrals
 from core.errors import Problem, Refusal, invalid
 from measurements import storage
 from measurements.models import Measurement
@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 def _rows_on_phones(patient: Patient) -> list[Patient | PatientData]:
     rows: list[Patient | PatientData] = [patient, *patient.duplicates.all()]
-    for model in (Measurement, Visit, Diagnosis, Referral):
+    for model in (Measurement, Visit, Diagnosis, Referral, CarePlan, Contact):
         rows += model.objects.filter(patient=patient).only("patient")
     return rows
 
@@ -30,7 +30,7 @@ def _rows_on_phones(patient: Patient) -> list[Patient | PatientData]:
 def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
     """Move everything to the record that is kept. The other stays, to redirect late uploads."""
     study_id = Patient.objects.find(by, duplicate_id).study_id
-    with access.writing(by, study_id, ADMINS):
+    with access.writing(by, study_id, ADMINS) as study:
         duplicate, kept = (Patient.objects.find(by, pk) for pk in (duplicate_id, into_id))
         if duplicate.merged_into_id == kept.pk:
             return kept
@@ -57,6 +57,8 @@ def merge(*, by: User, duplicate_id: UUID, into_id: UUID) -> Patient:
         updates.after_history_changed(kept.pk)
         for kind in set(kept.results.values_list("kind", flat=True)):
             retakes.refresh(kept.pk, kind)
+        FollowUp.objects.filter(patient=duplicate).delete()
+        follow_up.refresh(study, [kept.pk])
         audit.record(by, "patient.merged", study_id, [duplicate.pk, kept.pk], into=kept.pk)
     return kept
 

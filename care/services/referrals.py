@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from analysis.models import Visit
 from care.models import Referral, ReferredVisit
+from care.services import follow_up
 from core import queue
 from core.errors import Problem, Refusal, invalid
 from screening.outcome import Assessment
@@ -159,6 +160,7 @@ def close(*, by: User, referral_id: UUID, status: str, note: str = "") -> Referr
             referral.save()
             access.announce(study_id, [referral])
             audit.record_on(by, "referral.closed", referral, status=status)
+            follow_up.refresh(referral.study, [referral.patient_id])
     return referral
 
 
@@ -178,6 +180,7 @@ def reopen(*, by: User, referral_id: UUID) -> Referral:
         referral.save()
         access.announce(study_id, [referral])
         audit.record_on(by, "referral.reopened", referral)
+        follow_up.refresh(referral.study, [referral.patient_id])
     return referral
 
 

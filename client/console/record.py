@@ -11,8 +11,9 @@ from django.utils import timezone
 from analysis.evidence import shown_to
 from analysis.models import Diagnosis, Result, Visit
 from analysis.services import playback, trends, visits
-from care.models import Referral
+from care.models import CarePlan, Contact, FollowUp, Referral
 from care.services import worklist
+from client.console import treatment
 from measurements.models import Label, Measurement, Reference
 from measurements.services.annotations import REFERENCE_FIELDS
 from screening import kinds, page
@@ -94,6 +95,10 @@ class Record:
         self.visits: list[Visit] = list(rows(Visit, "requested_by"))
         self.diagnoses: list[Diagnosis] = list(rows(Diagnosis, "by"))
         self.referrals: list[Referral] = list(rows(Referral, "closed_by"))
+        self.plans: list[CarePlan] = list(rows(CarePlan, "by").oldest_first())
+        self.contacts: list[Contact] = list(rows(Contact, "by"))
+        follow_ups = FollowUp.objects.visible_to(by).select_related("last_contact__by")
+        self.follow_up = follow_ups.filter(patient=patient).first()
         self.labels: list[Label] = list(rows(Label, "by"))
         self.references: list[Reference] = list(rows(Reference, "by"))
         self.days = self._days()
@@ -150,6 +155,15 @@ class Record:
     def referred_for(self) -> Visit | None:
         return worklist.most_severe(self.referred_visits)
 
+    @property
+    def plan(self) -> CarePlan | None:
+        return self.plans[-1] if self.plans else None
+
+    def treatment_chart(self) -> treatment.Chart | None:
+        study = self.patient.study
+        pressures = treatment.daily_pressures(study, (row.measurement for row in self.results))
+        return treatment.chart(pressures, treatment.courses(study, self.plans), study.today())
+
     def trends(self) -> list[trends.Trend]:
         return trends.of_results(self._role, self.results, self.references)
 
@@ -173,6 +187,8 @@ class Record:
         events = [
             *(Event(row.closed_at, "closed", row) for row in self.referrals if row.closed_at),
             *(Event(row.received_at, "diagnosis", row) for row in self.diagnoses),
+            *(Event(row.taken_at, "plan", row) for row in self.plans),
+            *(Event(row.taken_at, "contact", row) for row in self.contacts),
             *(Event(row.screened_at, "referred", row) for row in self.referrals),
             *(Event(d.results[-1].measurement.taken_at, "visit", d) for d in self.days),
             *(Event(row.received_at, "edit", row) for row in self._edits()),

@@ -12,6 +12,7 @@ from django.utils.timesince import timesince
 
 from analysis.models import Visit
 from analysis.services import history
+from care.models import Condition
 from care.services.worklist import reasons_of
 from measurements.models import Finding
 from screening import kinds
@@ -92,6 +93,17 @@ def outcomes_before(visit: Visit) -> list[str]:
 @register.filter
 def finding(name: str) -> str:
     return str(Finding(name).label)
+
+
+@register.filter
+def condition_name(name: str) -> str:
+    return str(Condition(name).label)
+
+
+@register.filter
+def dialled(phone: str) -> str:
+    """The number as a `tel:` link takes it, with digits of any script as 0 to 9."""
+    return "".join(c if c == "+" else str(int(c)) for c in phone if c == "+" or c.isdecimal())
 
 
 @register.filter

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from pymedserver import data_folder
-from pymedserver.demo import cohort, stories
+from pymedserver.demo import cohort, places, stories
 from users.models import STAFF, JoinRequest, Role, Study, User
 from users.services import accounts, devices, members, studies
 
@@ -22,6 +22,8 @@ STORIES = [
     [*stories.TOLD, *stories.ordinary(37, seed=1)],
     list(stories.TOLD[2:5] + stories.TOLD[7:8]),
 ]
+#: How many more patients of each study are followed through a year of care.
+TREATED = [12, 1]
 #: How long ago each worker's phone was last heard from.
 SILENCES = [timedelta(minutes=12), timedelta(hours=5), timedelta(days=9)]
 
@@ -85,8 +87,19 @@ def _study(number: int, place: dict[str, Any]) -> dict[str, Any]:
         members.approve(by=users[Role.ADMIN], request_id=asked.pk)
     _extra(study, f"applicant{number}", f"Demo applicant {number}", Role.CLINICIAN)
     workers, clinician = _workers(number, study, users), users[Role.CLINICIAN]
-    patients = cohort.enrol(study, workers, clinician, STORIES[number - 1], prefix=number)
-    own = members.give_patient_sign_in(by=users[Role.ADMIN], patient_id=patients[0].pk)
+    villages = places.make_villages(study, users[Role.ADMIN])
+    people = cohort.Cohort(workers, clinician, villages, prefix=number)
+    people.screen(STORIES[number - 1])
+    people.treat(TREATED[number - 1])
+    cohort.date_back(study)
+    # The worker with a sign-in sees the whole study. Each colleague has one clinic's villages.
+    for worker, village in zip(workers[1:], villages[::2], strict=True):
+        member = study.memberships.get(user=worker)
+        clinic = [place.pk for place in village.lineage() if place.is_clinic]
+        members.change(
+            by=users[Role.ADMIN], member_id=member.pk, role=Role.HEALTH_WORKER, place_ids=clinic
+        )
+    own = members.give_patient_sign_in(by=users[Role.ADMIN], patient_id=people.patients[0].pk)
     sign_ins = {
         role.value: {"username": user.username, "password": password}
         for role, (user, password) in staff.items()

@@ -11,11 +11,12 @@ from django.db.models import F, Min, OuterRef, Subquery
 from django.utils import timezone
 
 from analysis.models import Diagnosis, Result, Visit
-from analysis.services import diagnoses, results, visits
-from care.models import Referral
-from care.services import referrals
+from analysis.services import diagnoses, results
+from care.models import CarePlan, Contact, Referral
+from care.services import follow_up, referrals
 from measurements.models import Label, Measurement, Reference, Void
 from measurements.services import annotations, uploads
+from pymedserver.demo import places, treated
 from pymedserver.demo.stories import Episode, Story, Take
 from screening import kinds, simulate
 from screening.ecg.simulate import ecg
@@ -23,7 +24,7 @@ from screening.readers import write_csv
 from screening.readers.audio import RATE_HZ, write_wav
 from screening.recording import Recording
 from screening.sound.simulate import heart_sounds
-from users.models import Patient, Study, User
+from users.models import Patient, Place, Study, User
 from users.services import patients
 
 #: Each kind's simulator with its usual options, and how its file is written and named.
@@ -46,22 +47,52 @@ FOLLOW_UP = timedelta(days=4)
 BETWEEN_TAKES = timedelta(minutes=3)
 
 
-def enrol(
-    study: Study, workers: Sequence[User], clinician: User, stories: Sequence[Story], *, prefix: int
-) -> list[Patient]:
-    enrolled = []
-    for number, story in enumerate(stories, 1):
-        worker, other = (workers[(number + turn) % len(workers)] for turn in (-1, 0))
-        name, place = f"Simulated patient {prefix}-{number}", f"Simulated village {number % 4 + 1}"
-        person = {"name": name, "place": place, "sex": story.sex, "age_years": story.age_years}
-        patient = _register(study, worker, person | {"record_number": f"SIM-{number:03}"})
-        for episode in story.episodes:
-            _SimulatedVisit(patient, episode, worker, clinician, seed=number).happen()
-        if story.duplicated:
-            _register(study, other, person | {"age_years": story.age_years + 1})
-        enrolled.append(patient)
-    _date_back(study)
-    return enrolled
+class Cohort:
+    """The patients of one study, spread over its villages and workers."""
+
+    def __init__(
+        self, workers: Sequence[User], clinician: User, villages: Sequence[Place], *, prefix: int
+    ) -> None:
+        self.workers, self.clinician, self.villages = workers, clinician, villages
+        self.study, self.prefix = villages[0].study, prefix
+        self.patients: list[Patient] = []
+
+    def screen(self, stories: Sequence[Story]) -> None:
+        for story in stories:
+            patient, worker = self._enrol(story.sex, story.age_years)
+            for episode in story.episodes:
+                seed = len(self.patients)
+                _SimulatedVisit(patient, episode, worker, self.clinician, seed=seed).happen()
+            if story.duplicated:
+                other = next(each for each in self.workers if each != worker)
+                _register(self.study, other, self._person(story.sex, story.age_years + 1))
+
+    def treat(self, count: int) -> None:
+        """Patients who were first screened through the past year."""
+        treated.list_medicines(self.study, self.clinician)
+        for number in range(count):
+            patient, worker = self._enrol(("female", "male")[number % 2], 46 + 7 * number % 25)
+            days_ago = 380 - 350 * number // count
+            treated.Course(
+                patient, worker, self.clinician, number=number, days_ago=days_ago
+            ).happen()
+
+    def _person(self, sex: str, age_years: int, number: int | None = None) -> dict[str, Any]:
+        number = number or len(self.patients)
+        return {
+            "name": f"Simulated patient {self.prefix}-{number}",
+            "sex": sex,
+            "age_years": age_years,
+            "place_id": self.villages[number % len(self.villages)].pk,
+        }
+
+    def _enrol(self, sex: str, age_years: int) -> tuple[Patient, User]:
+        number = len(self.patients) + 1
+        worker = self.workers[(number - 1) % len(self.workers)]
+        details = {"record_number": f"SIM-{number:03}", "phone": places.phone_number(number)}
+        person = self._person(sex, age_years, number) | details
+        self.patients.append(_register(self.study, worker, person))
+        return self.patients[-1], worker
 
 
 def _register(study: Study, worker: User, person: Mapping[str, Any]) -> Patient:
@@ -78,7 +109,7 @@ class _SimulatedVisit:
             worker,
             clinician,
         )
-        self.seed = seed
+        self.seed, self.visit_id = seed, uuid4()
         self.at = timezone.now() - timedelta(days=episode.days_ago, minutes=15 + 2 * seed)
         build = zip(("height_cm", "weight_kg", "waist_cm"), USUAL_BUILD[patient.sex], strict=True)
         self.cuff = dict(
@@ -95,8 +126,6 @@ class _SimulatedVisit:
                 "pk", flat=True
             ):
                 results.compute(result_id=result_id)
-        visit = visits.run_analysis(by=self.worker, measurement_ids=ids)
-        Visit.objects.filter(pk=visit.pk).update(received_at=self.at)
         self._follow_up(ids, min(self.at + FOLLOW_UP, timezone.now()))
 
     def _upload(self, kind_name: str, upload: uploads.Upload | None = None) -> Measurement:
@@ -109,6 +138,7 @@ class _SimulatedVisit:
             study_id=self.patient.study_id,
             patient_id=self.patient.pk,
             recorded_at=self.at,
+            visit_id=self.visit_id,
             data={f.name: self.answers[f.name] for f in kind.fields if f.name in self.answers},
             upload=upload,
             device={"model": f"Simulated phone {'AB'[self.seed % 5 % 2]}"},
@@ -147,14 +177,16 @@ class _SimulatedVisit:
                 Referral.objects.filter(pk=referral.pk).update(closed_at=at)
 
 
-def _date_back(study: Study) -> None:
+def date_back(study: Study) -> None:
     """As if each row had arrived when it was recorded. The audit log keeps the true times."""
 
     def first(table: Any, link: str, to: str = "pk") -> Subquery:
         rows = table.objects.filter(**{link: OuterRef(to)}).values(link)
         return Subquery(rows.annotate(at=Min("received_at")).values("at"))
 
-    Measurement.objects.filter(study=study).update(received_at=F("taken_at"))
+    for recorded in (Measurement, CarePlan, Contact):
+        recorded.objects.filter(study=study).update(received_at=F("taken_at"))
+    Visit.objects.filter(study=study).update(received_at=F("screened_at"))
     measured = first(Measurement, "pk", to="measurement")
     Result.objects.filter(study=study).update(received_at=measured, finished_at=measured)
     for table in (Label, Reference, Void):
@@ -165,3 +197,4 @@ def _date_back(study: Study) -> None:
     opened = Referral.objects.filter(study=study)
     heard = first(Visit, "referrals")
     opened.update(received_at=heard, raised_at=heard, mail_due_at=None)
+    follow_up.refresh(study, study.patients.values_list("pk", flat=True))

@@ -12,7 +12,7 @@ from analysis.api.diagnoses import DiagnosisInput
 from analysis.models import Visit
 from analysis.services import diagnoses, pages
 from care.api.referrals import ClosingInput
-from care.models import Referral
+from care.models import Contact, Referral
 from care.services import referrals
 from care.services.worklist import Worklist
 from client.console import charts
@@ -63,7 +63,9 @@ class PatientPage(AboutPatient, Form):
     def context(self) -> dict[str, Any]:
         record = Record(self.user, self.role, self.row)
         day = record.day_with(self.queried(VisitQuery).get("visit"))
-        trends = [charts.trend(each) for each in record.trends()]
+        treatment = record.treatment_chart()
+        drawn_above = "pressure" if treatment else None
+        trends = [charts.trend(each) for each in record.trends() if each.name != drawn_above]
         audit.record_read(self.user, "patient", [self.row])
         return {
             "patient": self.row,
@@ -71,6 +73,8 @@ class PatientPage(AboutPatient, Form):
             "day": day,
             "readings": record.readings(day.results) if day else [],
             "trends": trends if any(chart.is_drawn for chart in trends) else [],
+            "treatment": treatment,
+            "contact_results": Contact.Result.choices,
             "findings": Finding.choices,
             "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
             "form_id": uuid4(),

@@ -23,6 +23,7 @@ from users.services.roster.entries import TEXTS, Entry, Status, read_entry
 from users.services.roster.matching import Matcher
 from users.services.roster.places import PlaceFinder
 from users.services.roster.sheet import Sheet, read_sheet, unreadable
+from users.signals import patients_imported
 
 MAX_BYTES = 2 * 1024 * 1024
 TOO_LARGE = "A roster may be at most 2 MB. Split the file, or save only its sheet as CSV."
@@ -81,6 +82,7 @@ def enrol(*, by: User, study_id: UUID, content: bytes, **answers: Any) -> Previe
         access.announce(study_id, new)
         vouched = "consent" not in roster.columns
         ids = [patient.pk for patient in new]
+        patients_imported.send(Patient, study=study, patient_ids=ids)
         audit.record(by, "roster.imported", study_id, ids, consent_vouched=vouched, **roster.counts)
     return roster
 

@@ -1,0 +1,112 @@
+"""A clinician's consultation, the follow-up list and the list of medicines."""
+
+from datetime import date
+
+import pytest
+
+from analysis.models import Visit
+from care.models import CarePlan, Contact
+from client.console import treatment
+from harness.uploads import RAISED, URGENT
+from tests.care.story import Story
+from tests.client.console.pages import browsing, hidden, text
+from tests.clinic import work
+
+pytestmark = pytest.mark.both_databases
+PRESSURE = {"systolic_mmhg": "158", "diastolic_mmhg": "96"}
+
+
+@pytest.fixture
+def story(clinic):
+    return Story(clinic, name="Simulated Asha", phone="+91 98765-43210")
+
+
+@pytest.fixture
+def console(clinic):
+    return browsing(clinic.clinician)
+
+
+def consult(console, story, times=1, **changes):
+    path = f"/patients/{story.id}/plan/"
+    form = {"form_id": hidden(console.get(path))["form_id"], "day": story.day(0), "in_days": "28"}
+    form |= {"conditions": ["hypertension"], "medicine": ["Listed", "Typed", ""]}
+    form |= {"dose": ["", "5 mg", ""], "treats": ["diabetes", "", ""], "listed": ["yes", "", ""]}
+    responses = [console.post(path, form | changes) for _ in range(times)]
+    work()
+    return responses[-1]
+
+
+def test_one_form_sent_twice_stores_one_reading_and_one_plan_and_ends_the_referral(console, story):
+    story.visit(5, RAISED)
+    assert consult(console, story, times=2, **PRESSURE).status_code == 303
+    assert CarePlan.objects.get().medicines == [{"name": "Typed", "dose": "5 mg", "treats": ""}]
+    assert Visit.objects.count() == 2
+    assert (story.referral.status, story.next) == ("seen", ("plan", 28))
+    page = text(console.get(f"/patients/{story.id}/"))
+    assert "Pressure and medicines" in page and "158/96" in page and "Typed 5 mg" in page
+
+
+def test_an_urgent_reading_at_the_clinic_stays_in_sight(console, story):
+    consult(console, story, random_glucose_mmol_l="22")
+    assert story.listed["urgent"]
+
+
+def test_a_reading_alone_is_a_visit_that_moves_the_date_on(console, story):
+    story.plan(40, after_days=28)
+    normal = {"systolic_mmhg": "124", "diastolic_mmhg": "78"}
+    consult(console, story, readings_only="true", day=story.day(2), **normal)
+    assert (CarePlan.objects.count(), story.next) == (1, ("screening", 89))
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        ({"systolic_mmhg": "1580", "diastolic_mmhg": "96"}, "ystolic"),
+        ({"systolic_mmhg": "158"}, "both"),
+        ({"in_days": ""}, "Choose the next visit"),
+        ({"next_visit_on": "2020-01-01"}, "after the consultation"),
+        ({"day": "2190-01-01"}, "must be today"),
+        ({"dose": ["", "5 mg", "10 mg"]}, "no medicine"),
+        ({"readings_only": "true"}, "Enter a pressure"),
+    ],
+)
+def test_a_mistake_saves_nothing_and_keeps_what_was_typed(console, story, wrong, words):
+    response = consult(console, story, **wrong)
+    assert (response.status_code, CarePlan.objects.count(), Visit.objects.count()) == (400, 0, 0)
+    assert words in text(response)
+    assert 'value="Typed"' in response.text and 'value="hypertension" checked' in response.text
+
+
+def test_the_form_starts_from_the_last_plan_even_off_the_list(clinic, console, story):
+    listed = {"name": ["Amlodipine", ""], "doses": ["2,5 mg; 5 mg", ""], "treats": ["pressure", ""]}
+    assert console.post(f"/studies/{clinic.id}/medicines/", listed).status_code == 303
+    story.plan(medicines=[{"name": "Amlodipine", "dose": "5 mg"}, {"name": "<Other>", "dose": "1"}])
+    page = console.get(f"/patients/{story.id}/plan/").text
+    assert '<option value="2,5 mg">' in page and '<option value="5 mg" selected>' in page
+    assert 'value="&lt;Other&gt;"' in page
+
+
+def test_a_contact_moves_a_patient_to_waiting_and_can_be_undone(clinic, console, story):
+    story.visit(20, RAISED)
+    urgent = Story(clinic, name="Simulated Ravi", place_id=clinic.add_place("East"))
+    urgent.visit(1, URGENT)
+    urgent.contact("will_go")
+    path = f"/studies/{clinic.id}/due/"
+    page = console.get(path)
+    assert text(page).index("Ravi") < text(page).index("Asha") and "tel:+919876543210" in page.text
+    sent = console.post(f"/patients/{story.id}/contact/", hidden(page) | {"result": "will_go"})
+    assert sent["Location"] == path
+    assert "Asha" not in text(console.get(path))
+    assert "Asha" in text(console.get(path, {"group": "waiting"}))
+    undo = f"/contacts/{Contact.objects.get(patient=story.id).pk}/undo/"
+    assert console.post(undo, {"back": "//example.org/"})["Location"] == f"/patients/{story.id}/"
+    assert "Asha" in text(console.get(path))
+
+
+def test_a_dose_lasts_until_a_plan_drops_it(clinic, story):
+    for days_ago, doses in [(90, ["5"]), (60, ["5"]), (30, ["100"]), (30, ["10"]), (10, [])]:
+        story.plan(days_ago, medicines=[{"name": "A", "dose": dose} for dose in doses])
+    courses = treatment.courses(clinic.study, CarePlan.objects.oldest_first())
+    day = story.day
+    assert courses == [("A", "5", day(90), day(30)), ("A", "10", day(30), day(10))]
+    assert treatment.chart([], courses, date.max) is None
