@@ -269,9 +269,7 @@ def test_work_of_every_sort_opens_whole_offline_and_ends_in_its_outcome(phone, s
     theirs = {"patient_ids": ",".join(ids.values())}
     for visit in api.list("diagnostics/view_analyses/", **theirs):
         api.finished_analysis(visit["id"])
-    arrived = sorted(
-        api.list(MEASUREMENTS, **theirs), key=lambda row: row["metadata"]["received_at"]
-    )
+    arrived = api.list(MEASUREMENTS, **theirs)[::-1]  # The list has the newest first.
     assert len(arrived) == 7
     assert [row["metadata"]["patient"] for row in arrived[1:3]] == [ids["urgent"], ids["drafted"]]
     (left,) = api.list("diagnostics/view_analyses/", patient_ids=ids["left"])

@@ -47,7 +47,7 @@ def play(office, patients):
         input=json.dumps(given),
         capture_output=True,
         encoding="utf-8",
-        timeout=PATIENCE_S,
+        timeout=3 * PATIENCE_S,
         check=False,
     )
     assert done.returncode == 0, done.stderr

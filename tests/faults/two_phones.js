@@ -11,7 +11,7 @@ globalThis.navigator ??= { userAgent: "(Node)" };
 const realFetch = fetch;
 globalThis.fetch = (path, options) => realFetch(given.url + path, options);
 
-const app = (name) => import(`../../../client/static/app/${name}.js`);
+const app = (name) => import(`../../client/static/app/${name}.js`);
 const { analysePulse } = await app("pulse/index");
 const { assessHere, historyOf, standing, todaysVisit, visitsOf } = await app("records/history");
 const { factsOf } = await app("records/patients");
