@@ -14,8 +14,17 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from benchmarks.speed import Measured, print_table
-from harness.phone import fingertip_video, first_load_bytes, launch_with_camera, phone_on
+from harness.accuracy.phone_pulse import samples
+from harness.phone import (
+    call_module,
+    fingertip_video,
+    first_load_bytes,
+    launch_with_camera,
+    phone_on,
+)
 from harness.servers import Server
+from screening.ppg import offline
+from screening.simulate import camera_pulse
 
 PATIENTS = 5000
 SLOWDOWN = 4
@@ -30,6 +39,14 @@ TIME_SEARCH = """async (words) => {
   box.dispatchEvent(new Event("input"));
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - start;
+}"""
+
+
+#: Chromium cannot slow a web worker, so the worker's code is timed on the page's own thread.
+TIME_ANALYSIS = """({ analysePulse }, rules, samples) => {
+  const start = performance.now();
+  analysePulse(rules, samples);
+  return (performance.now() - start) / 1000;
 }"""
 
 
@@ -89,10 +106,10 @@ class SlowPhone:
 
     def capture(self) -> Iterator[Measured]:
         patient = self.phone.register()
-        self.phone.tap("Fingertip pulse")
+        self.phone.open(f"patient/{patient}/measure/pwa")
         self.phone.tap("Start the camera")
         before_s, start = self.busy_s(), time.monotonic()
-        self.page.wait_for_url(f"**/{patient}")
+        self.page.wait_for_url(lambda url: "/measure/pwa" not in url)
         busy_pct = 100 * (self.busy_s() - before_s) / (time.monotonic() - start)
         self.phone.has_unsent(0)
         api = self.phone.server.api("admin")
@@ -101,6 +118,18 @@ class SlowPhone:
         rate_hz = (len(frames) - 1) / float(frames[-1].partition(",")[0])
         yield Measured(SUBJECT, "capture, frames kept", rate_hz, "a second", at_least=28, digits=1)
         yield Measured(SUBJECT, "capture, page's thread busy", busy_pct, "%", digits=0)
+
+    def analysis(self) -> Iterator[Measured]:
+        """The first call runs code that is not yet compiled. A take with no pulse costs most."""
+        rules = {"pulse": offline.definition()}
+        takes = {
+            "the first": camera_pulse(seed=1),
+            "fibrillating": camera_pulse(seed=2, heart_rate_bpm=95, irregularity=0.2),
+            "no pulse": camera_pulse(seed=3, noise=3),
+        }
+        for name, take in takes.items():
+            waited_s = call_module(self.page, "pulse/index.js", TIME_ANALYSIS, rules, samples(take))
+            yield Measured(SUBJECT, f"analysis of 30 s, {name}", waited_s, "s", at_most=0.3)
 
 
 def main() -> None:
@@ -115,5 +144,5 @@ def main() -> None:
             phone_on(browser, server) as phone,
         ):
             slow = SlowPhone(phone.sign_in())
-            rows += [*slow.unlock(), *slow.search(), *slow.capture()]
+            rows += [*slow.unlock(), *slow.search(), *slow.capture(), *slow.analysis()]
     print_table(rows)

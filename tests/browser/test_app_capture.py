@@ -1,4 +1,4 @@
-"""The app's judgement of a pulse, its reading of the probe box, and its use of the camera."""
+"""The app's modules one at a time: the camera's exposure, the stethoscope and the probe box."""
 
 from urllib.parse import urlsplit
 
@@ -6,49 +6,23 @@ import numpy as np
 import pytest
 
 from client.phone import bundle
+from harness.devices import AndroidCamera, finger_colours
 from harness.phone import call_module
-from screening import simulate
 from users.search import fold
 
 pytestmark = pytest.mark.browser
 
-PLAY = """({ Take }, times, values) => {
-  const take = new Take(["red"], 1);
-  const said = new Set();
-  times.forEach((time, i) => { take.add(time, [values[i]]); said.add(take.best?.verdict); });
-  const { isRecording, isDone, isGood, mayForce } = take;
-  return { isRecording, isDone, isGood, mayForce, bpm: take.best?.bpm, said: [...said] };
-}"""
-
-#: Three cameras, of which only the last has a torch. Manual exposure dims its picture by `dim`.
-CAMERAS = """async ({ Camera }, dim) => {
-  const opened = [];
-  navigator.mediaDevices.enumerateDevices = async () =>
-    ["back 0", "front", "back 1"].map((id) => ({ kind: "videoinput", deviceId: id, label: id }));
-  navigator.mediaDevices.getUserMedia = async ({ video }) => {
-    const [canvas, deviceId] = [document.createElement("canvas"), video.deviceId?.exact ?? "back 0"];
-    const [stream, context] = [canvas.captureStream(), canvas.getContext("2d")];
-    let modes = {};
-    setInterval(() => {
-      context.fillStyle = `rgb(${modes.exposureMode === "manual" ? 200 * dim : 200} 30 10)`;
-      context.fillRect(0, 0, 300, 150);
-    }, 33);
-    const choices = ["continuous", "manual"];
-    opened.push(Object.assign(stream.getTracks()[0], {
-      getCapabilities: () =>
-        ({ torch: [deviceId === "back 1"], exposureMode: choices, whiteBalanceMode: choices }),
-      getSettings: () => ({ deviceId, ...modes }),
-      applyConstraints: async ({ advanced }) => void ([modes] = advanced),
-    }));
-    return stream;
-  };
-  const [video, off] = [document.body.appendChild(document.createElement("video")), new AbortController()];
-  const camera = await Camera.open(video, off.signal, () => {});
-  await camera.holdLight();
+#: Opens the camera, lets the exposure settle on a finger, and says how it ended.
+SETTLE = """async ({ Camera }) => {
+  const { holdExposure } = await import("/app/capture/exposure.js");
+  const [video, off] = [document.createElement("video"), new AbortController()];
+  let red;
+  const opened = await Camera.open(video, off.signal, (_, frame) => ([red] = frame.means));
+  const [isHeld] = await Promise.all([holdExposure(opened), camera.play(14)]);
   off.abort();
-  const tried = opened.map((track) => `${track.getSettings().deviceId} ${track.readyState}`);
-  return { tried, ...JSON.parse(JSON.stringify(camera.settings())) };
-}"""  # noqa: E501
+  const tried = camera.tracks.map((track) => `${track.getSettings().deviceId} ${track.readyState}`);
+  return { isHeld, red, rateHz: opened.rateHz, tried, ...opened.settings() };
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -66,56 +40,6 @@ def page(browser):
         yield empty
 
 
-def play(page, times_s, values):
-    return call_module(page, "capture/take.js", PLAY, list(times_s), list(values))
-
-
-def pulse(**truth):
-    recording = simulate.camera_pulse(seed=2, duration_s=45, noise=0.03, **truth)
-    return recording.time_s, recording.channels["red"]
-
-
-@pytest.mark.parametrize("stiffness", [0, 1])
-@pytest.mark.parametrize("rate_bpm", [42, 72, 110, 150])
-def test_a_steady_pulse_starts_a_take_at_its_own_rate(page, rate_bpm, stiffness):
-    take = play(page, *pulse(heart_rate_bpm=rate_bpm, stiffness=stiffness))
-    assert take["isDone"]
-    assert take["isGood"]
-    assert take["bpm"] == pytest.approx(rate_bpm, rel=0.06)
-
-
-def test_an_irregular_rhythm_can_be_recorded(page):
-    take = play(page, *pulse(heart_rate_bpm=90, irregularity=0.2))
-    assert take["isDone"]
-    assert take["isGood"]
-
-
-@pytest.mark.parametrize("kind", ["flat", "noise", "exposure steps"])
-def test_a_covered_lens_with_no_pulse_starts_nothing(page, kind):
-    times_s = np.arange(900) / 30
-    values = {
-        "flat": 0 * times_s,
-        "noise": np.random.default_rng(0).normal(size=times_s.size),
-        "exposure steps": 3.0 * (times_s % 0.9 < 0.4),
-    }
-    take = play(page, times_s, 200 + values[kind])
-    assert not take["isRecording"]
-    assert take["mayForce"]
-    assert "steady" not in take["said"]
-
-
-def test_movement_spoils_a_take_and_a_gap_starts_it_again(page):
-    times_s, red = pulse()
-    shaken = red + (times_s > 14) * np.cumsum(np.random.default_rng(0).normal(0, 3, red.size))
-    take = play(page, times_s, shaken)
-    assert take["isDone"]
-    assert not take["isGood"]
-    assert "moving" in take["said"]
-    take = play(page, times_s + 5 * (times_s > 25), red)
-    assert take["isRecording"]
-    assert not take["isDone"]
-
-
 def test_probe_lines_survive_splits_noise_and_the_clock_running_over(page):
     wrap = 2**32
     text = (
@@ -131,14 +55,41 @@ def test_probe_lines_survive_splits_noise_and_the_clock_running_over(page):
     assert call_module(page, "capture/probe-lines.js", read, text) == [samples, 2]
 
 
-@pytest.mark.parametrize(("dim", "exposure"), [(1, "manual"), (0.4, "continuous")])
-def test_the_camera_with_the_torch_is_found_and_a_bad_exposure_lock_undone(page, dim, exposure):
-    assert call_module(page, "capture/camera.js", CAMERAS, dim) == {
-        "tried": ["back 0 ended", "back 1 ended"],
-        "torch": True,
-        "whiteBalanceMode": "manual",
-        "exposureMode": exposure,
-    }
+def settled(page, **options):
+    page.reload()
+    AndroidCamera(page, finger_colours(duration_s=5), **options)
+    return call_module(page, "capture/camera.js", SETTLE)
+
+
+@pytest.mark.parametrize("light", [8, 0.3, 0.002])
+def test_an_exposure_is_found_that_neither_clips_red_nor_slows_the_camera(page, light):
+    found = settled(page, light=light)
+    assert found["tried"] == ["back 0 ended", "back 1 ended"]
+    assert found["deviceId"] is None
+    assert (found["isHeld"], found["torch"], found["whiteBalanceMode"]) == (True, True, "manual")
+    assert 115 < found["red"] < 225
+    assert found["rateHz"] == pytest.approx(30)
+
+
+@pytest.mark.parametrize("manual", ["absent", "black"])
+def test_exposure_stays_automatic_where_manual_does_not_work(page, manual):
+    found = settled(page, manual=manual)
+    assert (found["isHeld"], found["exposureMode"], found["torch"]) == (False, "continuous", True)
+    assert found["red"] > 200
+
+
+def test_only_short_low_loud_sounds_are_taps_on_the_stethoscope(page):
+    time_s = np.arange(4 * 8000) / 8000
+    room = np.random.default_rng(0).normal(0, 0.004, time_s.size)
+
+    def taps(pitch_hz, size, length_s):
+        bursts = size * np.sin(2 * np.pi * pitch_hz * time_s) * (time_s % 1 < length_s)
+        count = "({ countTaps }, sound) => countTaps(Float32Array.from(sound), 8000)"
+        return call_module(page, "capture/taps.js", count, (room + bursts).round(4).tolist())
+
+    assert taps(80, 0.6, 0.08) == 4
+    faint, clap, word, hum = (80, 0.02, 0.08), (1500, 0.6, 0.05), (150, 0.4, 0.4), (50, 0.5, 1)
+    assert [taps(*sound) for sound in (faint, clap, word, hum)] == [0, 0, 0, 0]
 
 
 def test_silent_and_clipped_sound_is_caught(page):

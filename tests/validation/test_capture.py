@@ -1,16 +1,14 @@
-"""Floors on the phone's live guide to the pulse, on real camera recordings."""
-
-import pytest
+"""Floors on whole takes by the phone, of real camera recordings."""
 
 from harness.accuracy import capture
 from harness.support import dataset, program
 
 
-@pytest.mark.parametrize("name", ["welltory", "mths"])
-def test_real_fingertips_start_a_take(name):
-    dataset(name)
+def test_going_on_answers_more_real_takes_and_the_server_agrees():
+    dataset("mths")
     program("node")
-    found = capture.figures(capture.SETS[name]())
+    found = capture.figures(capture.SETS["mths"]())
     assert found["finger_pct"] >= 95
-    assert found["started_pct"] >= 80
-    assert found["error_bpm"] <= 4
+    assert found["enough_pct"] > found["enough_at_30_pct"]
+    assert found["rate_pct"] >= 75
+    assert found["agree_pct"] == 100

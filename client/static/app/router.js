@@ -1,6 +1,7 @@
 /** From the address's fragment to a screen. Routes hold ids, and never a patient's details. */
 import { t } from "./i18n.js";
 import { findPatient } from "./records/patients.js";
+import { checkScreen } from "./screens/check.js";
 import { diagnoseScreen } from "./screens/diagnose.js";
 import { homeScreen } from "./screens/home.js";
 import { measureScreen } from "./screens/measure.js";
@@ -27,6 +28,7 @@ import { updates } from "./updates.js";
 
 /** @type {Routes<View>} */
 const ANYWHERE = {
+  check: checkScreen,
   outbox: outboxScreen,
   settings: settingsScreen,
   studies: studiesScreen,

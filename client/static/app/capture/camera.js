@@ -1,15 +1,19 @@
 /** The rear camera with its torch, as a stream of timed colour means. No image is kept. */
+import { diff, median } from "../pulse/arrays.js";
+import { samplingRateHz } from "../pulse/resample.js";
 import { summarise } from "./fingertip.js";
 
 /** @import { Frame } from "./fingertip.js" */
+/** @typedef {{ frame: Frame, rateHz: number }} Seen The latest frame, and how fast frames come. */
 
 const VIDEO = { width: { ideal: 320 }, height: { ideal: 240 }, frameRate: { ideal: 30 } };
 /** Frames are shrunk to this. Enough pixels to average out noise, few enough for a slow phone. */
 const [WIDTH, HEIGHT] = [80, 60];
-/** How long the image takes to settle after a change. */
-const SETTLE_MS = 700;
-/** A lock is kept if brightness and frame rate stay within this share of what they were. */
-const MOST_CHANGE = 0.2;
+/** A new setting shows in the picture after this many frames. */
+const SETTLE_FRAMES = 12;
+/** A camera that has not given those frames in this time has stalled. */
+const STALLED_MS = 5000;
+const RATE_WINDOW_S = 3;
 
 /** @param {MediaTrackConstraints} wanted */
 async function openTrack(wanted) {
@@ -17,14 +21,14 @@ async function openTrack(wanted) {
   return stream.getVideoTracks()[0];
 }
 
+/** @type {(track: MediaStreamTrack) => Record<string, any>} */
+const capabilitiesOf = (track) => track.getCapabilities?.() ?? {};
+
 /**
  * A capability may be given as one value or as a list.
  * @type {(track: MediaStreamTrack, name: string, value: unknown) => boolean}
  */
-function can(track, name, value) {
-  const capabilities = /** @type {Record<string, unknown>} */ (track.getCapabilities?.() ?? {});
-  return [capabilities[name]].flat().includes(value);
-}
+const can = (track, name, value) => [capabilitiesOf(track)[name]].flat().includes(value);
 
 /** No constraint selects the camera beside the torch, so each rear one is tried in turn. */
 async function openRearCamera() {
@@ -46,10 +50,13 @@ async function openRearCamera() {
 
 export class Camera {
   hasTorch = false;
-  #frames = 0;
-  #brightness = 0;
-  /** @type {Record<string, unknown>} */
-  #modes = {};
+  /**
+   * The times of the frames of the last `RATE_WINDOW_S`.
+   * @type {number[]}
+   */
+  #timesS = [];
+  /** @type {Set<(frame: Frame) => void>} */
+  #observers = new Set();
 
   /**
    * @param {HTMLVideoElement} video Shows the worker what the lens sees.
@@ -60,7 +67,8 @@ export class Camera {
     const camera = new Camera(await openRearCamera());
     signal.addEventListener("abort", () => camera.track.stop());
     if (signal.aborted) camera.track.stop();
-    camera.hasTorch = can(camera.track, "torch", true) && (await camera.#apply({ torch: true }));
+    signal.throwIfAborted();
+    camera.hasTorch = camera.can("torch", true) && (await camera.#apply({ torch: true }));
     video.srcObject = new MediaStream([camera.track]);
     await video.play();
     camera.#watch(video, signal, onFrame);
@@ -72,43 +80,65 @@ export class Camera {
     this.track = track;
   }
 
+  get capabilities() {
+    return capabilitiesOf(this.track);
+  }
+
+  /** @type {(name: string, value: unknown) => boolean} */
+  can(name, value) {
+    return can(this.track, name, value);
+  }
+
+  /** Frames a second as they really come. The track's own figure is only what was asked for. */
+  get rateHz() {
+    return samplingRateHz(this.#timesS) || 0;
+  }
+
   /** For the measurement's metadata, without the ids that would single out this phone. */
   settings() {
     return { ...this.track.getSettings(), deviceId: undefined, groupId: undefined };
   }
 
   /**
-   * Stop the camera adjusting to the pulse. Call it with the finger on. On Android, manual
-   * exposure turns the automatic one off rather than holding it, so the result is checked.
+   * Set exposure and white balance. What is not named goes back to automatic.
+   * @param {Record<string, unknown>} modes
    */
-  async holdLight() {
-    const { track } = this;
-    if (!can(track, "whiteBalanceMode", "manual") && !can(track, "exposureMode", "manual")) return;
-    await this.#observe();
-    const before = await this.#observe();
-    if (can(track, "whiteBalanceMode", "manual")) await this.#apply({ whiteBalanceMode: "manual" });
-    if (!can(track, "exposureMode", "manual")) return;
-    await this.#apply({ exposureMode: "manual" });
-    const after = await this.#observe();
-    const held = after.every((value, i) => Math.abs(value / before[i] - 1) <= MOST_CHANGE);
-    if (!held) await this.#apply({ exposureMode: "continuous" });
-  }
-
-  /** The count of frames over a short while, and the brightness at its end. */
-  async #observe() {
-    const frames = this.#frames;
-    await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-    return [this.#frames - frames, this.#brightness];
+  setLight(modes) {
+    const automatic = ["exposureMode", "whiteBalanceMode"]
+      .filter((name) => this.can(name, "continuous"))
+      .map((name) => [name, "continuous"]);
+    // Each call replaces all constraints, so the torch is asked for again.
+    const torch = this.hasTorch && { torch: true };
+    return this.#apply({ ...torch, ...Object.fromEntries(automatic), ...modes });
   }
 
   /**
-   * Each call replaces all constraints, so the earlier ones are given again.
-   * @param {Record<string, unknown>} modes
+   * What the camera gives once it has settled, or null if it has stalled.
+   * @returns {Promise<Seen | null>}
    */
+  observe() {
+    return new Promise((resolve) => {
+      let frames = 0;
+      /** @param {Seen | null} seen */
+      const end = (seen) => {
+        this.#observers.delete(count);
+        resolve(seen);
+      };
+      /** @param {Frame} frame */
+      const count = (frame) => {
+        if (++frames < SETTLE_FRAMES) return;
+        // The first of these frames still came at the old setting's rate.
+        end({ frame, rateHz: 1 / median(diff(this.#timesS.slice(-SETTLE_FRAMES))) });
+      };
+      this.#observers.add(count);
+      setTimeout(end, STALLED_MS, null);
+    });
+  }
+
+  /** @param {Record<string, unknown>} modes */
   async #apply(modes) {
     try {
-      await this.track.applyConstraints({ advanced: [{ ...this.#modes, ...modes }] });
-      Object.assign(this.#modes, modes);
+      await this.track.applyConstraints({ advanced: [modes] });
       return true;
     } catch {
       return false;
@@ -128,9 +158,10 @@ export class Camera {
       video.requestVideoFrameCallback(read);
       context.drawImage(video, 0, 0, WIDTH, HEIGHT);
       const frame = summarise(context.getImageData(0, 0, WIDTH, HEIGHT).data);
-      this.#frames += 1;
-      this.#brightness = frame.means[0];
-      onFrame((captureTime ?? nowMs) / 1000, frame);
+      const timeS = (captureTime ?? nowMs) / 1000;
+      this.#timesS = [...this.#timesS.filter((earlier) => earlier > timeS - RATE_WINDOW_S), timeS];
+      for (const observer of this.#observers) observer(frame);
+      onFrame(timeS, frame);
     };
     video.requestVideoFrameCallback(read);
   }

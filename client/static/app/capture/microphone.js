@@ -25,39 +25,62 @@ function sourceOf(stream) {
   }
 }
 
-/**
- * @param {AbortSignal} signal
- * @param {(sofar: Float32Array, rateHz: number) => void} onProgress
- */
-export async function recordSound(signal, onProgress) {
-  const stream = await navigator.mediaDevices.getUserMedia({ audio: UNPROCESSED });
-  const [track] = stream.getAudioTracks();
-  const { context, source } = sourceOf(stream);
-  const rateHz = context.sampleRate;
-  try {
+export class Microphone {
+  /** @type {(samples: Float32Array) => void} */
+  #onSamples = () => {};
+
+  /**
+   * @param {AbortSignal} signal Turns the microphone off.
+   * @param {(event: Event) => void} onChanged It ended, or something was plugged in or out.
+   */
+  static async open(signal, onChanged) {
+    const stream = await navigator.mediaDevices.getUserMedia({ audio: UNPROCESSED });
+    const [track] = stream.getAudioTracks();
+    const { context, source } = sourceOf(stream);
+    function close() {
+      track.stop();
+      void context.close();
+    }
+    signal.addEventListener("abort", close);
+    if (signal.aborted) close();
+    signal.throwIfAborted();
     await context.audioWorklet.addModule(new URL("samples-worklet.js", import.meta.url));
-    const tap = new AudioWorkletNode(context, "samples");
-    source.connect(tap).connect(context.destination);
-    const samples = new Float32Array((LEAD_IN_S + SOUND_S) * rateHz);
-    const first = Math.round(LEAD_IN_S * rateHz);
-    await new Promise((resolve, reject) => {
-      signal.throwIfAborted();
-      signal.addEventListener("abort", () => reject(signal.reason));
-      track.onended = () => reject(new Error("The microphone was disconnected."));
-      let filled = 0;
-      tap.port.onmessage = (/** @type {MessageEvent<Float32Array>} */ { data }) => {
-        if (filled >= samples.length) return resolve(null);
-        samples.set(data.subarray(0, samples.length - filled), filled);
-        filled += data.length;
-        onProgress(samples.subarray(first, filled), rateHz);
+    const microphone = new Microphone(track, context.sampleRate);
+    const node = new AudioWorkletNode(context, "samples");
+    node.port.onmessage = ({ data }) => signal.aborted || microphone.#onSamples(data);
+    source.connect(node).connect(context.destination);
+    track.addEventListener("ended", onChanged, { signal });
+    navigator.mediaDevices.addEventListener("devicechange", onChanged, { signal });
+    return microphone;
+  }
+
+  /**
+   * @param {MediaStreamTrack} track
+   * @param {number} rateHz
+   */
+  constructor(track, rateHz) {
+    this.rateHz = rateHz;
+    this.settings = { ...track.getSettings(), deviceId: undefined, groupId: undefined };
+  }
+
+  /**
+   * The next seconds of sound. It never ends if the microphone is turned off first.
+   * @param {number} seconds
+   * @param {(sofar: Float32Array) => void} onProgress
+   * @returns {Promise<Float32Array>}
+   */
+  record(seconds, onProgress) {
+    const first = Math.round(LEAD_IN_S * this.rateHz);
+    const samples = new Float32Array(first + seconds * this.rateHz);
+    let filled = 0;
+    return new Promise((resolve) => {
+      this.#onSamples = (some) => {
+        if (filled >= samples.length) return resolve(samples.subarray(first));
+        samples.set(some.subarray(0, samples.length - filled), filled);
+        filled += some.length;
+        onProgress(samples.subarray(first, filled));
       };
     });
-    const settings = { ...track.getSettings(), deviceId: undefined, groupId: undefined };
-    const sound = samples.subarray(first);
-    return { wav: toWav(sound, rateHz), fault: faultOf(sound), settings };
-  } finally {
-    track.stop();
-    void context.close();
   }
 }
 
@@ -72,7 +95,7 @@ export function faultOf(samples) {
  * One channel of 16 bits.
  * @type {(samples: Float32Array, rateHz: number) => File}
  */
-function toWav(samples, rateHz) {
+export function toWav(samples, rateHz) {
   const data = Int16Array.from(samples, (s) =>
     Math.round(Math.max(-1, Math.min(1, s)) * FULL_SCALE),
   );

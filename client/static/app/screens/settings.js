@@ -72,6 +72,7 @@ export async function settingsScreen(view) {
       h("div", { class: "stack" }, link(t("Choose a study"), "studies")),
     ),
     card("", languagePicker(redraw)),
+    h("div", { class: "stack" }, link(t("Check this phone"), "check")),
     await view.live(() => storage(view)),
     h(
       "div",

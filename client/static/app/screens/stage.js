@@ -1,17 +1,17 @@
-/** What the recording screens share: one step at a time, a countdown, and judging a take. */
+/** What the recording screens share: one step at a time, a countdown, and the end of a take. */
 import { t } from "../i18n.js";
-import { TAKE_S } from "../capture/take.js";
+import { LONGEST_TAKE_S, SHORTEST_TAKE_S } from "../capture/take.js";
 import { actions, button, fill, h, notice, say } from "../ui/dom.js";
 
 /** @import { Take } from "../capture/take.js" */
-/** @import { Child, View } from "../types.js" */
+/** @import { Child } from "../types.js" */
 
 /**
  * A place for one step. Showing the next, or leaving the screen, turns the step's sensor off.
- * @param {View} view
+ * @param {{ signal: AbortSignal }} view
+ * @param {HTMLElement} [element]
  */
-export function stageOf(view) {
-  const element = h("div", { class: "live" });
+export function stageOf(view, element = h("div", { class: "live" })) {
   let step = new AbortController();
   view.signal.addEventListener("abort", () => step.abort());
   /** @param {Child[]} children */
@@ -34,24 +34,30 @@ export const instructions = (...steps) =>
     steps.map((step) => h("li", {}, step)),
   );
 
-/** @param {number} totalS */
-export function countdown(totalS) {
-  const bar = h("progress", { max: totalS, value: 0, "aria-label": t("Recorded so far") });
+/** @type {(seconds: number) => string} */
+const secondsLeft = (seconds) => t("Recording: {seconds} s left", { seconds });
+
+export function countdown() {
+  const bar = h("progress", { max: 1, value: 0, "aria-label": t("Recorded so far") });
   const text = h("p", { class: "left" });
   return {
     element: h("div", {}, bar, text),
-    /** @param {number | null} recordedS Null until recording starts. */
-    set(recordedS) {
-      const seconds = Math.max(0, Math.ceil(totalS - (recordedS ?? 0)));
-      if (bar.value !== totalS - seconds) bar.value = totalS - seconds;
-      say(
-        text,
-        recordedS === null
-          ? t("Recording starts by itself.")
-          : t("Recording: {seconds} s left", { seconds }),
-      );
+    /** @type {(recordedS: number, totalS: number, words?: typeof secondsLeft) => void} */
+    set(recordedS, totalS, words = secondsLeft) {
+      const seconds = Math.max(0, Math.ceil(totalS - recordedS));
+      if (bar.value !== 1 - seconds / totalS) bar.value = 1 - seconds / totalS;
+      say(text, words(seconds));
     },
   };
+}
+
+/** @type {(take: Take, seconds: number) => string} */
+function progressOf(take, seconds) {
+  if (!take.recordedS) return t("Recording starts by itself.");
+  if (take.sofar) return t("Not clear enough yet: up to {seconds} s more", { seconds });
+  return take.wasRestarted
+    ? t("Started again: {seconds} s left", { seconds })
+    : secondsLeft(seconds);
 }
 
 /**
@@ -61,19 +67,19 @@ export function countdown(totalS) {
 export function takePanel(take) {
   const advice = h("p", { class: "advice", role: "status" });
   const rate = h("b");
-  const clock = countdown(TAKE_S);
-  const force = button(t("Record it as it is"), () => take.mayForce && take.start());
-  /** @param {string} text */
-  function update(text) {
+  const clock = countdown();
+  /** @type {(text: string, isGood: boolean) => void} */
+  function update(text, isGood) {
     say(advice, text);
-    advice.classList.toggle("good", take.isSteady);
-    say(rate, take.isSteady && take.best?.bpm ? String(Math.round(take.best.bpm)) : "–");
-    clock.set(take.isRecording ? take.recordedS : null);
-    force.hidden = !take.mayForce;
+    advice.classList.toggle("good", isGood);
+    const bpm = take.live.map((pulse) => pulse?.heart_rate_bpm).find(Boolean);
+    say(rate, bpm ? String(Math.round(bpm)) : "–");
+    const totalS = take.sofar ? LONGEST_TAKE_S : SHORTEST_TAKE_S;
+    clock.set(take.recordedS, totalS, (seconds) => progressOf(take, seconds));
   }
-  update(t("Starting…"));
+  update(t("Starting…"), false);
   const reading = h("p", { class: "rate" }, rate, t("beats a minute"));
-  return { advice, rate: reading, clock: clock.element, force, update };
+  return { advice, rate: reading, clock: clock.element, update };
 }
 
 /**

@@ -16,15 +16,16 @@ export function liveTrace({ label, height }) {
   Object.assign(context, { strokeStyle: "#0b5394", lineWidth: 4, lineJoin: "bevel" });
   /**
    * @param {number[]} values Scaled to fill the height.
-   * @param {number} capacity How many fill the width.
+   * @param {number} filled The share of the width that they take.
    */
-  function draw(values, capacity) {
+  function draw(values, filled) {
+    const step = (Math.min(filled, 1) * WIDTH) / values.length;
     const [low, high] = [Math.min(...values), Math.max(...values)];
     context.clearRect(0, 0, WIDTH, height);
     context.beginPath();
     values.forEach((value, index) => {
       const share = high > low ? (value - low) / (high - low) : 0.5;
-      context.lineTo((index * WIDTH) / capacity, height - MARGIN - share * (height - 2 * MARGIN));
+      context.lineTo(index * step, height - MARGIN - share * (height - 2 * MARGIN));
     });
     context.stroke();
   }
@@ -36,6 +37,7 @@ export function liveTrace({ label, height }) {
  * @type {(signal: AbortSignal, draw: () => void) => void}
  */
 export function whileCapturing(signal, draw) {
+  if (signal.aborted) return;
   const timer = setInterval(draw, 100);
   // The lock is lost whenever the app is hidden, and refused on a low battery.
   /** @type {Promise<WakeLockSentinel | null> | undefined} */
