@@ -32,41 +32,6 @@ window.fetch = (url, options) => {
 addEventListener("securitypolicyviolation", (event) => reportError(new Error(event.blockedURI)));
 """
 
-#: A probe box behind Web Serial, or behind WebUSB as on Android. Its bytes come in odd pieces.
-PROBE_BOX = """
-([text, android]) => {
-  const bytes = new TextEncoder().encode(text);
-  const box = (window.box = { calls: [], at: 0 });
-  const next = async () => {
-    await new Promise((resolve) => setTimeout(resolve, box.at < bytes.length ? 10 : 200));
-    return bytes.slice(box.at, (box.at += 1499));
-  };
-  const note = (name) => async (...given) => void box.calls.push([name, given[0]]);
-  const readable = new ReadableStream({ pull: async (stream) => stream.enqueue(await next()) });
-  const port = { readable, open: note("open"), close: note("close") };
-  const face = (interfaceNumber, interfaceClass, endpoints) =>
-    ({ interfaceNumber, alternate: { interfaceClass, endpoints } });
-  const ends = ["out", "in"].map((direction, i) => ({ direction, endpointNumber: i, packetSize: 64 }));
-  const device = {
-    configuration: { interfaces: [face(0, 2, []), face(1, 10, ends)] },
-    ...Object.fromEntries(["open", "close", "claimInterface", "controlTransferOut"].map((n) => [n, note(n)])),
-    transferIn: async (end) => end === 1 && { status: "ok", data: new DataView((await next()).buffer) },
-  };
-  const define = (name, value) => Object.defineProperty(navigator, name, { value, configurable: true });
-  define("serial", { requestPort: async () => port });
-  define("usb", { requestDevice: async () => device });
-  if (android) define("userAgent", "Mozilla/5.0 (Linux; Android 10; K)");
-}
-"""  # noqa: E501
-
-
-def probe_lines(**truth):
-    """45 s from a simulated box, whose 32-bit clock runs over on the way."""
-    probes = simulate.probe_pulses(seed=3, duration_s=45, **truth)
-    times_us = (np.round(probes.time_s * 1e6) + 2**32 - 20e6) % 2**32
-    rows = np.column_stack([times_us, *probes.channels.values()]).round().astype(np.int64)
-    return "7,1\r\n# simulated box\r\n" + "".join(",".join(map(str, r)) + "\r\n" for r in rows)
-
 
 def write_video(path, frames):
     """RGB frames as the 30 Hz Y4M that Chromium's fake camera plays in a loop."""
