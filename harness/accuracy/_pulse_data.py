@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -26,6 +26,8 @@ class Window:
     rmssd_ms: float = np.nan
     #: The set's own label: an age, a rhythm or a quality verdict.
     label: float = np.nan
+    #: Which hand, in a set that filmed both.
+    site: str = ""
 
 
 def evenly(rate_hz: float, **channels: Floats) -> Recording:
@@ -73,7 +75,8 @@ def uw_oximetry() -> list[Window]:
             # The set's later column names are five places off: this one holds the ECG's rate.
             rates = [float((row["RR ECG 3"] or "").strip() or 0) for row in csv.DictReader(file)]
         frames = np.loadtxt(path, delimiter=",", skiprows=1)
-        windows += _against_monitor(path.stem, frames, np.array(rates))
+        found = _against_monitor(path.stem, frames, np.array(rates))
+        windows += (replace(window, site=path.parent.name) for window in found)
     return windows
 
 

@@ -89,9 +89,16 @@ def hypertension_rows() -> Iterator[Measured]:
     yield Measured("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
 
 
-def other_device_figures() -> dict[str, Any]:
-    """The hypertension model with its test on a device that it was not fitted on."""
+def other_device_figures(*, pulse_alone: bool = False) -> dict[str, Any]:
+    """The hypertension model with its test on a device that it was not fitted on.
+
+    With the pulse alone the baseline is chance, which the model clearly beats on its own devices.
+    """
     recipe, data = _pulse("hypertension")
+    if pulse_alone:
+        (variant,) = recipe.variants
+        alone = replace(variant, features=tuple(f for f in variant.features if f not in PERSON))
+        recipe = replace(recipe, variants=(alone,), candidates=(Candidate("Pulse"),), baseline=())
     return _figures(recipe, data)
 
 

@@ -41,6 +41,11 @@ def liu(label: int) -> list[data.Window]:
     return [window for window in data.liu_arrhythmia() if window.label == label]
 
 
+def _first_seconds(window: data.Window, seconds: int) -> data.Window:
+    frames = {k: x[: seconds * data.CAMERA_HZ] for k, x in window.recording.channels.items()}
+    return data.Window(window.source, data.evenly(data.CAMERA_HZ, **frames))
+
+
 def _pulse_rows(
     subject: str,
     what: str,
@@ -68,4 +73,6 @@ def rows() -> Iterator[Measured]:
         yield from _pulse_rows("liu-arrhythmia", f"segments with {name}", liu(label))
     yield from _pulse_rows("welltory", "windows", data.welltory(), at_most=3)
     yield from _pulse_rows("uw-oximetry", "windows", data.uw_oximetry(), at_most=3)
+    short = [_first_seconds(window, 10) for window in data.uw_oximetry()]
+    yield from _pulse_rows("uw-oximetry", "windows cut to 10 s", short)
     yield from _pulse_rows("mths", "windows of unknown rhythm", data.mths())

@@ -20,8 +20,12 @@ SLOWEST_HZ = 10
 #: A short good stretch of a bad take can be a rhythmic movement, with a rate far from the heart's.
 #: So a rate needs this share of the recording or, in a long one, this much time.
 LEAST_COVERAGE, ENOUGH_TRUSTED_S = 0.5, 20
-#: A shape needs more frames a second than a rate does, and a few clean beats to average.
-_SHAPE_HZ, _SHAPE_BEATS, _SHAPE_CORRELATION = 20, 4, 0.9
+#: A shape needs more frames a second than a rate does, and cleaner beats.
+_SHAPE_HZ, _SHAPE_CORRELATION = 20, 0.92
+#: A score that is less certain than this cannot tell the published young from the old.
+_WIDEST_SCORE_MARGIN = 0.6
+#: Far above every published group. Spikes and steps score higher.
+_HIGHEST_SCORE = 7
 #: Below this correlation, noise moves the beats enough to pass for variability or irregularity.
 TIMING_CORRELATION = 0.94
 #: Checked against a reference. The other values rest on a published cohort.
@@ -89,15 +93,19 @@ def _measured(pulse: Pulse, blank: Result) -> Result:
         "intervals_ms": detail.intervals(pulse),
         "used_s": counted.stretches_s.round(2).tolist(),
     }
+    intervals = {}
     if shape:
+        score, margin = shape.values["pwa_score"], shape.score_margin
+        intervals["pwa_score"] = (round(score - margin, 3), round(score + margin, 3))
         values |= shape.values
-        features |= shape_features(shape) | {"pwa_score": shape.values["pwa_score"]}
+        features |= shape_features(shape) | {"pwa_score": score}
         shown["beat"] = detail.canonical_beat(shape)
     else:
         warnings += (_CLIPPED_SHAPE if clipped else _NO_SHAPE,)
     return replace(
         blank,
         values={name: round(value, _DIGITS.get(name, 3)) for name, value in values.items()},
+        intervals=intervals,
         evidence={n: Grade.ESTABLISHED if n in _ESTABLISHED else Grade.SUPPORTED for n in values},
         warnings=warnings,
         features=features,
@@ -109,4 +117,6 @@ def _trusted_shape(pulse: Pulse) -> Shape | None:
     if pulse.trace.source_hz < _SHAPE_HZ or pulse.mean_correlation < _SHAPE_CORRELATION:
         return None
     shape = pulse_shape(pulse)
-    return shape if shape and shape.beat_count >= _SHAPE_BEATS else None
+    if shape is None or shape.score_margin > _WIDEST_SCORE_MARGIN:
+        return None
+    return shape if shape.values["pwa_score"] <= _HIGHEST_SCORE else None

@@ -6,7 +6,8 @@ import numpy as np
 
 from screening.ppg.pulse import Pulse
 from screening.ppg.quality import WIDE
-from screening.ppg.shape import POINTS, Shape
+from screening.ppg.score import POINTS
+from screening.ppg.shape import Shape
 from screening.ppg.trace import RATE_HZ, Trace
 from screening.recording import Floats
 

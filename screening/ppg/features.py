@@ -8,9 +8,11 @@ import numpy as np
 
 from screening.ppg.beats import find_beats
 from screening.ppg.quality import WIDE
-from screening.ppg.shape import POINTS, Shape, average_shape, troughs_before
+from screening.ppg.score import POINTS
+from screening.ppg.shape import Shape, average_shape, beat_feet
 from screening.ppg.trace import SHAPE_HZ, traces
 from screening.recording import Floats, Recording
+from screening.signal.filters import refine_maxima
 
 _LANDMARKS = ("steepest_rise", "peak", "notch", "inflection", "diastolic_peak")
 _TURNS = ("slope_max1", "slope_min1", "slope_max2", "slope_min2", "a_wave", "b_wave", "e_wave")
@@ -46,8 +48,11 @@ def shape_features(shape: Shape) -> dict[str, float]:
     step_s = shape.duration_s / (POINTS - 1)
     features = _turning_points(beat, step_s, shape.landmarks)
     features |= _widths_and_areas(shape, step_s) | _harmonics(beat, shape.duration_s)
+    # The score's peak moves gradually between two humps, where the highest point would jump.
+    peak_time_s = step_s / shape.values["rising_slope"]
     a_wave, b_wave = features["a_wave_height"], features["b_wave_height"]
     return features | {
+        "peak_time_s": peak_time_s,
         "peak_interval_s": features["diastolic_peak_time_s"] - features["peak_time_s"],
         "prominence": features["peak_height"] - features["notch_height"],
         "peak_to_peak_height": features["peak_height"] - features["diastolic_peak_height"],
@@ -64,9 +69,10 @@ def clip_features(samples: Floats, rate_hz: float) -> dict[str, float]:
     """
     clip = Recording(np.arange(len(samples)) / rate_hz, {"ppg": np.asarray(samples, dtype=float)})
     for trace in traces(clip, ["ppg"]):
-        rises = find_beats(trace.normalised_slope(WIDE.finding_hz))
+        slope = trace.normalised_slope(WIDE.finding_hz)
+        rises = find_beats(slope)
         wave = trace.spectrum.band(0, SHAPE_HZ)
-        feet = troughs_before(wave, rises)
+        feet = beat_feet(wave, refine_maxima(slope, rises))
         if shape := average_shape(wave, feet[:-1], feet[1:]):
             rate = {"heart_rate_bpm": 60 / shape.duration_s}
             return shape_features(shape) | rate | {"pwa_score": shape.values["pwa_score"]}

@@ -1,23 +1,19 @@
-"""The canonical beat, its landmarks and its score (Ouyang 2020).
+"""The canonical beat of a recording, its landmarks, and its score with an interval."""
 
-The thesis gives no units. Here a beat has 300 points and a height of 0 to 1, derivatives are per
-point, and both area ratios are multiplied by 600, which reproduces its group medians.
-"""
-
+import math
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
 from screening.ppg.pulse import Pulse
+from screening.ppg.score import POINTS, Scores, scores
 from screening.ppg.trace import RATE_HZ, SHAPE_HZ
 from screening.recording import Floats
-from screening.signal.filters import Indices, local_maxima, read_at
+from screening.signal.filters import local_maxima, read_at
 
-POINTS = 300
-_RATIO_SCALE = 600
-#: The diastolic wave comes within this share of a beat; later ripples lead into the next.
-_LAST_UNDULATION = 0.75
+#: The diastolic wave comes before this point. Later ripples lead into the next beat.
+_LAST_INFLECTION = 3 * (POINTS - 1) // 4
 #: Beats further than this share from the median length have another shape, once stretched.
 _USUAL_LENGTH = 0.2
 #: A beat this many times further from the average than the median beat is left out of it.
@@ -26,30 +22,14 @@ _OUTLIER_DISTANCE = 2.0
 _LEVEL_SLOPE = 0.25
 #: A smaller S-D parameter is no undulation that an eye would see.
 _VISIBLE_SD = 0.05
+#: The interval comes from this many parts of the take. Student's t is for one fewer.
+_PARTS, _T_90 = 5, 2.132
+#: A finger changes more between takes than within one. This factor and least margin make the
+#: intervals of two real takes in a row agree about nine times in ten.
+_BETWEEN_TAKES, _LEAST_MARGIN = 1.5, 0.05
 
 #: Single beats are read at a third of the points, which holds all that the filter leaves.
 _COARSE_PHASE = np.linspace(0, 1, POINTS // 3)
-
-
-@dataclass(frozen=True)
-class Contours:
-    """Landmarks, as indices, and parameters of some beats. Each array has one entry a beat."""
-
-    steepest_rise: Indices
-    peak: Indices
-    #: Where the fall is slowest, or reverses. With no undulation, where it slows the most.
-    inflection: Indices
-    rising_slope: Floats
-    rising_edge_area_ratio: Floats
-    sd_parameter: Floats
-
-    @property
-    def rising_edge_parameter(self) -> Floats:
-        return 100 * self.rising_slope + self.rising_edge_area_ratio
-
-    @property
-    def pwa_score(self) -> Floats:
-        return self.rising_edge_parameter + self.sd_parameter
 
 
 @dataclass(frozen=True)
@@ -63,7 +43,8 @@ class Shape:
     landmarks: dict[str, int]
     #: The published parameters, by the names that they have in a result.
     values: dict[str, float]
-    beat_count: int
+    #: Half the width of the score's 90% interval.
+    score_margin: float
 
     @property
     def undulates(self) -> bool:
@@ -72,19 +53,25 @@ class Shape:
 
 def pulse_shape(pulse: Pulse) -> Shape | None:
     wave = pulse.sign * pulse.trace.spectrum.band(0, SHAPE_HZ)
-    feet = troughs_before(wave, pulse.beats)
+    feet = beat_feet(wave, pulse.beats)
     return average_shape(wave, feet[:-1][pulse.trusted], feet[1:][pulse.trusted])
 
 
-def troughs_before(wave: Floats, rises: Floats | Indices) -> Indices:
-    """The last minimum before each rise, or 0 where the wave starts on the way up."""
-    troughs = np.append(0, local_maxima(-wave))
-    return troughs[np.maximum(np.searchsorted(troughs, rises) - 1, 0)]
+def beat_feet(wave: Floats, rises: Floats) -> Floats:
+    """Where each beat starts: the usual time before its steepest rise. Negative if not recorded.
+
+    The usual time is the median from the last trough. Noise moves each single trough, and beats
+    that were cut there would average to a blurred rise.
+    """
+    troughs = local_maxima(-wave)
+    before = troughs.searchsorted(rises) - 1
+    leads = rises[before >= 0] - troughs[before[before >= 0]]
+    return rises - (np.median(leads) if leads.size else np.inf)
 
 
-def average_shape(wave: Floats, starts: Indices, ends: Indices) -> Shape | None:
+def average_shape(wave: Floats, starts: Floats, ends: Floats) -> Shape | None:
     """The shape of the beats between these feet, less outlying ones. None if none is whole."""
-    whole = (starts > 0) & (ends > starts)
+    whole = (starts >= 0) & (ends > starts)
     if not whole.any():
         return None
     starts, lengths = starts[whole], (ends - starts)[whole]
@@ -97,13 +84,13 @@ def average_shape(wave: Floats, starts: Indices, ends: Indices) -> Shape | None:
     beat = _unit_height(
         read_at(beats[typical].mean(axis=0), np.linspace(0, beats.shape[1] - 1, POINTS))
     )
-    found = contours(beat[None])
+    found = scores(beat[None])
     return Shape(
         beat,
         float(lengths[typical].mean()) / RATE_HZ,
         _landmarks(beat, found),
-        _values(beat, found, contours(beats[typical]).pwa_score),
-        int(typical.sum()),
+        _values(beat, found, scores(beats[typical]).pwa_score),
+        _score_margin(beats[typical]),
     )
 
 
@@ -112,44 +99,32 @@ def _unit_height(beats: Floats) -> Floats:
     return np.asarray(raised / (raised.max(axis=-1, keepdims=True) + 1e-300))
 
 
-def contours(beats: Floats) -> Contours:
-    """Measure beats of unit height, one a row. Parameters are scaled to `POINTS` points."""
-    index, stride = np.arange(beats.shape[1] - 1), (POINTS - 1) / (beats.shape[1] - 1)
-    last = int(_LAST_UNDULATION * index.size)
-    slopes = np.diff(beats)
-    peak = beats[:, 2 : last - 2].argmax(axis=1) + 2
-    rising = index < peak[:, None]
-    rises = slopes * rising
-    steepest = rises.argmax(axis=1)
-    area = np.maximum(np.vecdot(beats[:, :-1], rising & (steepest[:, None] <= index)), 1)
-    # The integral of f'' over a stretch is the change in f' along it.
-    climb = slopes - np.minimum.accumulate(np.where(rising, 1, slopes), axis=1)
-    drop = slopes - np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
-    bends = np.diff(slopes[:, : last + 2])
-    crests = (bends[:, :-1] > 0) & (bends[:, 1:] <= 0) & (climb[:, 1 : last + 1] > 0)
-    undulation = np.where(crests, (climb + drop)[:, 1 : last + 1], 0)
-    size = undulation.max(axis=1)
-    slowing = np.where(rising[:, : last + 1], -1, bends).argmax(axis=1)
-    scale = _RATIO_SCALE / stride**2 / area
-    return Contours(
-        steepest_rise=steepest,
-        peak=peak,
-        inflection=np.where(size > 0, undulation.argmax(axis=1), slowing) + 1,
-        rising_slope=1 / (stride * peak),
-        rising_edge_area_ratio=scale * rises.max(axis=1),
-        sd_parameter=scale * size,
-    )
+def _score_margin(beats: Floats) -> float:
+    """Half the 90% interval of the mean beat's score, by a jackknife over parts of the take.
+
+    Whole parts are left out, since the shape drifts and neighbouring beats are not independent.
+    """
+    if len(beats) < _PARTS:
+        return math.inf
+    sums = np.array([part.sum(axis=0) for part in np.array_split(beats, _PARTS)])
+    without_each = scores(_unit_height(sums.sum(axis=0) - sums)).pwa_score
+    error = math.sqrt(_PARTS - 1) * float(without_each.std())
+    return math.hypot(_BETWEEN_TAKES * _T_90 * error, _LEAST_MARGIN)
 
 
-def _landmarks(beat: Floats, found: Contours) -> dict[str, int]:
-    peak, inflection = int(found.peak[0]), int(found.inflection[0])
+def _landmarks(beat: Floats, found: Scores) -> dict[str, int]:
+    slope, undulation = np.diff(beat), int(found.undulation[0])
+    # Of two humps with a dip between them, the first is the systolic peak, even if it is lower.
+    has_dip = found.sd_parameter[0] > 0 and slope[undulation] > 0
+    peak = 2 + int(beat[2 : max(undulation, 3) if has_dip else _LAST_INFLECTION - 2].argmax())
+    inflection = peak + _inflection(slope[peak:], _LAST_INFLECTION - peak)
     notch = crest = inflection
     while notch > peak and beat[notch - 1] < beat[notch]:
         notch -= 1
     while crest < POINTS - 1 and beat[crest + 1] > beat[crest]:
         crest += 1
     return {
-        "steepest_rise": int(found.steepest_rise[0]),
+        "steepest_rise": int(slope[:peak].argmax()),
         "peak": peak,
         "notch": notch,
         "inflection": inflection,
@@ -157,7 +132,16 @@ def _landmarks(beat: Floats, found: Contours) -> dict[str, int]:
     }
 
 
-def _values(beat: Floats, found: Contours, single_scores: Floats) -> dict[str, float]:
+def _inflection(slope: Floats, last: int) -> int:
+    """Where a fall is slowest, or reverses. With no undulation, where it slows the most."""
+    crests = local_maxima(slope[: max(last, 0) + 2])
+    if not crests.size:
+        return 1 + int(np.diff(slope[: max(last, 0) + 2]).argmax())
+    lowest_before, lowest_after = (np.minimum.accumulate(s) for s in (slope, slope[::-1]))
+    return int(crests[(2 * slope - lowest_before - lowest_after[::-1])[crests].argmax()])
+
+
+def _values(beat: Floats, found: Scores, single_scores: Floats) -> dict[str, float]:
     return {
         "rising_slope": float(found.rising_slope[0]),
         "rising_edge_area_ratio": float(found.rising_edge_area_ratio[0]),
@@ -169,10 +153,10 @@ def _values(beat: Floats, found: Contours, single_scores: Floats) -> dict[str, f
     }
 
 
-def _dawber_class(beat: Floats, found: Contours) -> int:
+def _dawber_class(beat: Floats, found: Scores) -> int:
     """1 for a distinct notch, 2 a level shelf, 3 a change of slope and 4 none."""
     if found.sd_parameter[0] < _VISIBLE_SD:
         return 4
-    inflection = found.inflection[0]
-    climb = (beat[inflection + 1] - beat[inflection]) * (POINTS - found.peak[0])
+    inflection = found.undulation[0]
+    climb = (beat[inflection + 1] - beat[inflection]) * (POINTS - 1 / found.rising_slope[0])
     return 1 if climb > _LEVEL_SLOPE else 2 if climb > -_LEVEL_SLOPE else 3

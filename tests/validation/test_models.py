@@ -32,7 +32,9 @@ def test_failing_on_another_device_keeps_hypertension_at_research(pulses):
     assert found["overall"]["gain_over_chance"]["low"] > 0.2
     assert other["model"]["low"] < 0.5 < other["model"]["high"]
     assert found["grade"] == "research"
-    assert other["name"] in found["why"]
+    alone = models.other_device_figures(pulse_alone=True)
+    assert alone["grade"] == "research"
+    assert other["name"] in alone["why"]
     assert {part.grade for part in built_in("hypertension").parts} == {"research"}
 
 
