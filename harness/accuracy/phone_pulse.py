@@ -15,8 +15,7 @@ import numpy as np
 from harness.accuracy import Measured, _no_pulse
 from harness.accuracy import _pulse_data as data
 from screening import analyze
-from screening.outcome import DEFAULT_THRESHOLDS
-from screening.ppg.offline import definition
+from screening.outcome import DEFAULT_THRESHOLDS, definition
 from screening.readers import write_csv
 from screening.recording import Recording
 
@@ -35,7 +34,7 @@ THRESHOLD = DEFAULT_THRESHOLDS["refer_irregular_probability"]
 
 def on_phone(calls: Iterable[Sequence[Any]], definitions: Json | None = None) -> list[Any]:
     """What each call gives. A call is an export of `pulse/index.js`, then its arguments."""
-    lines = (definitions or {"pulse": definition()}, *calls)
+    lines = (definitions or definition(), *calls)
     done = subprocess.run(
         ["node", Path(__file__).with_suffix(".js")],
         # Sorted, as a database might store it: nothing may depend on the order of keys.
