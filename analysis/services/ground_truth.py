@@ -1,7 +1,8 @@
 """Clinicians' labels, diagnoses and reference values, for exports and training."""
 
 from collections.abc import Collection
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import Q
@@ -14,6 +15,15 @@ REFERENCE = "reference_"
 OLDEST_FIRST = ("received_at", "pk")
 
 
+class Diagnosed(NamedTuple):
+    id: UUID
+    at: datetime
+    finding: str
+    notes: str
+    #: One of the measurements that it names, if any.
+    measurement_id: UUID | None
+
+
 class GroundTruth:
     """For a whole study or, to save memory, for only some of its patients."""
 
@@ -24,24 +34,24 @@ class GroundTruth:
         diagnoses = Diagnosis.objects.filter(scope).for_research().order_by(*OLDEST_FIRST)
         self._labels = dict(labels.values_list("measurement_id", "label"))
         self._references = dict(references.values_list("measurement_id", "values"))
-        self._of_patient: dict[UUID, tuple[str, str]] = {}
-        self._of_measurement: dict[UUID | None, tuple[str, str]] = {}
-        for patient, measurement, finding, notes in diagnoses.values_list(
-            "patient_id", "measurements", "diagnosis", "notes"
-        ):
-            self._of_patient[patient] = self._of_measurement[measurement] = finding, notes
+        self._of_patient: dict[UUID, Diagnosed] = {}
+        self._of_measurement: dict[UUID | None, Diagnosed] = {}
+        columns = ("pk", "received_at", "diagnosis", "notes", "measurements")
+        for patient, *facts in diagnoses.values_list("patient_id", *columns):
+            found = self._of_patient[patient] = Diagnosed(*facts)
+            self._of_measurement[found.measurement_id] = found
 
     def of(self, measurement_id: UUID, patient_id: UUID) -> dict[str, Any]:
         """`label`, `diagnosis` and `reference_NAME`, where there are any."""
         references = self._references.get(measurement_id, {})
+        diagnosed = self.diagnosis(measurement_id, patient_id)
         truths = {
             "label": self._labels.get(measurement_id),
-            "diagnosis": self.diagnosis(measurement_id, patient_id)[0] or None,
+            "diagnosis": diagnosed and diagnosed.finding,
             **{REFERENCE + name: value for name, value in references.items()},
         }
         return {name: value for name, value in truths.items() if value is not None}
 
-    def diagnosis(self, measurement_id: UUID, patient_id: UUID) -> tuple[str, str]:
-        """Finding and notes of the latest that names this measurement, or else the patient's."""
-        named = self._of_measurement.get(measurement_id)
-        return named or self._of_patient.get(patient_id, ("", ""))
+    def diagnosis(self, measurement_id: UUID, patient_id: UUID) -> Diagnosed | None:
+        """The latest that names this measurement, or else the patient's latest."""
+        return self._of_measurement.get(measurement_id) or self._of_patient.get(patient_id)

@@ -1,4 +1,4 @@
-"""How a study is going, for its admins. Counts only: nothing here names a patient."""
+"""How a study's field work is going, for its admins. Counts only: nothing here names a patient."""
 
 import math
 from collections import Counter
@@ -7,19 +7,19 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, Min, Q, QuerySet
 from django.db.models.functions import TruncDate
-from django.utils import timezone
 
 from analysis.models import Diagnosis, Result, Visit
 from analysis.models.jobs import PENDING
 from care.models import Referral
-from measurements.models import Measurement
+from measurements.models import Finding, Measurement
+from reports.services.indicators.histories import real_referrals, screenings
 from screening import kinds
 from screening.outcome import Outcome
 from screening.result import Status
 from users import access
-from users.models import ADMINS, STAFF, Device, Patient, Sex, User
+from users.models import ADMINS, STAFF, Device, Patient, Sex, Study, User
 
 #: Each band's name, by the age that it starts at. The WHO charts run from 40 to 74.
 AGE_BANDS = {0: "Under 40", 40: "40–49", 50: "50–59", 60: "60–69", 70: "70 and over"}
@@ -27,6 +27,7 @@ AGE_BANDS = {0: "Under 40", 40: "40–49", 50: "50–59", 60: "60–69", 70: "70
 SPANS_DAYS, MOST_SPANS = (1, 7, 28, 91, 364), 31
 #: For a 95% interval.
 Z = 1.96
+NOT_DIAGNOSED = (Finding.HEALTHY, Finding.UNDETERMINED)
 
 
 @dataclass(frozen=True)
@@ -88,30 +89,30 @@ class Dashboard:
 
 
 def of_study(*, by: User, study_id: UUID, days: int | None = None) -> Dashboard:
-    """The last `days` days, by the server's clock, or the whole study."""
+    """The last `days` days, in the study's time zone, or the whole study."""
     access.require(by, study_id, ADMINS)
-    first_day = timezone.localdate() - timedelta(days=days - 1) if days else None
+    study = Study.objects.find(by, study_id)
+    first_day = study.today() - timedelta(days=days - 1) if days else None
 
     def rows(table: Any) -> Any:
         return table.objects.visible_to(by).filter(study_id=study_id)
 
-    def within(chosen: Any, column: str = "received_at") -> Any:
-        dated = chosen.annotate(day=TruncDate(column))
+    def within(chosen: Any, column: str) -> Any:
+        dated = chosen.annotate(day=TruncDate(column, tzinfo=study.zone))
         return dated.filter(day__gte=first_day) if first_day else dated
 
-    counted = Measurement.objects.valid().filter(visits=OuterRef("pk"))
-    visits = within(rows(Visit).filter(Exists(counted)).exclude(outcome=""))
+    visits = within(screenings(rows(Visit)), "screened_at")
     stages = {
         "screened": visits,
-        "referred": within(rows(Referral).exclude(status=Referral.Status.CANCELLED)),
+        "referred": within(real_referrals(rows(Referral)), "referred_at"),
         "seen": within(rows(Referral).filter(status=Referral.Status.SEEN), "closed_at"),
-        "diagnosed": within(rows(Diagnosis)),
+        "diagnosed": within(rows(Diagnosis).exclude(diagnosis__in=NOT_DIAGNOSED), "received_at"),
     }
     patient_days = {
         name: set(chosen.values_list("day", "patient")) for name, chosen in stages.items()
     }
-    span_days, spans = _spans(patient_days, first_day)
-    recordings = _recordings(within(rows(Measurement).valid()))
+    span_days, spans = _spans(patient_days, first_day, study.today())
+    recordings = _recordings(within(rows(Measurement).valid(), "taken_at"))
     return Dashboard(
         enrolled=rows(Patient).unmerged().count(),
         totals={
@@ -135,10 +136,9 @@ def phones_of(by: User, study_id: UUID) -> QuerySet[Device]:
 
 
 def _spans(
-    patient_days: dict[str, set[tuple[date, UUID]]], first_day: date | None
+    patient_days: dict[str, set[tuple[date, UUID]]], first_day: date | None, today: date
 ) -> tuple[int, list[Span]]:
     """Counted back from today, so that the last span is a whole one."""
-    today = timezone.localdate()
     earliest = min((day for pairs in patient_days.values() for day, _ in pairs), default=today)
     length = max((today - (first_day or earliest)).days, 0) + 1
     step = next((days for days in SPANS_DAYS if length <= days * MOST_SPANS), SPANS_DAYS[-1])
@@ -157,7 +157,8 @@ def _spans(
 
 def _outcomes(visits: QuerySet[Any]) -> list[Outcomes]:
     columns = ("patient", "patient__sex", "patient__birth_date", "day", "outcome")
-    latest = {row[0]: row[1:] for row in visits.order_by("received_at").values_list(*columns)}
+    in_order = visits.order_by("screened_at", "received_at")
+    latest = {row[0]: row[1:] for row in in_order.values_list(*columns)}
     counts: Counter[tuple[str, int, str]] = Counter()
     for sex, born, day, outcome in latest.values():
         age = Patient(birth_date=born).age_on(day)

@@ -11,6 +11,7 @@ ANOTHERS = {"patient": 404}
 #: Nor, for anyone but an admin, do other people's memberships, requests and phones.
 ADMINS_ONLY = dict.fromkeys(("clinician", "worker", "patient"), 404)
 NEW_PASSWORD = {"password": "another long password", "again": "another long password"}
+REFERRED = {"figure": "cascade.referred"}
 
 
 def routes(prefix, ids, otherwise=None):
@@ -106,8 +107,12 @@ OF_STUDIES = [
     *study("patients/", CLINICAL, {"words": "simulated"}, shows=True),
     *study("duplicates/", ADMINS),
     *study("roster/", ADMINS, roster),
-    *study("exports/", CLINICAL, {"format": "measurements.csv"}, hides=CLINICAL),
-    *study("dashboard/", ADMINS, hides=ADMINS),
+    *study("exports/", CLINICAL),
+    *study("exports/", CLINICAL, {"format": "measurements.csv"}, get=False, hides=CLINICAL),
+    *study("exports/dhis2/", ADMINS, {"org_unit": "DiszpKrYNg8"}),
+    *study("dashboard/", CLINICAL),
+    *study("dashboard/patients/", CLINICAL, shows=True, data=lambda s: REFERRED),
+    *study("dashboard/field-work/", ADMINS, hides=ADMINS),
     *study("settings/", ADMINS, {"name": "Renamed"}),
     *study("audit/", ADMINS, shows=True),
     *study("places/", ADMINS, lambda s: {"id": uuid4(), "name": "New"}),

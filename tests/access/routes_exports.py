@@ -21,7 +21,33 @@ def roster(scene):
     return {"study": scene.id, "file": SimpleUploadedFile("roster.csv", content)}
 
 
+def of_study(**more):
+    return lambda scene: {"study": scene.id} | more
+
+
+def with_dhis2_ids(scene):
+    ids = {"org_unit": "DiszpKrYNg8", "data_elements": {"cascade.seen": "f7n9E0hX8qk"}}
+    scene.admin.send("put", "reports/dhis2/", {"study": scene.id} | ids)
+    return {"study": scene.id}
+
+
+TABLES = ("patients", "visits", "referrals", "plans", "medicines", "contacts", "diagnoses")
 ROUTES = [
+    *(route for name in TABLES for route in exports(f"{name}.csv", shows=CLINICAL)),
+    *exports("tables-dictionary.csv", hides=CLINICAL),
+    *exports("tables.xlsx"),
+    *exports("answers.csv"),
+    Route("GET", "apis/exports/dhis2.json", ADMINS, data=with_dhis2_ids, hides=ADMINS),
+    Route("GET", "apis/reports/dhis2/", ADMINS, data=of_study(), hides=ADMINS),
+    Route("PUT", "apis/reports/dhis2/", ADMINS, data=of_study(org_unit="DiszpKrYNg8")),
+    Route("GET", "apis/reports/indicators/", CLINICAL, data=of_study(), hides=CLINICAL),
+    Route(
+        "GET",
+        "apis/reports/patients/",
+        CLINICAL,
+        data=of_study(figure="cascade.referred"),
+        shows=CLINICAL,
+    ),
     *exports("measurements.csv", shows=CLINICAL),
     *exports("dictionary.csv", hides=CLINICAL),
     *exports("recordings.zip", shows=CLINICAL),

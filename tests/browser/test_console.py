@@ -202,6 +202,11 @@ def hostile_things(server):
     about = {"id": patient, "patient": patient, "study": study}
     api.ok("diagnostics/add_analysis/", about | {"diagnosis": "cvd", "notes": HOSTILE})
     tabs = ("", "patients/", "dashboard/", "members/", "settings/", "audit/", "duplicates/")
+    tabs += (
+        "dashboard/field-work/",
+        "dashboard/patients/?figure=cascade.screened",
+        "exports/dhis2/",
+    )
     return [
         *(f"/studies/{study}/{tab}" for tab in tabs),
         *(f"/patients/{patient}/{act}" for act in ("", "edit/", "erase/", f"merge/{twin}/")),

@@ -1,17 +1,14 @@
-"""Rosters in, exports out."""
+"""Importing a roster."""
 
 import base64
 import json
 from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
-from django.http import HttpResponse, StreamingHttpResponse
-from rest_framework import serializers as s
+from django.http import HttpResponse
 
 from client.console.pages import Form, Scoped
 from core.errors import invalid
-from reports.api.exports import ExportInput
-from reports.services.exports import downloads as exports
 from users.api.roster import RosterInput
 from users.models import ADMINS, Study
 from users.services.roster import importing as roster
@@ -37,39 +34,6 @@ COLUMNS = {
     "consent": "Consent",
 }
 PREFIX = "column_"
-FORMATS = [
-    (
-        exports.Format.CSV,
-        "Table (CSV)",
-        "One row a measurement, with its results, label and diagnosis.",
-    ),
-    (exports.Format.DICTIONARY, "Data dictionary (CSV)", "What each column of the table holds."),
-    (
-        exports.Format.ZIP,
-        "Recordings (zip)",
-        "Every raw recording, with the table and its dictionary.",
-    ),
-    (
-        exports.Format.FHIR,
-        "FHIR R4 (JSON)",
-        "Patients, observations, risk assessments and conditions.",
-    ),
-]
-
-
-class DownloadInput(ExportInput):
-    format = s.ChoiceField([each.value for each in exports.Format])
-
-
-class Exports(Scoped[Study], Form):
-    template = tab = "exports"
-
-    def context(self) -> dict[str, Any]:
-        return {"formats": FORMATS}
-
-    def submit(self) -> StreamingHttpResponse:
-        asked = self.posted(DownloadInput, study=str(self.study.pk))
-        return exports.download(by=self.user, **asked)
 
 
 def _prefixed(by_column: dict[str, str]) -> dict[str, str]:

@@ -1,29 +1,21 @@
-"""Running a study: its settings, its dashboard and its audit log."""
+"""Running a study: its settings and its audit log."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db.models import Q
 from django.http import HttpResponse
-from django.utils import timezone
 from rest_framework import serializers as s
 
-from client.console import charts
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.worklist import PAGE_SIZE, staff_choices
 from core.api.inputs import Id, Input
-from reports.api.dashboard import DashboardInput
-from reports.services import dashboard
 from screening import kinds, outcome
 from users import access
 from users.api.studies import StudyChanges, StudyInput
 from users.models import ADMINS, AuditEvent, Study
 from users.services import studies
 
-PERIODS = {"30": "30 days", "90": "90 days", "365": "A year", "": "Whole study"}
-#: A phone that has not synced for this long may hold screenings that nobody else has.
-SILENT = timedelta(days=3)
 #: The audit log's actions, by how they begin or end.
 TOPICS = {
     "reads": ("Reading patient data", Q(action__endswith=".read")),
@@ -119,22 +111,6 @@ class Settings(Scoped[Study], Form):
         studies.update_study(by=self.user, study_id=self.study.pk, **changes)
         message = "The settings are saved. They apply to screenings from now on."
         return self.done(message, "settings", self.study.pk)
-
-
-class Dashboard(Scoped[Study], Shown):
-    roles, template, tab = ADMINS, "dashboard", "dashboard"
-
-    def context(self) -> dict[str, Any]:
-        asked = self.queried(DashboardInput, study=str(self.study.pk))
-        figures = dashboard.of_study(by=self.user, **asked)
-        return {
-            "figures": figures,
-            "periods": PERIODS,
-            "period": str(asked.get("days", "")),
-            "stages": [charts.stage(name, figures.spans) for name in figures.totals],
-            "outcomes": charts.stacks(figures.outcomes),
-            "silent_since": timezone.now() - SILENT,
-        }
 
 
 class AuditQuery(Input):

@@ -94,10 +94,26 @@ def _general(identified: bool) -> list[Column]:
     ]
 
 
-def _of_field(field: Field) -> Column:
+def _of_diagnosis(identified: bool) -> list[Column]:
+    named = "id" if identified else "pseudonym"
+    when = "When that diagnosis was made" + ("" if identified else ", moved back like taken_at")
+    return [
+        Column("diagnosis_id", f"The {named} of the diagnosis in this row", "clinician"),
+        Column("diagnosis_at", f"{when}. It may be long before or after taken_at", "clinician"),
+        Column(
+            "diagnosis_for",
+            "What that diagnosis names. Only this_measurement says that it is about this row",
+            "clinician",
+            values="this_measurement other_measurements patient",
+        ),
+    ]
+
+
+def of_field(field: Field) -> Column:
     values = {
         "number": f"{field.low:g} to {field.high:g}",
         "boolean": YES_OR_NO,
+        "text": "text",
         "choice": _one_of(field.choices or ()),
         "choices": f"none, or any of: {_one_of(field.choices or ())}",
     }[field.type]
@@ -125,7 +141,7 @@ def _of_quantity(quantity: Quantity) -> Iterator[Column]:
 def _of_kind(kind: Kind) -> dict[str, Column]:
     """Where an answer and a value share a name, the column is the value's."""
     values = (column for quantity in kind.quantities for column in _of_quantity(quantity))
-    return {column.name: column for column in (*map(_of_field, kind.fields), *values)}
+    return {column.name: column for column in (*map(of_field, kind.fields), *values)}
 
 
 def _declared(identified: bool) -> list[Column]:
@@ -143,7 +159,7 @@ def _declared(identified: bool) -> list[Column]:
 
 def _of_reference(field: Field) -> Column:
     name, described = REFERENCE + field.name, f"{field.label}, by cuff or laboratory"
-    return replace(_of_field(field), name=name, description=described, source="clinician")
+    return replace(of_field(field), name=name, description=described, source="clinician")
 
 
 def _found(selection: Selection) -> Iterator[Column]:
@@ -156,6 +172,10 @@ def _found(selection: Selection) -> Iterator[Column]:
         yield Column(FEATURE + name, "An input of the learned models, not a finding", "feature")
 
 
+def own_columns(selection: Selection) -> list[Column]:
+    return [of_field(question.field) for question in selection.questions]
+
+
 def columns(selection: Selection, *, in_zip: bool) -> list[Column]:
     """Those that differ from study to study come last."""
     identified = selection.identity.identified
@@ -165,5 +185,7 @@ def columns(selection: Selection, *, in_zip: bool) -> list[Column]:
         *(IN_ZIP if in_zip else ()),
         *map(_of_reference, REFERENCE_FIELDS),
         *_declared(identified),
+        *_of_diagnosis(identified),
         *_found(selection),
+        *own_columns(selection),
     ]

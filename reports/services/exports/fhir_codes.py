@@ -22,6 +22,19 @@ SMOKING_STATUS = "72166-2"
 SMOKING_ANSWERS = {True: ("77176002", "Smoker"), False: ("8392000", "Non-smoker")}
 #: The findings that are conditions, in SNOMED CT where it has them. "Healthy" is not one.
 CONDITIONS = {"hypertension": "38341003", "cvd": "49601007", "abnormal": ""}
+PLAN_CONDITIONS = {
+    **{name: code for name, code in CONDITIONS.items() if code},
+    "diabetes": "73211009",
+    "high_cholesterol": "13644009",
+    "atrial_fibrillation": "49436004",
+    "coronary_disease": "414545008",
+    "stroke": "230690007",
+    "heart_failure": "84114007",
+    "valve_disease": "368009",
+    "kidney_disease": "90708001",
+    "anaemia": "271737000",
+}
+PATIENT_REFERRAL = "3457005"
 #: Pressure, heart rate, height, weight and body mass index, for which FHIR fixes the category.
 VITAL_SIGNS = frozenset({PRESSURE_PANEL, "8867-4", "8302-2", "29463-7", "39156-5"})
 LABORATORY_UNITS = frozenset({"g/dL", "mg/dL", "mmol/L"})

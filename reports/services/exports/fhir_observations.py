@@ -30,6 +30,8 @@ def resources(item: Item) -> Iterator[Named]:
     kind, result = kinds.get(item.measurement.kind), item.result
     answers = {name: value for name, value in item.answers.items() if name not in result.values}
     yield from _answers(kind.fields, answers)
+    for question, answer in item.own_answers:
+        yield question.name, _answer(question.field, answer)
     references = {f.name: item.truths.get(REFERENCE + f.name) for f in REFERENCE_FIELDS}
     for name, resource in _answers(REFERENCE_FIELDS, present(**references)):
         yield REFERENCE + name, resource

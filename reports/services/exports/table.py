@@ -1,10 +1,11 @@
-"""The CSV export: one row a measurement, and the dictionary of its columns."""
+"""Writing CSV, and the table of measurements with the dictionary of its columns."""
 
 import csv
 import io
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from reports.services.exports.columns import columns
@@ -19,12 +20,18 @@ FORMULA_STARTS = tuple("=+-@＝＋－＠")
 FAILURE_ROW = ("EXPORT FAILED", "This file is incomplete. Download it again.")
 
 
+def joined(items: Iterable[object]) -> str:
+    return " ".join(map(str, items)) or "none"
+
+
 def cell(value: object) -> object:
     """Numbers stay numbers, and text stays text."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, list):
-        value = " ".join(map(str, value)) or "none"
+        value = joined(value)
+    elif isinstance(value, date):
+        value = value.isoformat()
     elif isinstance(value, dict):
         value = json.dumps(value, ensure_ascii=False)
     if isinstance(value, str) and (
@@ -38,6 +45,21 @@ def line(cells: Iterable[object]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerow(cells)
     return text.getvalue().encode()
+
+
+def csv_file(
+    header: Iterable[str], rows: Iterable[Iterable[object]], *, bom: bool
+) -> Iterator[bytes]:
+    yield (BOM if bom else b"") + line(header)
+    yield from _marking_failure(line(map(cell, row)) for row in rows)
+
+
+def _marking_failure(lines: Iterator[bytes]) -> Iterator[bytes]:
+    try:
+        yield from lines
+    except Exception:
+        yield line(FAILURE_ROW)
+        raise
 
 
 class Table:
@@ -60,17 +82,14 @@ class Table:
 
     def lines(self) -> Iterator[bytes]:
         yield self.header()
-        try:
-            yield from map(self.row, self._selection.items())
-        except Exception:
-            yield line(FAILURE_ROW)
-            raise
+        yield from _marking_failure(map(self.row, self._selection.items()))
 
     def row(self, item: Item, **more: str) -> bytes:
         if not self._selection.has_columns_for(item.result):
             # The header has no room for it, so it is given as it was when the export began.
             item = replace(item, result=Result(item.result.kind, Status.PENDING, version=""))
         cells = {**item.answers, **_of_result(item.result), **item.truths, **self._general(item)}
+        cells |= {question.name: answer for question, answer in item.own_answers}
         if self._identity.identified:
             cells |= self._identifying(item)
         cells = {name: cell(value) for name, value in (cells | more).items()}
@@ -88,21 +107,33 @@ class Table:
             "simulated": self._selection.study.simulated,
             "screening": visit and identity.id(visit),
             "outcome": outcome,
+            **self._diagnosed(item),
+        }
+
+    def _diagnosed(self, item: Item) -> dict[str, Any]:
+        if (diagnosed := item.diagnosed) is None:
+            return {}
+        subjects = {item.measurement.pk: "this_measurement", None: "patient"}
+        return {
+            "diagnosis_id": self._identity.id(diagnosed.id),
+            "diagnosis_at": self._identity.moment(item.measurement.patient_id, diagnosed.at),
+            "diagnosis_for": subjects.get(diagnosed.measurement_id, "other_measurements"),
         }
 
     def _identifying(self, item: Item) -> Mapping[str, Any]:
         measurement, patient = item.measurement, item.measurement.patient
-        person = ("name", "birth_date", "birth_date_estimated", "phone", "place", "record_number")
+        person = ("name", "birth_date", "birth_date_estimated", "phone", "record_number")
         taken = ("location", "device", "device_model", "file_name", "file_sha256")
         notes = filter(None, (item.result.reason, *item.result.all_warnings))
         return {
             **{name: getattr(patient, name) for name in person},
             **{name: getattr(measurement, name) for name in taken},
+            "place": patient.place or patient.village,
             "recorded_at": self._identity.moment(patient.pk, measurement.recorded_at),
             "received_at": self._identity.moment(patient.pk, measurement.received_at),
             "recorded_by": measurement.recorded_by.username,
             "messages": " ".join(note.message for note in notes),
-            "diagnosis_notes": item.diagnosis_notes,
+            "diagnosis_notes": item.diagnosed and item.diagnosed.notes,
         }
 
 

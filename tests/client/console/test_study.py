@@ -69,7 +69,7 @@ def test_thresholds_are_typed_in_the_studys_units_and_kinds_are_ticked(clinic, c
 def test_the_dashboard_counts_patients_once_and_leaves_out_other_studies(clinic, elsewhere, client):
     screened(elsewhere, URGENT)
     old = screened(clinic, WELL, sex="male", age_years=39)
-    Visit.objects.filter(patient=old).update(received_at=timezone.now() - timedelta(40))
+    Visit.objects.filter(patient=old).update(screened_at=timezone.now() - timedelta(40))
     for answers in (URGENT, RAISED):
         clinic.screen(clinic.upload(data=answers))
     referral = Referral.objects.get(study=clinic.study)
@@ -96,7 +96,8 @@ def test_the_dashboard_counts_patients_once_and_leaves_out_other_studies(clinic,
         "first-health_worker"
     ]
     assert whole["backlog"]["waiting"] == 1
-    assert "first-health_worker 33% 1 of 3" in text(client.get(f"/studies/{clinic.id}/dashboard/"))
+    bookmarked = client.get(f"/studies/{clinic.id}/dashboard/?days=30", follow=True)
+    assert "first-health_worker 33% 1 of 3" in text(bookmarked)
 
 
 def test_a_retake_rates_interval_is_wilsons():

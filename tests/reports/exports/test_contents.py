@@ -232,7 +232,8 @@ def test_the_bundle_is_valid_and_its_references_hold(marked, identified):
     text = json.dumps(found)
     patients = {f"urn:uuid:{patient['id']}" for patient in resources(found, "Patient")}
     assert len(patients) == 3
-    assert set(re.findall('"reference": "(.*?)"', text)) < patients
+    assert set(re.findall('"reference": "(.*?)"', text)) < set(urls)
+    assert set(re.findall('"subject": {"reference": "(.*?)"', text)) < patients
     assert not re.search(r': (""|\[\]|\{\}|null)', text)
     assert found == bundle(marked, identified=identified)
     assert {f"urn:uuid:{row['patient']}" for row in table(marked, identified=identified)} < patients

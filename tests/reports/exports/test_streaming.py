@@ -55,18 +55,23 @@ def test_order_pseudonyms_and_shifts_say_nothing_of_enrolment(clinic, elsewhere,
     assert [row["patient"] for row in rows] == sorted(row["patient"] for row in rows)
     assert len({row["taken_at"] for row in rows}) > 7
     assert rows == table(clinic)
-    ours, theirs = (Deidentified(each.study.pseudonym_key) for each in (clinic, elsewhere))
+    ours, theirs = (
+        Deidentified(each.study.pseudonym_key, each.study.zone) for each in (clinic, elsewhere)
+    )
     assert ours.id(clinic.study.pk) != theirs.id(clinic.study.pk)
 
 
-@pytest.mark.parametrize("format", downloads.Format)
+@pytest.mark.parametrize(
+    "format",
+    ["measurements.csv", "visits.csv", "dictionary.csv", "tables.xlsx", "recordings.zip", "fhir"],
+)
 def test_it_is_audited_before_its_first_byte(clinic, small_pages, format):
     patients = populate(clinic, 7)
     start(clinic, format.replace("fhir", "fhir/"), identified="true")
     events = list(AuditEvent.objects.filter(action="export.made", actor=clinic.clinician.user))
     assert {(e.detail["format"], e.detail["identified"]) for e in events} == {(format, True)}
     named = {patient for event in events for patient in event.patients} - {clinic.patient_id}
-    assert named == (set() if format is downloads.Format.DICTIONARY else set(patients))
+    assert named == (set() if format == "dictionary.csv" else set(patients))
 
 
 def test_a_paused_download_holds_nothing_and_honours_what_happens(committing, clinic, small_pages):

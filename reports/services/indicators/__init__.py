@@ -1,0 +1,1 @@
+"""The HEARTS indicators and the cascade of care. docs/indicators.md defines them."""
