@@ -5,7 +5,8 @@ There are two ways: NumPy reads a CSV file of plain numbers, and all else is rea
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, MutableSequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Self
@@ -24,6 +25,8 @@ from screening.recording import Floats
 
 #: Rows are joined into text this many at a time, because a list of cells takes much more memory.
 BATCH_ROWS = 1000
+#: Digits and no letters, such as an accountant's (12.5).
+NUMBER_WITH_MARKS = re.compile(r"\W*+\d[\W\d]*")
 #: One word that begins as a number does, or a spreadsheet's error.
 MISTYPED_NUMBER = re.compile(r"[-#\d]\S*$")
 
@@ -32,7 +35,7 @@ MISTYPED_NUMBER = re.compile(r"[-#\d]\S*$")
 class SkippedLines:
     """The lines among the samples that are neither samples nor blank."""
 
-    lines: list[int] = field(default_factory=list)
+    lines: MutableSequence[int] = field(default_factory=lambda: array("q"))
     #: How many of them are text, other than comments and repeated headers.
     texts: int = 0
 
@@ -49,9 +52,11 @@ class Cells:
     def first(self, count: int) -> Self:
         return replace(self, values=self.values[:, :count], lines=self.lines[:count])
 
-    def positions(self) -> Indices:
-        """Each row's place in time, where a blank line is a missing sample."""
-        steps = np.diff(self.lines - np.searchsorted(sorted(self.skipped.lines), self.lines))
+    def positions(self) -> Indices | None:
+        """Each row's place in time, with blank lines as missing samples. None if there are none."""
+        if self.lines[-1] - self.lines[0] == self.lines.size - 1:
+            return None
+        steps = np.diff(self.lines - np.searchsorted(np.sort(self.skipped.lines), self.lines))
         # If nearly every row has blank lines after it, the file is only double-spaced.
         usual = np.quantile(steps, 0.1, method="lower") if steps.size else 1
         return np.concatenate([[0], np.maximum(steps // max(usual, 1), 1).cumsum()])
@@ -126,11 +131,11 @@ def _sample_rows(
     wanted = plan.columns
     min_width = min(plan.first.width, max(wanted) + 1)
     # The lines of text since the last sample, and up to two of their different texts.
-    text_lines, texts = list[int](), set[str]()
+    text_lines, texts = array("q"), set[str]()
     for row in rows:
         if row.line < plan.first.line:
             continue
-        if row.is_comment or row.cells == plan.header_cells:
+        if row.is_comment or row.is_summary or row.cells == plan.header_cells:
             skipped.lines.append(row.line)
             continue
         if len(row.cells) > plan.width and numbers.looks_numeric(row.cells[plan.width]):
@@ -147,12 +152,12 @@ def _sample_rows(
         if text_lines:
             # One text, repeated line after line, is a board's own mark for missing samples.
             if len(texts) > 1 or len(text_lines) == 1:
-                skipped.lines += text_lines
+                skipped.lines.extend(text_lines)
                 skipped.texts += len(text_lines)
-            text_lines, texts = [], set()
+            text_lines, texts = array("q"), set()
         if plan.width > 1 and not plan.times:
             # A quoted cell may span lines, which are then no missing samples.
-            skipped.lines += range(row.line + 1, row.line + 1 + row.text.count("\n"))
+            skipped.lines.extend(range(row.line + 1, row.line + 1 + row.text.count("\n")))
         yield row
 
 
@@ -161,6 +166,8 @@ def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
     for column in wanted:
         if numbers.looks_numeric(row.cell(column)):
             return True
+    if row.width <= 2 and NUMBER_WITH_MARKS.fullmatch(row.text):
+        return True
     if len(row.cells) == 1:
         cell = row.cells[0]
         return numbers.is_missing(cell) or (row.width == 1 and bool(MISTYPED_NUMBER.match(cell)))

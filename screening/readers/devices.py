@@ -6,7 +6,7 @@ Messages never quote the lines above the samples, where devices write names and 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, dropwhile, islice
+from itertools import chain, dropwhile, islice, pairwise
 
 from screening.notes import N_, Note
 from screening.readers import limits, numbers, serial_log, sideways
@@ -44,7 +44,8 @@ def _under(headers: list[str], rows: Rows) -> Rows:
 
 
 def _number(text: str) -> float | None:
-    found = re.match(r"\d{1,6}(?:[.,]\d+)?", text)
+    """The number that the text begins with."""
+    found = re.match(r"\d{1,12}(?:[.,]\d+)?(?:e[-+]?\d\d?)?", text, re.IGNORECASE)
     return float(found[0].replace(",", ".")) if found else None
 
 
@@ -63,17 +64,31 @@ def _apple_watch(head: list[TableRow], rows: Rows) -> Export:
 E4_SENSORS = {1.0: "heart rate", 4.0: "EDA or temperature", 32.0: "acceleration"}
 
 
+#: A start time, in Unix seconds or as a date, and then a rate. Other loggers write a time above
+#: their samples too, so the rate must be one of the E4's, or be written as the E4 writes it.
+E4_START = re.compile(
+    r"^(?:(?:[12]\d{9}|[12][.,]\d+E\+09).*\n(?:1|4|32|64|6[.,]40*E\+01)(?:[.,]0+)?"
+    r"|(?:[12]\d{9}|\d{4}-\d\d-\d\d.\d\d:).*\n(?:(?:1|4|32|64)[.,]0+|\d{2,3}[.,]0{6}(?!\n.*0{6})))"
+    r"(?:\n|,32\b)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
 def _empatica_e4(head: list[TableRow], rows: Rows) -> Export:
     """The start time, then the rate, then the samples."""
-    rate_hz = _number(head[1].cells[0])
-    is_acceleration = len(head[1].cells) > 2
+    pairs = (f"{row.text}\n{below.text}\n" for row, below in pairwise(head))
+    place = next((i for i, pair in enumerate(pairs, start=1) if E4_START.match(pair)), 1)
+    rate_hz = _number(head[place].text)
+    is_acceleration = len(head[place].cells) > 2
     name = E4_SENSORS.get(rate_hz or 0, "bvp") if is_acceleration or rate_hz != 32 else "bvp"
-    return Export(_under([name] * (3 if is_acceleration else 1), islice(rows, 2, None)), rate_hz)
+    return Export(
+        _under([name] * (3 if is_acceleration else 1), islice(rows, place + 1, None)), rate_hz
+    )
 
 
 def _polar(head: list[TableRow], rows: Rows) -> Export:
     """The sensor's clock is better than the phone's, and the optical channels are only numbered."""
-    place = next(i for i, row in enumerate(head) if words(row.cell(0)) == ("phone", "timestamp"))
+    place = next(i for i, row in enumerate(head) if "phone timestamp" in row.text.lower())
     header = head[place]
     has_own_clock = any(row.cell(1).strip("0") for row in head[place + 1 :])
     cells = [re.sub(r"(?i)^channel \d$", r"\g<0> (PPG)", cell) for cell in header.cells]
@@ -86,13 +101,13 @@ def _withings(head: list[TableRow], rows: Rows) -> Export:
     """One recording a row, with all its samples, in µV, in one cell. The latest is read."""
     header = next(row for row in head if "wearposition" in row.text.lower())
     names = [cell.lower() for cell in header.cells]
-    if not {"signal", "frequency"} <= set(names):
+    if not {"date", "signal", "frequency"} <= set(names):
         raise damaged("Withings", "its header cannot be read")
     signal, frequency = names.index("signal"), names.index("frequency")
     recordings = [row for row in rows if row.line > header.line and "," in row.cell(signal)]
     if not recordings:
         raise damaged("Withings", "it is cut off, or holds no signal")
-    latest = max(recordings, key=lambda row: row.cell(0))
+    latest = max(recordings, key=lambda row: row.cell(names.index("date")))
     text = N_("The file holds {count} recordings. Only the one on line {line} was analysed.")
     note = Note("several_recordings", text, {"count": len(recordings), "line": latest.line})
     cells = enumerate(sideways.cells_of(latest.cell(signal)), start=1)
@@ -147,8 +162,10 @@ def _with_lost_rows(rows: Rows) -> Rows:
     previous, highest, added = None, 0, 0
     for row in rows:
         if (counter := _number(row.cells[0])) is not None:
-            highest = max(highest, int(counter))
-            lost = 0 if previous in (None, counter) else int(counter - previous - 1) % (highest + 1)
+            # Only a step of one raises this, so that a garbled number cannot.
+            highest = max(highest, int(counter)) if previous == counter - 1 else highest
+            step = 1 if previous is None else int(counter - previous)
+            lost = max((step if step >= 0 else step % (highest + 1)) - 1, 0)
             limits.check_shape(added := added + lost)
             yield from [TableRow(row.line, ["nan"])] * lost
             previous = counter
@@ -171,16 +188,12 @@ DEVICES = (
         _signature(r"^[^#,\n]+,Watch\d|^unit,(?:.{0,2}V|\w+volts?)\n[-−\d]"),
         _apple_watch,
     ),
-    Device(
-        "Empatica E4",
-        _signature(
-            r"\A(?:[12]\d{9}|[12][.,]\d+E\+09|\d{4}-\d\d-\d\d.\d\d:).*\n[1-9]\d{0,2}(?:[.,]0+)?(?:\n|,32\b)"
-        ),
-        _empatica_e4,
-    ),
+    Device("Empatica E4", E4_START, _empatica_e4),
     Device("OpenSignals", _signature(r"^# ?OpenSignals Text File"), _opensignals),
-    Device("Polar Sensor Logger", _signature(r"^phone timestamp,sensor timestamp"), _polar),
-    Device("Withings", _signature(r"^date,.*\bwearposition\b"), _withings),
+    Device("Polar Sensor Logger", re.compile(r"(?aim)^phone timestamp,sensor timestamp"), _polar),
+    Device(
+        "Withings", re.compile(r"(?aim)^(?=.*\bsignal\b)[\w,]*\bwearposition\b[\w,]*$"), _withings
+    ),
     Device("PulseSensor sketch", _signature(r"(?:^S\d+\n){5}"), _pulse_sensor),
     Device("Arduino serial monitor", serial_log.SIGNATURE, serial_log.convert),
 )

@@ -84,7 +84,11 @@ TIME = Channel(
         *("time", "timestamp", "t", "ts", "elapsed", "datetime", "uptime", "epoch", "times"),
         *("timestamps", "zeit", "tiempo", "temps", "tempo", "tijd", "waktu", "время", "समय"),
     ),
-    whole_spellings=(*(name for name, unit in UNITS.items() if unit.endswith("s")), "date"),
+    whole_spellings=(
+        *(name for name, unit in UNITS.items() if unit.endswith("s")),
+        "date",
+        "xvalue",
+    ),
 )
 
 

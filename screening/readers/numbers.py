@@ -135,7 +135,8 @@ def _times_s(column: str) -> Floats:
 
 
 def _time_s(cell: str) -> float:
-    cell = cell.strip()
+    # PhysioNet's exports write '0:01.250'.
+    cell = cell.strip().strip("'")
     if cell.lower() in BLANKS:
         return math.nan
     date = "1970-01-01T" if ISO_TIME.match(cell) else ""

@@ -23,6 +23,10 @@ INSPECTED_ROWS = 500
 #: So many rows of numbers in a row are samples, and not part of a title.
 MIN_SAMPLE_ROWS = 5
 MAX_TIME_COLUMNS = 4
+#: A recording may begin with minutes of missing samples, while the sensor is put on.
+MAX_SEARCHED_ROWS = 100_000
+#: A date, a time of day or Unix time.
+START_TIME = re.compile(r".*\d:\d\d.*|[12]\d{9}(?:\d{3})?(?:[.,]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,16 @@ class ColumnPlan:
 
 
 def find_plan(rows: Iterator[TableRow], layout: Layout, assignments: Assignments) -> ColumnPlan:
-    # A recording may begin with any number of missing samples.
-    rows = (row for row in rows if not all(map(numbers.is_missing, row.cells)))
+    rows = (
+        row
+        for row in islice(rows, MAX_SEARCHED_ROWS)
+        if not all(map(numbers.is_missing, row.cells))
+    )
     head = _first_rows(rows)
     header = _header_by_names(head, layout)
     if header and not assignments:
         return _plan_from_header(header, header.cells, head, layout)
-    table = _numbers_at_the_top(head, rows)
+    table = _table_start(head, rows)
     header = _header_by_assignments(head, assignments) or header or table.header
     cells = header.cells if header else [""] * table.width
     if table.samples and (assigned := columns.assigned_columns(assignments, cells)):
@@ -92,7 +99,9 @@ def _first_rows(rows: Iterator[TableRow]) -> list[TableRow]:
 
 def _is_samples(row: TableRow) -> bool:
     """Whether most cells are numbers. "Time,1,2" is a header all the same."""
-    if not numbers.looks_numeric(row.cells[0]) and heading(row.cells[0]).words == (TIME.name,):
+    first, *rest = row.cells
+    is_numbered = rest in (list(map(str, range(start, start + len(rest)))) for start in (0, 1))
+    if first[:1].isalpha() and ((len(rest) > 1 and is_numbered) or words(first) == (TIME.name,)):
         return False
     return 2 * sum(map(numbers.looks_numeric, row.cells)) > sum(map(bool, row.cells))
 
@@ -167,7 +176,7 @@ def _plan_from_header(
 
 
 @dataclass(frozen=True)
-class _Top:
+class _TableStart:
     """The top of a table, judged by where its numbers are and not by its headers."""
 
     preamble: list[TableRow]
@@ -188,24 +197,24 @@ class _Top:
         return None if found and self.width == 1 < len(found.cells) else found
 
 
-def _numbers_at_the_top(head: list[TableRow], rest: Iterator[TableRow]) -> _Top:
+def _table_start(head: list[TableRow], rest: Iterator[TableRow]) -> _TableStart:
     start = max((i + 1 for i, row in enumerate(head) if not _is_samples(row)), default=0)
     samples = list(filter(_is_samples, [*head[start:], *islice(rest, INSPECTED_ROWS)]))
     if not samples:
-        return _Top(head, [])
+        return _TableStart(head, [])
     width = Counter(len(row.cells) for row in samples).most_common(1)[0][0]
     has_time = width > 1 and numbers.runs_one_way([row.cells[0] for row in samples])
     if not has_time and _is_split_at_decimal_comma(samples):
         width = 1
-    return _Top(head[:start], samples, width, has_time)
+    return _TableStart(head[:start], samples, width, has_time)
 
 
-def _plan_without_header(table: _Top, layout: Layout, *, may_assume: bool) -> ColumnPlan:
+def _plan_without_header(table: _TableStart, layout: Layout, *, may_assume: bool) -> ColumnPlan:
     if not table.samples:
         raise InvalidInput(
             "missing_columns",
-            f"The file has no rows of numbers. This kind needs {layout.needs}, with one sample a "
-            "row. If it comes from a device, it may be cut off: export it again.",
+            f"The file has no rows of plain numbers. This kind needs {layout.needs}, with one "
+            "sample a row. If it comes from a device, it may be cut off: export it again.",
         )
     names = layout.unnamed.get(table.width - table.has_time)
     if names is None or not may_assume:
@@ -219,10 +228,6 @@ def _plan_without_header(table: _Top, layout: Layout, *, may_assume: bool) -> Co
             f"hold. It needs {layout.needs}. Add a first line that names them, or say what they "
             f"are by number, as in: {example}",
         )
-    first = table.samples[0]
-    # pandas heads columns that have no names 0, 1, 2.
-    if first.cells == list(map(str, range(table.width))) and len(table.samples) >= INSPECTED_ROWS:
-        first = table.samples[1]
     has_title = bool(table.preamble) and len(table.preamble[-1].cells) == 1
     note = columns.assumed_warning([TIME.name] * table.has_time + list(names))
     return ColumnPlan(
@@ -230,10 +235,20 @@ def _plan_without_header(table: _Top, layout: Layout, *, may_assume: bool) -> Co
         times=(0,) * table.has_time,
         headers=(),
         width=table.width,
-        first=first,
+        first=_first_sample(table),
         preamble=tuple(table.preamble),
         notes=(note,) if table.width > 1 or has_title else (),
     )
+
+
+def _first_sample(table: _TableStart) -> TableRow:
+    """The first row of numbers, unless it is a start time or pandas' header of 0, 1, 2."""
+    if len(table.samples) < INSPECTED_ROWS:
+        return table.samples[0]
+    first, second = table.samples[:2]
+    is_start = START_TIME.fullmatch(first.text) and not START_TIME.fullmatch(second.text)
+    is_numbered = first.cells == list(map(str, range(table.width)))
+    return second if is_start or is_numbered else first
 
 
 def _is_split_at_decimal_comma(samples: list[TableRow]) -> bool:

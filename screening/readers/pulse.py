@@ -37,7 +37,8 @@ PULSE_LAYOUT = Layout(
                 "infrared",
                 "plethysmogram",
             ),
-            whole_spellings=("pulse", "pulsewave", "waveform", "wave", "pulsesensor", *VAGUE),
+            # "Pulse" is last because it often heads the heart rate.
+            whole_spellings=("pulsewave", "waveform", "wave", "pulsesensor", *VAGUE, "pulse"),
         ),
     ),
     needs="`time`, and `red,green,blue` or `ppg`",

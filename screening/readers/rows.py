@@ -9,6 +9,8 @@ from screening.notes import Note
 
 #: A number such as #12, or a spreadsheet's #N/A or #DIV/0!, is not a comment.
 COMMENT = re.compile(r"//|```|#(?!(?:\d+|N/A|[A-Z/0]+[!?])$)")
+#: The first cell of a row of totals.
+SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average", "grandtotal"})
 
 
 class TableRow(NamedTuple):
@@ -27,6 +29,10 @@ class TableRow(NamedTuple):
     @property
     def text(self) -> str:
         return ",".join(self.cells)
+
+    @property
+    def is_summary(self) -> bool:
+        return self.cells[0].rstrip(":").replace(" ", "").casefold() in SUMMARIES
 
     @property
     def is_comment(self) -> bool:

@@ -36,16 +36,17 @@ class Samples:
         blank = np.isnan(samples)
         missing = int(np.count_nonzero(blank.any(axis=0)))
         rows = np.flatnonzero(~blank.all(axis=0))
-        counting = np.arange(samples.shape[1])
         if self.timestamps and clock.is_usable(self.timestamps, rows):
-            lines = counting + 1 if self.lines is None else self.lines
+            lines = np.arange(1, samples.shape[1] + 1) if self.lines is None else self.lines
             known_hz = rate_hz or self.stated_rate_hz
             timing = clock.by_timestamps(self.timestamps, rows, samples, lines, known_hz)
         else:
-            positions = counting if self.positions is None else self.positions
-            missing += int(positions[-1] - positions[0] - counting[-1])
+            positions = rows
+            if self.positions is not None:
+                positions = self.positions[rows]
+                missing += int(self.positions[-1]) + 1 - self.positions.size
             why = clock.UNUSABLE_TIME if self.timestamps else clock.NO_TIME
-            time_s = clock.by_rate(positions[rows], self.stated_rate_hz or rate_hz, why)
+            time_s = clock.by_rate(positions, self.stated_rate_hz or rate_hz, why)
             timing = clock.Timing(rows, time_s)
             if self.stated_rate_hz:
                 notes += clock.rate_warning(self.stated_rate_hz, rate_hz)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from screening.errors import InvalidInput
-from screening.fields import Field
+from screening.fields import Field, is_unanswered
 from screening.notes import Note
 from screening.readers import columns, numbers
 from screening.readers.headers import words
@@ -18,8 +18,6 @@ from screening.readers.rows import TableRow
 from screening.readers.sheets import read_sheets
 from screening.readers.text import quoted
 
-#: The first cell of a row of totals, which is not a person.
-SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average", "grandtotal"})
 #: The header is among the first rows that name any field. The rest are people.
 MAX_HEADER_CANDIDATES = 10
 
@@ -150,8 +148,9 @@ class _Table:
         is_sentence = (
             len(row.cells) == 1 < len(self._header.cells) and " " in first and not may_be_words
         )
-        is_summary = first.rstrip(":").replace(" ", "").casefold() in SUMMARIES
-        return not (is_sentence or row.is_comment or is_summary or row.cells in self._top)
+        if all(map(is_unanswered, row.cells)):
+            return False
+        return not (is_sentence or row.is_comment or row.is_summary or row.cells in self._top)
 
     def _person(self, row: TableRow) -> Person:
         name, reference = ("" if i is None else row.cell(i) for i in self._labels.values())

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import zlib
 
@@ -78,9 +79,9 @@ TIMED = {
         "2030-01-01T10:00:{:06.3f};;{};5;6;7", TIME_S, PPG, head=POLAR
     ),
     "E4": lines("{}.00", PPG, head="1900000000.00\n100.000000\n"),
-    "E4 with a date": lines("{}", PPG, head="2030-01-01 10:00:00\n100.0\n"),
+    "E4 with a date": lines("{}", PPG, head="2030-01-01 10:00:00\n100.000000\n"),
     "E4 with decimal commas": lines("{},00", PPG, head="1900000000,00\n100,000000\n"),
-    "E4 in a workbook": workbook([[1900000000], [100], *([x] for x in PPG.tolist())]),
+    "E4 under a title": lines("{}", PPG, head="Left wrist\n1900000000\n100.000000\n"),
     "EmbracePlus": lines("{},{}", NANOSECONDS // 1000, PPG, head="unix_timestamp,bvp\n"),
     "serial monitor": lines("{} -> {}", STAMPS, PPG, head=BOOT),
     "PlatformIO": lines("{} > {}", STAMPS, PPG),
@@ -91,6 +92,9 @@ TIMED = {
     "plotter": lines("millis:{} red:9 ir:{}", 10 * np.arange(PPG.size), PPG, head=BOOT),
     "two rows": f"time,{joined(TIME_S, ',')}\nppg,{joined(PPG, ',')}\n",
     "two JSON lists": json.dumps([TIME_S.tolist(), PPG.tolist()]),
+    "a rate headed Pulse": lines("{},72,{}", TIME_S, PPG, head="Time,Pulse,Waveform\n"),
+    "PhysioNet": lines("'0:{:06.3f}',{}", TIME_S, PPG, head="'Elapsed time','PLETH'\n"),
+    "LabVIEW": lines("{}\t{}", TIME_S, PPG, head="Channels\t1\nX_Value\tPPG\tComment\n"),
     "numbered column": lines("{},{}", TIME_S, PPG, head="Time,1\n"),
     "MATLAB": matlab({"ppg": PPG, "Fs": RATE_HZ, "note": "left hand"}, do_compression=True),
     "MATLAB 4": matlab({"val": PPG.astype("i2"), "fs": 100.0}, format="4"),
@@ -109,6 +113,7 @@ UNTIMED = {
     "one row, as NumPy prints": f"[{joined(PPG, ' ')}]",
     "one row with decimal commas": joined(PPG, ",0 ") + ",0",
     "pandas' numbered header": lines("{}", PPG, head="0\n"),
+    "under a start time": lines("{}", PPG, head="1900000000\n"),
     "double-spaced": lines("{}\n", PPG),
     "SparkFun": lines(" R[9] IR[{}]", PPG, head=BOOT),
     "a label a line": lines(">red:9\n>ir:{}", PPG),
@@ -157,6 +162,23 @@ def test_a_layout_saved_again_on_windows(name):
     assert_holds(read(TIMED[name].replace("\n", "\r\n").encode("utf-16")), "ppg", PPG)
 
 
+def test_only_an_e4_has_its_rate_under_its_start_time():
+    assert read(workbook([[1900000000], [64], *([x] for x in PPG.tolist())])).time_s[64] == 1
+    for start in "1900000000", "2030-01-01 10:00:00":
+        assert refusal(lines("{}", PPG // 4, head=f"{start}\n")).code == "rate_needed"
+
+
+def test_numbers_with_exponents_in_a_devices_own_columns():
+    content = re.sub(r"(?m)^\d+", lambda n: f"{int(n[0]):E}", TIMED["OpenSignals"])
+    assert_holds(read(content), "ppg", PPG)
+    assert_holds(read(ECGS["Withings"].replace(",100,", ",1.0E+02,", 1), ECG), "ecg", UV / 1000)
+
+
+def test_a_number_in_an_unknown_form_is_not_skipped_as_text():
+    content = lines("{}", [f"({-x})" if x < 0 else x for x in UV], head="ecg\n")
+    assert refusal(content, ECG, rate_hz=RATE_HZ).code == "not_a_number"
+
+
 def test_probes_in_matlab_and_edf():
     for content in (
         matlab({"toe": PPG + 9, "ear": PPG, "fs": 100}),
@@ -191,7 +213,7 @@ WITH_BLANKS = ["" if value is None else value for value in WITH_NONE]
         workbook([["ppg"], *([value] for value in WITH_NONE)]),
         joined(WITH_BLANKS, ","),
         lines("{0},{0},{0}", WITH_BLANKS, head="red,green,blue\n"),
-        lines("{}", WITH_BLANKS, head="1900000000\n100\n"),
+        lines("{}", WITH_BLANKS, head="1900000000\n100.000000\n"),
         lines("{}", WITH_BLANKS, head="!\n" * 900),
         lines("{} -> {}", STAMPS, [value or "!" for value in WITH_NONE]),
         opensignals(["BVP"], PPG, lost=LOST),
