@@ -24,6 +24,7 @@ from harness.phone import (
 )
 from harness.servers import Server
 from screening.ppg import offline
+from screening.recording import Recording
 from screening.simulate import camera_pulse
 
 PATIENTS = 5000
@@ -43,10 +44,12 @@ TIME_SEARCH = """async (words) => {
 
 
 #: Chromium cannot slow a web worker, so the worker's code is timed on the page's own thread.
-TIME_ANALYSIS = """({ analysePulse }, rules, samples) => {
-  const start = performance.now();
-  analysePulse(rules, samples);
-  return (performance.now() - start) / 1000;
+PREPARE_ANALYSIS = """({ analysePulse }, rules, samples) => {
+  window.timeAnalysis = () => {
+    const start = performance.now();
+    analysePulse(rules, samples);
+    return (performance.now() - start) / 1000;
+  };
 }"""
 
 
@@ -120,16 +123,31 @@ class SlowPhone:
         yield Measured(SUBJECT, "capture, page's thread busy", busy_pct, "%", digits=0)
 
     def analysis(self) -> Iterator[Measured]:
-        """The first call runs code that is not yet compiled. A take with no pulse costs most."""
-        rules = {"pulse": offline.definition()}
+        """Each is the first call in a fresh page, which is the slowest."""
         takes = {
-            "the first": camera_pulse(seed=1),
+            "regular": camera_pulse(seed=1),
             "fibrillating": camera_pulse(seed=2, heart_rate_bpm=95, irregularity=0.2),
             "no pulse": camera_pulse(seed=3, noise=3),
         }
         for name, take in takes.items():
-            waited_s = call_module(self.page, "pulse/index.js", TIME_ANALYSIS, rules, samples(take))
-            yield Measured(SUBJECT, f"analysis of 30 s, {name}", waited_s, "s", at_most=0.3)
+            measure = f"analysis of 30 s, {name}"
+            waited_s, _ = self._analyse(take, SLOWDOWN)
+            _, work_s = self._analyse(take, 1)
+            yield Measured(SUBJECT, measure, waited_s, "s", at_most=0.3)
+            yield Measured(
+                SUBJECT, f"{measure}, from CPU time", SLOWDOWN * work_s, "s", at_most=0.3
+            )
+
+    def _analyse(self, take: Recording, slowdown: int) -> tuple[float, float]:
+        """The wall time and the processor time."""
+        self.slow_by(1)
+        self.page.reload()
+        self.phone.type("PIN", "")
+        rules = {"pulse": offline.definition()}
+        call_module(self.page, "pulse/index.js", PREPARE_ANALYSIS, rules, samples(take))
+        self.slow_by(slowdown)
+        before_s = self.busy_s()
+        return self.page.evaluate("timeAnalysis()"), self.busy_s() - before_s
 
 
 def main() -> None:
