@@ -134,5 +134,5 @@ def test_a_patient_of_another_sex_is_screened_shown_and_exported(clinic):
     assert b'"other"' in exported and b"who_2019" not in exported
     assert b",other," in clinic.admin.get("exports/measurements.csv", study=clinic.id).getvalue()
     clinic.admin.http.force_login(clinic.admin.user)
-    for path in (f"/patients/{patient}/", f"/studies/{clinic.id}/dashboard/"):
+    for path in (f"/patients/{patient}/", f"/studies/{clinic.id}/dashboard/field-work/"):
         assert "Other" in clinic.admin.http.get(path).text
