@@ -142,7 +142,7 @@ class SlowPhone:
         """The wall time and the processor time."""
         self.slow_by(1)
         self.page.reload()
-        self.phone.type("PIN", "")
+        self.page.wait_for_selector("input")
         rules = {"pulse": offline.definition()}
         call_module(self.page, "pulse/index.js", PREPARE_ANALYSIS, rules, samples(take))
         self.slow_by(slowdown)
