@@ -15,8 +15,8 @@ from screening.readers.rows import Export, TableRow
 from screening.readers.signals import damaged
 
 Rows = Iterator[TableRow]
-#: Enough for a board's start-up messages and some samples after them.
-INSPECTED_ROWS = 60
+#: The larger is enough for a board's start-up messages and some samples after them.
+MIN_INSPECTED_ROWS, MAX_INSPECTED_ROWS = 10, 60
 INSPECTED_CHARS = 200
 
 
@@ -31,7 +31,10 @@ class Device:
 
 def as_plain_table(rows: Rows) -> Export:
     """A known device's rows as a plain table. Any other rows are left as they are."""
-    head = list(islice(rows, INSPECTED_ROWS))
+    head = list(islice(rows, MIN_INSPECTED_ROWS))
+    # Every signature has shown by the time that the rows are plain numbers.
+    if not all(numbers.looks_numeric(row.text) for row in head[MIN_INSPECTED_ROWS // 2 :]):
+        head += islice(rows, MAX_INSPECTED_ROWS - len(head))
     text = "".join(f"{row.text[:INSPECTED_CHARS]}\n" for row in head)
     for device in DEVICES:
         if device.signature.search(text):

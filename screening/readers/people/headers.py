@@ -38,7 +38,7 @@ def _second(names: tuple[str, ...]) -> tuple[str, ...]:
 
 #: Other headers for a field, by its name without the unit. Its name and label always count.
 SPELLINGS = {
-    "age": ("ageyrs", "ageinyears"),
+    "age": ("ageyrs", "ageinyears", "howoldareyou"),
     "sex": ("gender",),
     "height": ("ht",),
     "weight": ("wt",),
@@ -48,7 +48,7 @@ SPELLINGS = {
     "systolic_2": _second(SYSTOLIC),
     "diastolic_2": _second(DIASTOLIC),
     "pulse": ("heartrate", "heartrte", "hr", "pulserate"),
-    "symptoms": ("dangersigns",),
+    "symptoms": ("dangersigns", "anysymptoms"),
     "smoker": ("smoking", "smokes", "smoke", "currentsmoker", "cursmoke", "currentsmoking"),
     "smokeless_tobacco": ("smokeless", "chewingtobacco", "chewstobacco", "tobaccochewing"),
     "alcohol": ("alco", "drinksalcohol", "alcoholuse"),
@@ -106,6 +106,11 @@ RATIO_NUMERATORS = (*SPELLINGS["total_cholesterol"], "totalcholesterol", "total"
 RATIO_DENOMINATORS = ("hdl", "hdlc", "height")
 PAST = frozenset({"history", "past", "previous", "prior"})
 MEDICINE = frozenset({"med", "meds", "medication", "medications", "medicines", "treatment"})
+ABBREVIATED = re.compile(
+    r"(?:(?:fasting|random|blood|plasma|sugar|glucose|systolic|diastolic|pressure|body|mass|index)"
+    r" ){1,4}\((RBS|RBG|FBS|FBG|FPG|SBP|DBP|BMI)\)",
+    re.IGNORECASE,
+)
 #: A hint of how to answer, at the end of a header.
 ANSWER_HINT = re.compile(r"(?:yn|yesno|mf|fm|01|10)$")
 #: Allows one typing error in a word of five letters.
@@ -165,6 +170,9 @@ class Vocabulary:
 
     def exact(self, header: str) -> Meaning | None:
         key = plain(header)
+        # In "Sugar (RBS)", the abbreviation says more than the words before it.
+        if short := ABBREVIATED.fullmatch(header.strip()):
+            key = plain(short[1])
         return self._known.get(key) or self._known.get(ANSWER_HINT.sub("", key))
 
     def assigned(self, name: str) -> Meaning | None:

@@ -167,7 +167,9 @@ class _Table:
         filled = (note for i, note in self._column_warnings.items() if note and row.cell(i))
         person = Person(row.line, answers, name, reference, (*self._warnings, *filled))
         if problems:
-            return replace(person, refusal=Note.verbatim("invalid_value", " ".join(problems[:3])))
+            return replace(
+                person, refusal=Note.verbatim("invalid_value", "; and ".join(problems[:3]))
+            )
         return person
 
     def _width_problem(self, row: TableRow) -> str:

@@ -68,6 +68,8 @@ def test_a_like_header_with_another_meaning_is_not_used(header):
         ("BP 2", "150/95", {"systolic_2_mmhg": 150, "diastolic_2_mmhg": 95}),
         ("SBP2", "150", {"systolic_2_mmhg": 150}),
         ("Second diastolic BP (mmHg)", "95", {"diastolic_2_mmhg": 95}),
+        ("Sugar (RBS)", "450", {"random_glucose_mg_dl": 450}),
+        ("Any symptoms?", "fits", {"symptoms": ["fits"]}),
         ("RBS", "210", {"random_glucose_mg_dl": 210}),
         ("labs/Random blood sugar (mmol/L)", "21", {"random_glucose_mmol_l": 21}),
         ("HbA1c (%)", "7.1", {"hba1c_pct": 7.1}),
