@@ -72,10 +72,10 @@ def call_module(page, name, function, *arguments):
 
 
 def first_load_bytes(url):
-    """All that a new phone fetches, in every language, as the server sends it. Bodies only."""
+    """All that a new phone fetches, in every language, as sent to Chrome. Bodies only."""
 
     def fetch(path):
-        request = Request(url + path, headers={"Accept-Encoding": "gzip"})
+        request = Request(url + path, headers={"Accept-Encoding": "gzip, br"})
         with build_opener(ProxyHandler({})).open(request) as response:
             return response.read()
 

@@ -1,8 +1,11 @@
 """The app's shell, files, service worker and manifest. None holds anything about anyone."""
 
 import json
+import re
+from functools import lru_cache
 from pathlib import PurePosixPath
 
+import brotli
 from csp.constants import SELF
 from csp.decorators import csp_update
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -13,6 +16,8 @@ from client.phone import bundle
 
 #: Loaded into the audio thread, never into the page.
 WORKLET_SUFFIX = "-worklet.js"
+#: Brotli makes the app a seventh smaller than gzip does. It is slow, so its output is kept.
+_with_brotli = lru_cache(maxsize=512)(brotli.compress)
 
 
 @require_safe
@@ -30,11 +35,12 @@ def file(request: HttpRequest, version: str, name: str) -> HttpResponse:
     app = bundle.current()
     if version != app.version or name not in app.files:
         raise Http404
-    return HttpResponse(
-        app.files[name],
-        content_type=bundle.CONTENT_TYPES[PurePosixPath(name).suffix],
-        headers={"Cache-Control": "public, max-age=31536000, immutable"},
-    )
+    content = app.files[name]
+    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if "br" in re.split(r"\s*,\s*", request.headers.get("Accept-Encoding", "")):
+        content, headers["Content-Encoding"] = _with_brotli(content), "br"
+    content_type = bundle.CONTENT_TYPES[PurePosixPath(name).suffix]
+    return HttpResponse(content, content_type=content_type, headers=headers)
 
 
 @require_safe

@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import brotli
 import pytest
 
 from client.phone import bundle
@@ -16,6 +17,14 @@ def test_the_shell_runs_under_a_strict_policy_and_names_only_files_that_exist(cl
     icons = [icon["src"] for icon in client.get("/app/manifest.webmanifest").json()["icons"]]
     assert set(icons) < set(files)
     assert {client.get(url).status_code for url in files} == {200}
+
+
+def test_only_a_browser_that_asks_for_brotli_gets_it(client):
+    url = f"{bundle.current().base}app/main.js"
+    plain, packed = (client.get(url, headers={"Accept-Encoding": a}) for a in ("", "gzip, br"))
+    assert "Content-Encoding" not in plain
+    assert (packed["Content-Encoding"], packed["Vary"].count("Accept-Encoding")) == ("br", 1)
+    assert brotli.decompress(packed.content) == plain.content
 
 
 @pytest.mark.parametrize("path", ["0ld/app/main.js", "{}/app/types.d.ts", "{}/../phone/views.py"])
