@@ -25,6 +25,7 @@ export interface Study {
   waist_population: string;
   units: "mg_dl" | "mmol_l";
   thresholds: Record<string, number>;
+  questions_changed_at?: string | null;
   /** These three are absent until a phone updated from release 0.1 has synced. */
   time_zone?: string;
   kinds?: string[];
@@ -41,9 +42,17 @@ export interface Kind {
   quantities: { name: string; label: string; unit: string }[];
 }
 
+/** A study's own question. Its words are by language, and its choices' include retired ones. */
+export interface OwnQuestion extends Field {
+  retired: boolean;
+  translations: Record<string, string>;
+  choice_words: Record<string, Record<string, string>>;
+}
+
 export interface Definitions {
   kinds: Kind[];
   rules: Definition;
+  questions?: OwnQuestion[];
   study: string;
   fetched_ms: number;
   app_version: string;

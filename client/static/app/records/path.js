@@ -8,11 +8,12 @@ import {
   standing,
   todaysVisit,
 } from "./history.js";
+import { askedNow, isOwn } from "./own-questions.js";
 
 /** @import { Store } from "../store/store.js" */
 /** @import { Draft, Kind, PatientFacts } from "../types.js" */
 /** @import { Visit } from "./history.js" */
-/** @typedef {"danger" | "pressure" | "history"} Step A screen of questions. */
+/** @typedef {"danger" | "pressure" | "history" | "study"} Step A screen of questions. */
 
 export const FIRST_READING = ["systolic_mmhg", "diastolic_mmhg"];
 export const SECOND_READING = ["systolic_2_mmhg", "diastolic_2_mmhg"];
@@ -27,6 +28,7 @@ const PULSE = "pwa";
  */
 export function stepOf(name) {
   if (name === "symptoms") return "danger";
+  if (isOwn(name)) return "study";
   const isCuff = [...FIRST_READING, ...SECOND_READING, COUNTED_PULSE].includes(name);
   return isCuff ? "pressure" : "history";
 }
@@ -82,6 +84,7 @@ export function stepsLeft(view, visit) {
     "ask/pressure": !FIRST_READING.every((name) => name in answers),
     "ask/history": !savedIn(visit, "history").length,
     [`measure/${PULSE}`]: usesPulse && !hasPulse,
+    "ask/study": askedNow(view.definitions).length > 0 && !savedIn(visit, "study").length,
     "ask/second": needsSecondReading(view, visit),
   }).flatMap(([route, isLeft]) => (isLeft && !passed[route] ? [route] : []));
 }

@@ -63,6 +63,7 @@ function readAnswer({ words, fields, messages }, field, raw) {
       fields.find((other) => other.label === field.label && "value" in readNumber(other, raw)) ?? {};
     return unit ? { code: "other_unit", params: { ...read.params, unit } } : read;
   }
+  if (field.type === "text") return { value: String(raw).trim().slice(0, field.longest) };
   const names = (field.choices ?? []).map(([name]) => name);
   if (field.type === "choice") {
     return typeof raw === "string" && names.includes(raw)

@@ -66,7 +66,9 @@ export interface StudySettings {
 export interface Field {
   name: string;
   label: string;
-  type: "number" | "boolean" | "choice" | "choices";
+  type: "number" | "boolean" | "choice" | "choices" | "text";
+  /** The most characters of a text. */
+  longest?: number;
   unit?: string;
   low?: number;
   high?: number;

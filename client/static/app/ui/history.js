@@ -1,10 +1,11 @@
 /** The steps of a visit, and a patient's earlier visits and diagnoses, as rows of a list. */
 import { N_, momentText, sentence, t } from "../i18n.js";
 import { QUESTIONNAIRE, outcomeOf, settledRow, standing } from "../records/history.js";
+import { askedNow } from "../records/own-questions.js";
 import { needsSecondReading, pathOf, recordingKinds, savedIn } from "../records/path.js";
 import { h } from "./dom.js";
 import { headline } from "./outcome.js";
-import { answerLines } from "./questions.js";
+import { everyAnswerLine } from "./questions.js";
 import { FINDINGS, badge, row } from "./words.js";
 
 /** @import { History, Taken, Visit } from "../records/history.js" */
@@ -54,7 +55,7 @@ export function stepRows(view, visit) {
     const route = patient.withdrawn_at ? undefined : `patient/${patient.id}/${action}/${name}`;
     return row({
       route,
-      symbol: name,
+      symbol: name === "study" ? "history" : name,
       title: t(title),
       detail: [
         taken.length ? detail : !isBegun && t("To do"),
@@ -62,9 +63,11 @@ export function stepRows(view, visit) {
       ],
     });
   }
-  const questions = Object.entries(STEP_TITLES).map(([step, title]) => {
+  const hasOwn = askedNow(definitions).length > 0 || savedIn(visit, "study").length > 0;
+  const titles = { ...STEP_TITLES, ...(hasOwn && { study: N_("The study's questions") }) };
+  const questions = Object.entries(titles).map(([step, title]) => {
     const taken = savedIn(visit, step);
-    const lines = taken.flatMap(({ data }) => answerLines(definitions.rules, data));
+    const lines = taken.flatMap(({ data }) => everyAnswerLine(definitions, data));
     const detail = [
       step === "history" ? t("Done") : lines.map((line) => h("span", {}, line)),
       step === "pressure" &&
@@ -95,7 +98,7 @@ export function measurementRows(view, visit) {
     if (taken.kind !== QUESTIONNAIRE) {
       return [row({ title: kindTitle(view, taken.kind), detail: [takeText(taken), who] })];
     }
-    const lines = answerLines(definitions.rules, taken.data);
+    const lines = everyAnswerLine(definitions, taken.data);
     const route = `patient/${patient.id}/correct/${taken.id}`;
     const detail = [h("span", {}, lines.join(" · ")), who];
     return lines.length ? [row({ route, title: t("Correct a mistake"), detail })] : [];

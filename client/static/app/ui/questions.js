@@ -1,11 +1,12 @@
 /** The control for each type of question, in plain words, and how an answer reads once given. */
 import { N_, t } from "../i18n.js";
+import { isOwn, withOwnQuestions } from "../records/own-questions.js";
 import { FIRST_READING, SECOND_READING } from "../records/path.js";
 import { choiceField, labelled, select, textField } from "./controls.js";
 import { h } from "./dom.js";
 
 /** @import { Definition, Field, Inputs } from "../rules/types.js" */
-/** @import { Child, PatientView } from "../types.js" */
+/** @import { Child, Definitions, PatientView } from "../types.js" */
 /** @typedef {{ field: Field, element: HTMLElement }} Question */
 
 export const NONE = "-";
@@ -42,6 +43,9 @@ function control(field, value) {
   if (type === "boolean") {
     const yesOrNo = [["true", t("Yes")], ["false", t("No")], unknown];
     return choiceField(label, { name, options: yesOrNo, chosen });
+  }
+  if (type === "text") {
+    return textField(label, { name, value: chosen[0], maxlength: String(field.longest), dir: "auto" });
   }
   if (type === "choice")
     return labelled(label, select({ name }, [["", "–"], ...options], chosen[0]));
@@ -104,7 +108,7 @@ function unitChoice(units, answers, usual) {
 export function questionsOf({ study }, asked, answers) {
   return asked.flatMap((field) => {
     const units = asked.filter(({ label, unit }) => label === field.label && unit?.includes("/"));
-    if (units.length < 2) return [{ field, element: control(field, answers[field.name]) }];
+    if (units.length < 2 || isOwn(field.name)) return [{ field, element: control(field, answers[field.name]) }];
     return field === units[0] ? [{ field, element: unitChoice(units, answers, study.units) }] : [];
   });
 }
@@ -137,7 +141,8 @@ export function readingText(data, names) {
 function answerText({ name, type, label, unit, choices }, value) {
   /** @param {string} choice */
   const chosen = (choice) => t(choices?.find(([key]) => key === choice)?.[1] ?? choice);
-  if (type === "choices") return value.map(chosen).join(", ") || t("No danger signs");
+  if (name === "symptoms") return value.map(chosen).join(", ") || t("No danger signs");
+  if (type === "choices") return `${t(label)}: ${value.map(chosen).join(", ") || t("None of these")}`;
   const level = name === ACTIVITY && ACTIVITY_LEVELS.find(([key]) => Number(key) === value);
   if (level) return t(level[1]);
   if (type === "boolean") return `${t(label)}: ${value ? t("Yes") : t("No")}`;
@@ -159,3 +164,10 @@ export function answerLines({ fields }, data) {
     ...others.map((field) => answerText(field, data[field.name])),
   ].filter(Boolean);
 }
+
+/**
+ * With the answers to the study's own questions, which are no part of a slip.
+ * @type {(definitions: Definitions, data: Inputs) => string[]}
+ */
+export const everyAnswerLine = (definitions, data) =>
+  answerLines(withOwnQuestions(definitions, { answered: data }), data);

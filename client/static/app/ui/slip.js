@@ -59,7 +59,7 @@ export function slipOf(view, history, visit, assessment) {
   const caveat =
     standing(visit.taken).some(isUnread) &&
     t("Recordings that are not yet analysed may change this.");
-  const risk = assessment.risk ? [riskText(assessment.risk)] : [];
+  const risk = assessment.risk && assessment.outcome !== "urgent" ? [riskText(assessment.risk)] : [];
   const ending = t("This is a screening, not a diagnosis.");
   const parts = /** @type {[string, "ol" | "ul", string[]][]} */ ([
     [t("What to do next"), "ol", assessment.next_steps.map(sentence)],

@@ -1,6 +1,7 @@
 /** Correcting saved answers. The correction replaces them, in the visit that they belong to. */
 import { momentText, t } from "../../i18n.js";
 import { QUESTIONNAIRE, historyOf, standing, todaysVisit } from "../../records/history.js";
+import { withOwnQuestions } from "../../records/own-questions.js";
 import { FIRST_READING, SECOND_READING, stepOf } from "../../records/path.js";
 import { keepMeasurement } from "../../records/visits.js";
 import { elements, questionsForm } from "../../ui/answers.js";
@@ -17,13 +18,14 @@ import { moveOn, whose } from "./saving.js";
 
 /** @param {Question[]} questions */
 function arrange(questions) {
-  const [signs, pressures, history] = ["danger", "pressure", "history"].map((step) =>
+  const [signs, pressures, history, own] = ["danger", "pressure", "history", "study"].map((step) =>
     questions.filter(({ field }) => stepOf(field.name) === step),
   );
   return [
     signs.length > 0 && card("", elements(signs)),
     pressures.length > 0 && arrangePressure(pressures),
     arrangeHistory(history),
+    own.length > 0 && card("", elements(own)),
   ];
 }
 
@@ -37,7 +39,7 @@ export async function correctScreen(view, id) {
     await store.write(() => [{ table: "drafts", id: `${patient.id}/correct/${id}` }]);
     return patientScreen(view);
   }
-  const { rules } = definitions;
+  const rules = withOwnQuestions(definitions, { answered: wrong.data });
   const names = Object.keys(wrong.data);
   const readings = [FIRST_READING, SECOND_READING].filter((pair) =>
     pair.some((name) => names.includes(name)),

@@ -5,6 +5,7 @@ import { dangerStep } from "./danger.js";
 import { historyStep } from "./history.js";
 import { pressureStep } from "./pressure.js";
 import { whose } from "./saving.js";
+import { studyStep } from "./study.js";
 
 /** @import { PatientView, Screen } from "../../types.js" */
 /** @import { StepView } from "./saving.js" */
@@ -15,6 +16,7 @@ const STEPS = {
   pressure: pressureStep,
   second: pressureStep,
   history: historyStep,
+  study: studyStep,
 };
 
 /** @type {(view: PatientView, name: string) => Promise<Screen>} */

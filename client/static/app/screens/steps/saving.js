@@ -6,7 +6,7 @@ import { keepMeasurement, outcomeNow } from "../../records/visits.js";
 import { showErrors } from "../../ui/controls.js";
 import { button, fill, go, h, link } from "../../ui/dom.js";
 import { icon } from "../../ui/icons.js";
-import { answerLines, typedIn } from "../../ui/questions.js";
+import { everyAnswerLine, typedIn } from "../../ui/questions.js";
 
 /** @import { History, Taken, Visit } from "../../records/history.js" */
 /** @import { Inputs } from "../../rules/types.js" */
@@ -35,7 +35,7 @@ export function whose(view, route) {
 
 /** @type {(view: PatientView, taken: Taken) => HTMLElement} */
 export function savedCard({ definitions, patient }, { id, data, ms }) {
-  const lines = answerLines(definitions.rules, data).map((line) => h("li", {}, line));
+  const lines = everyAnswerLine(definitions, data).map((line) => h("li", {}, line));
   return h(
     "section",
     { class: "card saved" },
