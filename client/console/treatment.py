@@ -135,11 +135,12 @@ def _row(own: Sequence[Course], x: Scale, y: int) -> MedicineRow:
 
 
 def _figures(pressures: Sequence[Pressure], x: Scale, y: Scale) -> list[Figure]:
-    """The numbers beside the dots. Where they crowd, the later ones are kept."""
+    """The numbers beside the dots. Where they crowd, the first and the later ones are kept."""
     figures: list[Figure] = []
     for day, systolic, diastolic in reversed(pressures):
         at = x(day.toordinal())
-        if not figures or figures[-1].x - at >= FIGURE_WIDTH:
+        hides_first = day > pressures[0].day and at - x(pressures[0].day.toordinal()) < FIGURE_WIDTH
+        if not figures or (figures[-1].x - at >= FIGURE_WIDTH and not hides_first):
             figures.append(Figure(at, y(systolic) - 8, f"{systolic:g}"))
             figures.append(Figure(at, y(diastolic) + 16, f"{diastolic:g}"))
     return figures

@@ -17,7 +17,7 @@ from users.models import Patient, Study, User
 
 #: Invented, since the product suggests no drug or dose, in a demo either.
 A, B, SUGAR = "Simulated tablet A", "Simulated tablet B", "Simulated tablet S"
-DOSES = ["1 a day", "2 a day"]
+DOSES = ["5 mg", "10 mg"]
 #: Each step is the whole regimen.
 STEPS = [[(A, 0)], [(A, 1)], [(A, 1), (B, 0)], [(A, 1), (B, 1)]]
 FALL_MMHG_A_STEP = 13

@@ -1,4 +1,5 @@
 /** From the address's fragment to a screen. Routes hold ids, and never a patient's details. */
+import { todayScreen } from "./care/today.js";
 import { t } from "./i18n.js";
 import { findPatient } from "./records/patients.js";
 import { checkScreen } from "./screens/check.js";
@@ -54,6 +55,7 @@ function screenFor(view, [first, id, action, rest]) {
   const definitions = study && view.store.get("definitions", study.id);
   if (!definitions) return studiesScreen(view);
   const inStudy = { ...view, study, definitions };
+  if (first === "today") return todayScreen(inStudy);
   if (first === "register") return registerScreen(inStudy);
   const patient = first === "patient" ? findPatient(view.store, id) : undefined;
   if (patient?.study !== study.id) return homeScreen(inStudy);

@@ -1,4 +1,5 @@
 /** The shapes that the app stores, and what its screens are given. */
+import type { Contact, FollowUp, Plan } from "./care/types.js";
 import type { Assessment, Definition, Field, Inputs, Outcome, Result } from "./rules/types.js";
 import type { Unlocked } from "./store/accounts.js";
 import type { Store } from "./store/store.js";
@@ -74,6 +75,9 @@ export interface Patient extends Details {
   received_at: string;
   withdrawn_at?: string | null;
   merged_into?: string | null;
+  consent_at?: string;
+  /** As the server last gave it. */
+  follow_up?: FollowUp | null;
 }
 
 interface AboutPatient {
@@ -118,6 +122,7 @@ export interface Referral extends AboutPatient {
   screened_at?: string;
   due_on: string;
   status: string;
+  closed_at?: string | null;
 }
 
 export interface Page {
@@ -144,6 +149,8 @@ export interface Draft {
 export interface Progress {
   study: string;
   cursor: string;
+  /** Some rows before the cursor were pulled by a release that did not keep them. */
+  partial?: boolean;
   /** Analyses whose page is still to fetch. */
   pages_wanted: string[];
   /** This phone's measurements and analyses that the server is still working on. */
@@ -172,7 +179,7 @@ export interface Problem {
 /** One write to the server. It is `sent` once acknowledged, and `confirmed` once pulled back. */
 export interface Item {
   id: string;
-  type: "patient" | "edit" | "measurement" | "analysis" | "diagnosis" | "label";
+  type: "patient" | "edit" | "measurement" | "analysis" | "diagnosis" | "label" | "contact" | "undo";
   study: string;
   patient: string;
   /** Its place in the order. A count, because the phone's clock orders nothing. */
@@ -205,6 +212,9 @@ export interface Tables {
   drafts: Draft;
   patients: Patient;
   referrals: Referral;
+  closed_referrals: Referral;
+  plans: Plan;
+  contacts: Contact;
   measurements: Measurement;
   analyses: Analysis;
   diagnoses: Diagnosis;

@@ -98,6 +98,8 @@ def test_a_contact_moves_a_patient_to_waiting_and_can_be_undone(clinic, console,
     assert sent["Location"] == path
     assert "Asha" not in text(console.get(path))
     assert "Asha" in text(console.get(path, {"group": "waiting"}))
+    urgent.contact("died")
+    assert "Reported dead" in text(console.get(f"/studies/{clinic.id}/"))
     undo = f"/contacts/{Contact.objects.get(patient=story.id).pk}/undo/"
     assert console.post(undo, {"back": "//example.org/"})["Location"] == f"/patients/{story.id}/"
     assert "Asha" in text(console.get(path))

@@ -29,8 +29,11 @@ export function nextDate(facts) {
   if (sinceSeen.some(({ result }) => result === "died")) return { ...none, reason: "died" };
   if (facts.withdrawn) return { ...none, reason: "withdrawn" };
   const referral = facts.referrals.find(({ status }) => status === "open");
-  if (referral?.urgent) return { ...none, due_on: referral.due_on, reason: "referral", urgent: true };
-  const [due, reason] = referral ? [referral.due_on, /** @type {const} */ ("referral")] : routine(facts);
+  if (referral?.urgent)
+    return { ...none, due_on: referral.due_on, reason: "referral", urgent: true };
+  const [due, reason] = referral
+    ? [referral.due_on, /** @type {const} */ ("referral")]
+    : routine(facts);
   const contact = sinceSeen.at(-1);
   return { ...none, due_on: due, reason, remind_on: contact ? remindOn(contact, due) : null };
 }
@@ -54,7 +57,10 @@ const interval = (visit) => visit.again_in_days || (FIRST_RELEASE_DAYS[visit.out
 /** @param {CareFacts["visits"]} visits */
 const lastOutcome = (visits) =>
   visits
-    .filter(({ outcome, has_reading: hasReading }) => outcome !== "incomplete" && (hasReading || outcome !== "advise"))
+    .filter(
+      ({ outcome, has_reading: hasReading }) =>
+        outcome !== "incomplete" && (hasReading || outcome !== "advise"),
+    )
     .sort((a, b) => Date.parse(a.day) - Date.parse(b.day) || interval(b) - interval(a))
     .at(-1);
 

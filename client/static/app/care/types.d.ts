@@ -44,7 +44,8 @@ export interface CareFacts {
 
 export interface NextDate {
   due_on: string | null;
-  reason: "referral" | "plan" | "review" | "not_seen" | "screening" | "unscreened" | "died" | "withdrawn";
+  reason:
+    "referral" | "plan" | "review" | "not_seen" | "screening" | "unscreened" | "died" | "withdrawn";
   urgent: boolean;
   remind_on: string | null;
 }

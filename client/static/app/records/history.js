@@ -67,7 +67,7 @@ export function ordered(measurements) {
 }
 
 /**
- * All that is known of a patient. Measurements come oldest first.
+ * All that is known of a patient. Measurements and plans come oldest first.
  * @param {Store} store
  * @param {string} patient
  */
@@ -76,6 +76,10 @@ export async function historyOf(store, patient) {
     measurements = [],
     analyses = [],
     diagnoses = [],
+    plans = [],
+    contacts = [],
+    referrals = [],
+    closed_referrals: closedReferrals = [],
   } = await store.loadAll("patient", patient);
   const items = itemsAbout(store, patient);
   const own = items.filter(({ type }) => type === "measurement");
@@ -88,7 +92,13 @@ export async function historyOf(store, patient) {
     const [ms, stage] = [Date.parse(takenAt), stageOf(row, item)];
     taken.set(id, { id, kind, ms, data, visit, replaces, result, row, item, stage });
   }
-  return { measurements: ordered([...taken.values()]), analyses, diagnoses, items };
+  plans.sort(
+    (a, b) =>
+      Date.parse(a.taken_at) - Date.parse(b.taken_at) ||
+      Date.parse(a.received_at) - Date.parse(b.received_at),
+  );
+  const care = { plans, contacts, referrals, closedReferrals };
+  return { measurements: ordered([...taken.values()]), analyses, diagnoses, items, ...care };
 }
 
 /**
@@ -168,15 +178,18 @@ export function answersOf({ taken }) {
 }
 
 /**
- * What the patient's other measurements say that still stands at `ms`.
+ * What the patient's other measurements and latest care plan say that still stands at `ms`.
  * @param {PatientFacts} view
  * @param {History} history
  * @param {Pick<Visit, "ms" | "taken">} visit
  */
-export function carriedInto({ definitions }, { measurements }, { ms, taken }) {
+export function carriedInto({ definitions }, { measurements, plans }, { ms, taken }) {
   const own = new Set(taken.map(({ id }) => id));
   const earlier = standing(measurements).filter(({ id }) => !own.has(id));
-  return carriedHistory(definitions.rules, earlier, ms);
+  const planned = plans
+    .map((plan) => ({ data: plan.answers, ms: Date.parse(plan.taken_at) }))
+    .filter((plan) => plan.ms < ms);
+  return carriedHistory(definitions.rules, [...earlier, ...planned.slice(-1)], ms);
 }
 
 /** @param {Taken} taken */

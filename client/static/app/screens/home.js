@@ -1,4 +1,6 @@
 /** Finding a patient, and who needs the worker next. */
+import { followUpsOf } from "../care/follow-up.js";
+import { todayLink } from "../care/today.js";
 import { t } from "../i18n.js";
 import { findPatient, patientsOf } from "../records/patients.js";
 import { openReferrals } from "../records/referrals.js";
@@ -72,25 +74,29 @@ function unfinished({ store, study }) {
  * Emergencies come first, and are never folded away.
  * @param {StudyView} view
  */
-function needingCare(view) {
-  const open = openReferrals(view.store, view.study.id);
+async function needingCare(view) {
+  const all = openReferrals(view.store, view.study.id);
+  const patients = all.flatMap(({ patient }) => findPatient(view.store, patient) ?? []);
+  const next = await followUpsOf(view, patients);
+  const open = all.filter((_, index) => next[index].reason !== "died");
   const emergencies = open.filter(({ urgent }) => urgent);
   return [
     list(t("Urgent"), referralRows(view, emergencies)),
+    await todayLink(view),
     unfinished(view),
     referrals(view, open.slice(emergencies.length)),
   ];
 }
 
-/** @type {(view: StudyView, patients: Patient[], words: string) => Child} */
-function found(view, patients, words) {
+/** @type {(view: StudyView, patients: Patient[], words: string) => Promise<Child>} */
+async function found(view, patients, words) {
   const matches = search(patients, words);
   const rows = matches.slice(0, MOST_SHOWN).map((patient) => patientRow(view.store, patient));
   const empty = words
     ? t("Nobody matches. Check the spelling, or register a new patient.")
     : t("No patients yet. Register the first one.");
   return [
-    !words && needingCare(view),
+    !words && (await needingCare(view)),
     list(t("Patients ({count})", { count: matches.length }), rows),
     !rows.length && h("p", { class: "empty" }, empty),
     matches.length > MOST_SHOWN && h("p", { class: "empty" }, t("Type more to find the others.")),

@@ -17,6 +17,8 @@ const TYPES = {
   analysis: N_("Request for a result"),
   diagnosis: N_("Diagnosis"),
   label: N_("Label"),
+  contact: N_("Call or home visit"),
+  undo: N_("Undo"),
 };
 /** Of those that are only waiting. All that are rejected are shown. */
 const MOST_SHOWN = 50;

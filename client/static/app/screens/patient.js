@@ -1,4 +1,5 @@
 /** A patient: their conditions, last pressures and open referral, then today's visit and the past. */
+import { careSummary } from "../care/summary.js";
 import { dayText, t } from "../i18n.js";
 import {
   carriedInto,
@@ -111,16 +112,20 @@ async function record(view) {
   const history = await historyOf(store, patient.id);
   const visit = await todaysVisit(view, history);
   const earlier = visitsOf(history).filter(({ id }) => id !== visit.id);
+  // It gives way to a visit that is under way.
+  const care = await careSummary(view, history);
   const diagnose = link(t("Diagnose and label"), `patient/${patient.id}/diagnose`);
   return [
     who(view, history),
     patient.withdrawn_at && notice("problem", t(PROBLEMS.consent_withdrawn)),
     history.items.some(({ state }) => state === "rejected") && rejectedNotice(),
     unsavedCorrection(view, history),
+    !visit.taken.length && care,
     h("h2", { class: "heading" }, t("Today")),
     visit.taken.length > 0 && todaysOutcome(view, history, visit),
     list("", stepRows(view, visit)),
     study.role !== "health_worker" && h("div", { class: "stack" }, diagnose),
+    visit.taken.length > 0 && care,
     list(t("Earlier"), pastRows(view, history, earlier)),
     nextActions(view, history, visit),
   ];

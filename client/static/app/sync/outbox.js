@@ -83,7 +83,10 @@ export function dependants(store, id) {
   const waiting = inOrder(store).filter((item) => isUnsent(item) && item.needs.includes(id));
   /** @param {Item} item */
   const survives = ({ type, patient, body }) =>
-    patient !== id && type !== "label" && (type !== "analysis" || body.measurement_ids.length > 1);
+    patient !== id &&
+    type !== "label" &&
+    type !== "undo" &&
+    (type !== "analysis" || body.measurement_ids.length > 1);
   return { lost: waiting.filter((item) => !survives(item)), mended: waiting.filter(survives) };
 }
 

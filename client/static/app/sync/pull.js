@@ -14,6 +14,8 @@ const LISTS = /** @type {const} */ ([
   "analyses",
   "diagnoses",
   "referrals",
+  "plans",
+  "contacts",
 ]);
 
 /** @type {(store: Store, study: string) => Progress} */
@@ -37,9 +39,25 @@ export async function pull(store, study) {
     if (page.restored) await store.write(() => afterRestore(store, study));
     await keep(store, study, page);
     restored ||= page.restored;
-    more = page.more;
+    more = page.more || (await startOverIfPartial(store, study));
   }
   return (await resendMissing(store, study)) || restored;
+}
+
+/**
+ * Release 0.1 passed over plans, contacts and closed referrals, so its rows are pulled once more.
+ * @type {(store: Store, study: string) => Promise<boolean>}
+ */
+async function startOverIfPartial(store, study) {
+  if (!progressOf(store, study).partial) return false;
+  await store.write(() => [
+    {
+      table: "progress",
+      id: study,
+      value: { ...progressOf(store, study), cursor: "", partial: false },
+    },
+  ]);
+  return true;
 }
 
 /** @type {(store: Store, study: string, page: any) => Promise<void>} */
@@ -60,9 +78,16 @@ async function keep(store, study, page) {
  */
 function arrival(store, table, row) {
   const { study, patient } = row.metadata ?? row;
-  const isClosed = table === "referrals" && row.status !== "open";
+  if (table === "referrals") {
+    // Only the open ones are held in memory.
+    const isOpen = row.status === "open";
+    return [
+      { table, id: row.id, value: isOpen ? row : undefined },
+      { table: "closed_referrals", id: row.id, value: isOpen ? undefined : row },
+    ];
+  }
   /** @type {Change} */
-  const stored = { table, id: row.id, value: isClosed ? undefined : { ...row, study, patient } };
+  const stored = { table, id: row.id, value: { ...row, study, patient } };
   const item = store.get("outbox", row.id);
   if (!item || item.state === "confirmed") return [stored];
   const sentMs = item.sent_ms ?? believedNow(store);
@@ -105,5 +130,6 @@ function advanced(store, study, page) {
     else if (row.outcome) wanted.add(row.id);
   }
   for (const { id } of page.removed) pending.delete(id);
-  return { study, cursor: page.cursor, pending: [...pending], pages_wanted: [...wanted] };
+  const partial = before.partial ?? before.cursor !== "";
+  return { study, cursor: page.cursor, partial, pending: [...pending], pages_wanted: [...wanted] };
 }

@@ -16,6 +16,8 @@ const PATHS = {
   analysis: () => "diagnostics/run_analysis/",
   diagnosis: () => "diagnostics/add_analysis/",
   label: () => "diagnostics/label_measurement/",
+  contact: () => "care/contacts/",
+  undo: ({ body }) => `care/contacts/${body.contact}/undo/`,
 };
 
 /**
@@ -40,6 +42,7 @@ const STATE_AFTER = {
  * @type {(store: Store, item: Item) => Promise<object | FormData | null>}
  */
 async function bodyOf(store, { id, type, body, file }) {
+  if (type === "contact") return { id, ...body, sent_at: new Date().toISOString() };
   if (type !== "measurement") return { id, ...body };
   const recording = file && !file.freed && (await loadRecording(store, id, file.size));
   const metadata = { ...body.metadata, sent_at: new Date().toISOString() };

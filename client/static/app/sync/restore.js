@@ -8,10 +8,10 @@ import { changed, inOrder } from "./outbox.js";
 /** @import { Change, Item } from "../types.js" */
 
 /**
- * Edits and labels change another row, and have none of their own in the pull.
+ * Edits, labels and undoings change another row, and have none of their own in the pull.
  * @param {Item} item
  */
-const amends = ({ type }) => type === "edit" || type === "label";
+const amends = ({ type }) => type === "edit" || type === "label" || type === "undo";
 
 /**
  * Doubt all that was sent. Pulled rows stay, since this phone may hold the only copy; referrals
@@ -43,6 +43,7 @@ export function doubted(store, study) {
 
 /** @type {(store: Store, item: Item) => Promise<boolean>} */
 async function isShown(store, { type, patient, body }) {
+  if (type === "undo") return Boolean((await store.load("contacts", body.contact))?.undone_at);
   if (type === "label") {
     return (await store.load("measurements", body.measurement_id))?.label === body.label;
   }

@@ -1,0 +1,136 @@
+"""One patient across months, on a worker's phone and in a clinician's console."""
+
+import sys
+from datetime import UTC, datetime, time, timedelta
+from urllib.parse import unquote
+
+import pytest
+from playwright.sync_api import expect
+
+from harness.chromium import assert_accessible
+from harness.phone import phone_on
+from harness.servers import Server, eventually
+from tests.browser.office import Office
+
+pytestmark = pytest.mark.browser
+
+NAME = "Simulated Asha"
+#: In the morning, so that no step runs over midnight.
+FIRST_DAY = datetime.combine(datetime.now(UTC), time(6), UTC) + timedelta(days=1)
+SERVE_AT = """
+import runpy, time_machine
+time_machine.travel({}).start()
+runpy.run_module("pymedserver", run_name="__main__")
+"""
+
+
+class Months:
+    """A server, a phone and a console, whose clocks move on together."""
+
+    def __init__(self, server, office, phone, console):
+        self.server, self.office, self.phone, self.console = server, office, phone, console
+        self.clinician, _ = office.hire("clinician")
+
+    def go_to_day(self, number):
+        now = FIRST_DAY + timedelta(days=number)
+        self.server.stop()
+        self.server.command = [sys.executable, "-c", SERVE_AT.format(now.timestamp())]
+        self.server.start()
+        self.phone.page.clock.set_system_time(now)
+        self.phone.reload()
+
+    def sign_in_to_console(self, path):
+        self.console.context.clear_cookies()
+        self.console.goto(self.server.url + path)
+        self.console.get_by_label("User name").fill(self.clinician["username"])
+        self.console.get_by_label("Password").fill(self.clinician["password"])
+        self.console.get_by_role("button", name="Sign in").click()
+
+    def card(self):
+        self.phone.open("today")
+        self.phone.shows("Today")
+        return self.phone.page.locator(".due", has_text=NAME)
+
+    def next_date_on_phone(self, patient):
+        self.phone.open_patient(patient)
+        return self.phone.page.locator(".next-date .text").inner_text()
+
+    def sync_and_agree(self, patient):
+        """The server's next date must be the one that the phone gave offline."""
+        offline = self.next_date_on_phone(patient)
+        self.phone.offline(False)
+        self.phone.sync()
+        visits = "diagnostics/view_analyses/"
+        eventually(lambda: all(row["status"] == "done" for row in self.office.rows(visits)))
+        self.phone.sync()
+        assert self.next_date_on_phone(patient) == offline
+        [row] = self.office.api.list("care/due/", study=self.office.id, days_ahead=400)
+        return row["reason"], (datetime.fromisoformat(row["due_on"]).date() - FIRST_DAY.date()).days
+
+
+@pytest.fixture
+def months(browser, tmp_path):
+    server = Server(tmp_path, demo=False)
+    server.found_study()
+    with server, phone_on(browser, server) as phone, browser.new_context() as desk:
+        office = Office(server)
+        yield Months(server, office, phone.sign_in(account=office.worker), desk.new_page())
+
+
+def test_from_screening_offline_to_under_control(months):
+    phone, console = months.phone, months.console
+    listed = [{"name": "Simulated tablet", "doses": ["5 mg", "10 mg"], "treats": "pressure"}]
+    months.office.api.put("care/medicines/", json={"study": months.office.id, "medicines": listed})
+
+    months.go_to_day(0)  # Screened offline, and referred.
+    phone.offline()
+    patient = phone.register(NAME)
+    phone.correct(patient, "Phone", "98765 43210")
+    phone.answer(patient, "164", "100")
+    phone.has_outcome("refer")
+    assert months.sync_and_agree(patient) == ("referral", 14)
+
+    months.go_to_day(20)  # Called, after a slip of the finger.
+    phone.offline()
+    card = months.card()
+    expect(card).to_contain_text("6 days overdue")
+    expect(card.get_by_role("link", name="Call")).to_have_attribute("href", "tel:9876543210")
+    text = unquote(card.get_by_role("link", name="Text").get_attribute("href"))
+    assert text == f"sms:9876543210?body=Hello {NAME}. Please go to the clinic as soon as you can."
+    assert_accessible(phone.page)
+    for name in ("Died", "Undo", "Will go"):
+        card.get_by_role("button", name=name).click()
+    expect(card.get_by_role("status")).to_contain_text("Will go")
+    expect(phone.page.get_by_role("row", name="Contacted")).to_have_text("Contacted111")
+    assert months.sync_and_agree(patient) == ("referral", 14)
+
+    months.go_to_day(23)  # Seen, and treated.
+    expect(months.card()).to_have_count(0)
+    months.sign_in_to_console(f"/studies/{months.office.id}/due/?group=waiting")
+    expect(console.get_by_role("row", name=NAME)).to_contain_text("Will go")
+    assert_accessible(console)
+    console.get_by_role("link", name=NAME).click()
+    console.get_by_role("link", name="Record a plan").click()
+    console.get_by_label("Systolic").fill("160")
+    console.get_by_label("Diastolic").fill("98")
+    console.get_by_label("Hypertension").check()
+    console.get_by_label("Simulated tablet").select_option("5 mg")
+    console.get_by_label("4 weeks").check()
+    assert_accessible(console)
+    console.get_by_role("button", name="Save the plan").click()
+    expect(console.locator(".care")).to_contain_text("Simulated tablet 5 mg")
+    expect(console.locator(".treatment")).to_contain_text("160")
+    phone.sync()
+    assert months.sync_and_agree(patient) == ("plan", 51)
+    phone.sees("Simulated tablet 5 mg")
+
+    months.go_to_day(70)  # Overdue, visited at home, and under control.
+    phone.offline()
+    expect(months.card()).to_contain_text("19 days overdue")
+    phone.answer(patient, "126", "78")
+    phone.sees("Blood pressure is under control")
+    expect(phone.page.locator(".chart")).to_contain_text("126")
+    assert_accessible(phone.page)
+    expect(months.card()).to_have_count(0)
+    assert months.sync_and_agree(patient) == ("screening", 161)
+    phone.sees("Blood pressure is under control")
