@@ -131,7 +131,8 @@ def _first(choices: Iterable[QuerySet[Any]], column: str) -> UUID | None:
 
 def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]]:
     referrals = Referral.objects.visible_to(by).filter(study_id=study_id).open()
-    referrals = referrals.select_related("patient").order_by("due_on", "raised_at")
+    referrals = referrals.select_related("patient__home", "patient__follow_up__last_contact")
+    referrals = referrals.order_by("due_on", "raised_at")
     results = Result.objects.visible_to(by).filter(study_id=study_id, patient__withdrawn_at=None)
     results = results.select_related("patient", "measurement__recorded_by")
     results = results.defer("features", "detail").order_by("-received_at")

@@ -124,13 +124,13 @@ def test_from_screening_offline_to_under_control(months):
     assert months.sync_and_agree(patient) == ("plan", 51)
     phone.sees("Simulated tablet 5 mg")
 
-    months.go_to_day(70)  # Overdue, visited at home, and under control.
+    months.go_to_day(52)  # Overdue, visited at home, and under control.
     phone.offline()
-    expect(months.card()).to_contain_text("19 days overdue")
+    expect(months.card()).to_contain_text("Due yesterday")
     phone.answer(patient, "126", "78")
     phone.sees("Blood pressure is under control")
     expect(phone.page.locator(".chart")).to_contain_text("126")
     assert_accessible(phone.page)
     expect(months.card()).to_have_count(0)
-    assert months.sync_and_agree(patient) == ("screening", 161)
+    assert months.sync_and_agree(patient) == ("screening", 143)
     phone.sees("Blood pressure is under control")

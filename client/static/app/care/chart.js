@@ -96,7 +96,8 @@ export function pressureChart(history, today) {
   let room = Infinity;
   const figures = [...pressures].reverse().map(([day, [high, low]]) => {
     const [[firstDay]] = pressures;
-    if (x(day) > room || (day > firstDay && room < Infinity && x(day) - x(firstDay) < FIGURE_WIDTH)) return null;
+    if (x(day) > room || (day > firstDay && room < Infinity && x(day) - x(firstDay) < FIGURE_WIDTH))
+      return null;
     room = x(day) - FIGURE_WIDTH;
     return [label(x(day), y(high) - 7, "middle", high), label(x(day), y(low) + 16, "middle", low)];
   });

@@ -93,8 +93,12 @@ const workedOut = new Map();
  * The last contact, unless the patient has been seen since.
  * @param {FollowUp} next
  */
-export const recentContact = ({ last_contact: contact, remind_on: remindOn, urgent, due_on: due }) =>
-  remindOn || urgent || !due ? contact : null;
+export const recentContact = ({
+  last_contact: contact,
+  remind_on: remindOn,
+  urgent,
+  due_on: due,
+}) => (remindOn || urgent || !due ? contact : null);
 
 /** @type {(view: StudyFacts, patients: Patient[]) => Promise<FollowUp[]>} */
 export function followUpsOf(view, patients) {

@@ -35,7 +35,10 @@ export async function careSummary(view, history) {
   const { patient, store } = view;
   const [[next], today] = [await followUpsOf(view, [patient]), dayOf(believedNow(store))];
   const [contacts, plan] = [standingContacts(history), history.plans.at(-1)];
-  const last = next.reason === "died" ? contacts.findLast(({ result }) => result === "died") : recentContact(next);
+  const last =
+    next.reason === "died"
+      ? contacts.findLast(({ result }) => result === "died")
+      : recentContact(next);
   const why = [
     h("b", {}, t(REASONS[next.reason])),
     h("span", { class: "detail" }, dueBadge(next, today)),
