@@ -24,7 +24,8 @@ from screening.outcome import first_release
 from sync import services
 from users import access, audit
 from users.api.base import SignedInView
-from users.models import STAFF, Device, Patient, Question, Study
+from users.api.places import PlaceOutput
+from users.models import STAFF, Device, Patient, Place, Question, Study
 
 #: Each list of the pull, and the rows that fill it. Merged patients come too, as redirects.
 LISTS: dict[str, Any] = {
@@ -46,6 +47,10 @@ class PullQuery(OfStudy):
 class Removal(Output):
     list = s.ChoiceField([*LISTS])
     id = s.UUIDField()
+    moved = s.BooleanField(
+        required=False,
+        help_text="On a patient who has left the caller's places, and is not erased.",
+    )
 
 
 class Pull(Output):
@@ -87,10 +92,19 @@ class PullChanges(SignedInView):
             found = table.visible_to(self.user).filter(study_id=study_id, pk__in=ids) if ids else []
             lists[name] = list(found)
             gone = set(ids) - {row.pk for row in lists[name]}
-            removed += [{"list": name, "id": id} for id in sorted(gone)]
+            moved = _still_stored(study_id, gone) if name == "patients" and gone else set()
+            removed += [
+                {"list": name, "id": id} | ({"moved": True} if id in moved else {})
+                for id in sorted(gone)
+            ]
         # Had the caller just lost the study, every row would have looked removed.
         access.require(self.user, study_id, STAFF)
         return lists, removed
+
+
+def _still_stored(study_id: UUID, patient_ids: set[UUID]) -> set[UUID]:
+    stored = Patient.objects.filter(study_id=study_id, pk__in=patient_ids)
+    return set(stored.values_list("pk", flat=True))
 
 
 class DefinitionsQuery(OfStudy):
@@ -118,11 +132,13 @@ class Definitions(SignedInView):
         study_id, version = query["study_id"], query["version"]
         access.require(self.user, study_id, STAFF)
         questions = Question.objects.visible_to(self.user).filter(study_id=study_id)
+        places = Place.objects.visible_to(self.user).in_use().filter(study_id=study_id)
         in_use = Study.objects.find(self.user, study_id).kinds
         return Response(
             {
                 "kinds": [_describe(kinds.get(name), version) for name in in_use],
                 "questions": [question.for_phone() for question in questions],
+                "places": PlaceOutput(places, many=True).data,
                 "rules": outcome.definition(StudyModel.objects.active_in(study_id), version),
             }
         )

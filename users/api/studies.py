@@ -75,7 +75,7 @@ class StudyOutput(Output):
     simulated = s.BooleanField()
     places = s.SerializerMethodField()
     places_changed_at = s.DateTimeField(
-        allow_null=True, help_text="Fetch the places again when this changes."
+        allow_null=True, help_text="When a place, or a member's places, last changed."
     )
 
     def get_places(self, study: Study) -> list[UUID]:

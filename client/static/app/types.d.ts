@@ -31,6 +31,8 @@ export interface Study {
   time_zone?: string;
   kinds?: string[];
   emergency_phone?: string;
+  /** The worker's own. With none, they see the whole study. */
+  places?: string[];
   consent_version: number;
   consent_texts: { version: number; text: string }[];
 }
@@ -50,7 +52,16 @@ export interface OwnQuestion extends Field {
   choice_words: Record<string, Record<string, string>>;
 }
 
+export interface Place {
+  id: string;
+  name: string;
+  parent: string | null;
+  is_clinic: boolean;
+  phone: string;
+}
+
 export interface Definitions {
+  places?: Place[];
   kinds: Kind[];
   rules: Definition;
   questions?: OwnQuestion[];
@@ -66,6 +77,7 @@ export interface Details {
   birth_date_estimated: boolean;
   phone: string;
   place: string;
+  place_id?: string | null;
   record_number: string;
 }
 

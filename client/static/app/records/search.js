@@ -15,12 +15,12 @@ const SAME_AGE_YEARS = 7;
 /** @type {WeakMap<Details, Indexed>} */
 const index = new WeakMap();
 
-/** @param {Details & { village?: string }} patient */
+/** @param {Details} patient */
 function indexed(patient) {
   let found = index.get(patient);
   if (!found) {
-    const { name, phone, place, village, record_number: number } = patient;
-    const text = fold([name, phone, digitsOf(phone), place, number, village].join(" "));
+    const { name, phone, place, record_number: number } = patient;
+    const text = fold([name, phone, digitsOf(phone), place, number].join(" "));
     const words = wordsOf(name);
     const joined = words.slice(1).map((word, at) => words[at] + word);
     found = { text, words, terms: [...words, ...joined], phone: national(phone) };
@@ -38,26 +38,33 @@ function asPhone(typed) {
     sameNumber(number, phone);
 }
 
-/** @type {(typed: string) => (patient: Indexed) => boolean} */
+/** @type {(typed: string) => (patient: Indexed, village: string) => boolean} */
 function asWord(typed) {
   const words = wordsOf(typed);
-  return ({ text, terms }) =>
+  return ({ text, terms }, village) =>
     text.includes(typed) ||
+    village.includes(typed) ||
     (words.length > 0 && words.every((word) => terms.some((term) => finds(word, term))));
 }
 
 /**
  * Those whose name, phone, place or record number holds every word. A name is also found in its
  * other spellings, and a phone number with any prefix. As in users/search/index.py.
- * @type {(patients: Patient[], typed: string) => Patient[]}
+ * @type {(patients: Patient[], typed: string, villageOf?: (patient: Patient) => string) => Patient[]}
  */
-export function search(patients, typed) {
+export function search(patients, typed, villageOf = () => "") {
+  /** @type {Map<string, string>} */
+  const villages = new Map();
   const text = fold(typed);
   const words = text.replace(PHONE, " ").split(" ").filter(Boolean);
+  /** @type {ReturnType<typeof asWord>[]} */
   const tests = [...(text.match(PHONE) ?? []).map(asPhone), ...words.map(asWord)];
   return patients.filter((patient) => {
     const known = indexed(patient); // Even with no words, so that the first letter typed is quick.
-    return tests.every((test) => test(known));
+    const name = villageOf(patient);
+    const village = villages.get(name) ?? fold(name);
+    villages.set(name, village);
+    return tests.every((test) => test(known, village));
   });
 }
 
@@ -75,6 +82,7 @@ export function likelyDuplicates(patients, details) {
     if (Math.abs(parseInt(patient.birth_date) - year) > SAME_AGE_YEARS) return false;
     const other = indexed(patient);
     const isSamePhone = sameNumber(phone, other.phone);
-    return sameName(words, other.words) || (isSamePhone && alike(words[0] ?? "", other.words[0] ?? ""));
+    const [first = "", otherFirst = ""] = [words[0], other.words[0]];
+    return sameName(words, other.words) || (isSamePhone && alike(first, otherFirst));
   });
 }

@@ -3,6 +3,7 @@ import { followUpsOf } from "../care/follow-up.js";
 import { todayLink } from "../care/today.js";
 import { t } from "../i18n.js";
 import { findPatient, patientsOf } from "../records/patients.js";
+import { villageOf } from "../records/places.js";
 import { openReferrals } from "../records/referrals.js";
 import { search } from "../records/search.js";
 import { clockIsWrong } from "../sync/clock.js";
@@ -90,7 +91,7 @@ async function needingCare(view) {
 
 /** @type {(view: StudyView, patients: Patient[], words: string) => Promise<Child>} */
 async function found(view, patients, words) {
-  const matches = search(patients, words);
+  const matches = search(patients, words, (patient) => villageOf(view.store, patient));
   const rows = matches.slice(0, MOST_SHOWN).map((patient) => patientRow(view.store, patient));
   const empty = words
     ? t("Nobody matches. Check the spelling, or register a new patient.")

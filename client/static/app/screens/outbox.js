@@ -1,6 +1,7 @@
 /** What is unsent or rejected, and why. Its count is in the bar on every screen. */
 import { N_, momentText, sizeText, t } from "../i18n.js";
 import { findPatient, settleConflict } from "../records/patients.js";
+import { lineage } from "../records/places.js";
 import { dependants, discard, inOrder, isBlocked, isUnsent, update } from "../sync/outbox.js";
 import { actions, button, card, confirmed, h, link, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -42,9 +43,12 @@ export function syncStatus({ store, sync, live }) {
 }
 
 /** @type {(view: View, item: Item) => Child} */
-function conflictChoice({ store, sync }, { id, body, problem }) {
+function conflictChoice({ store, sync }, { id, study, body, problem }) {
   /** @type {(name: string, value: string) => string} */
-  const shown = (name, value) => (name === "sex" ? t(SEXES[value]) : value || "–");
+  function shown(name, value) {
+    if (name === "place_id") return lineage(store, study, value)[0]?.name ?? "–";
+    return name === "sex" ? t(SEXES[value]) : value || "–";
+  }
   const rows = Object.entries(problem?.fields ?? {}).map(([name, [theirs]]) => [
     h("dt", {}, t(DETAILS[name] ?? name)),
     h("dd", {}, t("Yours: {value}", { value: shown(name, body.changes[name]) })),

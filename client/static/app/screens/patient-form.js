@@ -10,22 +10,46 @@ import {
   register,
 } from "../records/patients.js";
 import { advance } from "../records/path.js";
+import { likelyPlace, placeChoices } from "../records/places.js";
 import { likelyDuplicates } from "../records/search.js";
 import { plainDigits } from "../rules/answers.js";
 import { believedNow, dayOf } from "../sync/clock.js";
-import { choiceField, needed, showErrors, textField, valuesOf } from "../ui/controls.js";
+import {
+  choiceField,
+  labelled,
+  needed,
+  select,
+  showErrors,
+  textField,
+  valuesOf,
+} from "../ui/controls.js";
 import { actions, card, confirmed, form, go, h, submit } from "../ui/dom.js";
 import { DETAILS, SEXES, list, patientRow } from "../ui/words.js";
 
 /** @import { Store } from "../store/store.js" */
-/** @import { Details, Patient, PatientView, Screen, StudyView } from "../types.js" */
+/** @import { Details, Patient, PatientView, Screen, Study, StudyView } from "../types.js" */
 /** @typedef {Record<string, string>} Typed */
 
 const OLDEST_YEARS = 120;
 const MOST_DUPLICATES_SHOWN = 5;
+/** Up to this many places are each one tap. More are in a list. */
+const MOST_PLACE_BUTTONS = 8;
 
-/** @param {Typed} typed */
-function detailFields(typed) {
+/** @type {(store: Store, study: Study, chosen: string) => HTMLElement | false} */
+function placeField(store, study, chosen) {
+  const places = placeChoices(store, study);
+  // A place that this phone has yet to hear of must not be replaced by accident.
+  if (!places.length || (chosen && !places.some(([id]) => id === chosen))) return false;
+  const label = t(DETAILS.place_id);
+  const none = ["", t("Not listed")];
+  if (places.length > MOST_PLACE_BUTTONS) {
+    return labelled(label, select({ name: "place_id" }, [none, ...places], chosen));
+  }
+  return choiceField(label, { name: "place_id", options: [...places, none], chosen: [chosen] });
+}
+
+/** @type {(store: Store, study: Study, typed: Typed) => HTMLElement[]} */
+function detailFields(store, study, typed) {
   /** @type {(name: string, more: object) => HTMLElement} */
   const text = (name, more) => textField(t(DETAILS[name]), { name, value: typed[name], ...more });
   const options = Object.entries(SEXES).map(([sex, label]) => [sex, t(label)]);
@@ -49,6 +73,7 @@ function detailFields(typed) {
       text("name", { maxlength: 200, autocapitalize: "words", autofocus: !typed.name }),
       choiceField(t(DETAILS.sex), { name: "sex", options, chosen: [typed.sex] }),
       h("div", { class: "pair" }, age, born),
+      placeField(store, study, typed.place_id),
     ),
     card(
       t("If known"),
@@ -87,6 +112,7 @@ function detailsOf(store, typed) {
     birth_date_estimated: !born,
     phone: plainDigits(typed.phone).trim(),
     place: typed.place.trim(),
+    ...("place_id" in typed && { place_id: typed.place_id || null }),
     record_number: typed.record_number.trim(),
   };
 }
@@ -126,7 +152,10 @@ export function registerScreen(view) {
       const patient = /** @type {Patient} */ (findPatient(store, id));
       go(await advance({ ...view, patient }));
     },
-    detailFields(store.get("drafts", draft.id)?.answers ?? {}),
+    detailFields(store, study, {
+      place_id: likelyPlace(store, study),
+      ...store.get("drafts", draft.id)?.answers,
+    }),
     card(
       t("Consent"),
       h("p", { class: "muted" }, t("Read this aloud to the patient.")),
@@ -148,7 +177,7 @@ export function registerScreen(view) {
 }
 
 /** @type {(view: PatientView) => Screen} */
-export function editScreen({ store, sync, patient }) {
+export function editScreen({ store, sync, study, patient }) {
   const { name, sex, phone, place, record_number: number } = patient;
   const age = patient.birth_date_estimated ? String(ageAt(patient, believedNow(store))) : "";
   const element = form(
@@ -157,15 +186,16 @@ export function editScreen({ store, sync, patient }) {
       if (!showErrors(element, errorsIn(store, typed))) return;
       const details = detailsOf(store, typed);
       if (age && typed.age === age) details.birth_date = patient.birth_date;
-      await correct(store, patient, details);
+      await correct(store, { place_id: null, ...patient }, details);
       sync.soon();
       go(`patient/${patient.id}`);
     },
-    detailFields({
+    detailFields(store, study, {
       name,
       sex,
       phone,
       place,
+      place_id: patient.place_id ?? "",
       record_number: number,
       age,
       birth_date: age ? "" : patient.birth_date,

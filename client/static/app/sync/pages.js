@@ -1,5 +1,6 @@
 /** The server's result pages, kept for reading with no network. */
 import { language } from "../i18n.js";
+import { nearestClinic } from "../records/places.js";
 import { listAll, requestAs, required } from "./api.js";
 import { progressOf } from "./pull.js";
 
@@ -14,7 +15,9 @@ const OWN_PAGES_AHEAD = 5;
  * @type {(store: Store, analysis: Analysis) => string}
  */
 function stampOf(store, { revision, patient }) {
-  return [revision, language, store.get("patients", patient)?.name].join("|");
+  const whose = store.get("patients", patient);
+  const clinic = whose && nearestClinic(store, whose);
+  return [revision, language, whose?.name, ...(clinic ? [clinic.name, clinic.phone] : [])].join("|");
 }
 
 /**

@@ -94,7 +94,7 @@ function arrival(store, table, row) {
   return [stored, changed(item, { state: "confirmed", problem: undefined, sent_ms: sentMs })];
 }
 
-/** @type {(store: Store, removed: { list: typeof LISTS[number], id: string }[]) => Promise<Change[]>} */
+/** @type {(store: Store, removed: { list: typeof LISTS[number], id: string, moved?: boolean }[]) => Promise<Change[]>} */
 async function removals(store, removed) {
   /** @type {Change[]} */
   const changes = removed.flatMap(({ list, id }) => [
@@ -106,9 +106,12 @@ async function removals(store, removed) {
   for (const { id } of removed.filter(({ list }) => list === "patients")) {
     changes.push(...(await store.places("patient", id)).filter(({ table }) => table !== "outbox"));
   }
+  const moved = new Set(removed.filter((row) => row.moved).map(({ id }) => id));
   // Unsent work on an erased patient stays, with its reason, until the worker has seen it.
+  // On one who has only moved, it is still sent.
   for (const item of store.all("outbox")) {
     if (!gone.has(item.patient) || gone.has(item.id)) continue;
+    if (moved.has(item.patient) && isUnsent(item)) continue;
     const rejected = changed(item, { state: "rejected", problem: { verdict: "erased" } });
     changes.push(isUnsent(item) ? rejected : dropped(item));
   }

@@ -1,6 +1,7 @@
 /** The slip that a patient takes away. It is made on the phone, in the language now chosen. */
 import { momentText, sentence, t } from "../i18n.js";
 import { carriedInto, isUnread, standing } from "../records/history.js";
+import { nearestClinic } from "../records/places.js";
 import { h } from "./dom.js";
 import { dateLine, emergencyCall, outcomeTitle } from "./outcome.js";
 import { answerLines } from "./questions.js";
@@ -48,6 +49,13 @@ function riskText({ percent, at_least: isOlder }) {
     : t("10-year risk of heart attack or stroke: {risk}", { risk });
 }
 
+/** @type {(view: PatientFacts, assessment: Assessment) => string} */
+function clinicLine({ store, patient }, { outcome }) {
+  const clinic = ["urgent", "refer"].includes(outcome) && nearestClinic(store, patient);
+  if (!clinic) return "";
+  return `${t("Nearest clinic")}: ${[clinic.name, clinic.phone].filter(Boolean).join(", ")}`;
+}
+
 /**
  * What to do comes before why, so that a long list of reasons cannot hide an urgent step.
  * @type {(view: PatientFacts, history: History, visit: Visit, assessment: Assessment) => { element: HTMLElement, text: string }}
@@ -56,6 +64,7 @@ export function slipOf(view, history, visit, assessment) {
   const { store, study, patient } = view;
   const about = [personText(store, patient, visit.ms), momentText(visit.ms), study.name];
   const date = dateLine(assessment, visit.ms);
+  const clinic = clinicLine(view, assessment);
   const caveat =
     standing(visit.taken).some(isUnread) &&
     t("Recordings that are not yet analysed may change this.");
@@ -79,6 +88,7 @@ export function slipOf(view, history, visit, assessment) {
         {},
         emergencyCall(study, assessment),
         date && h("p", { class: "date" }, date),
+        clinic && h("p", { class: "date" }, clinic),
         caveat && h("p", { class: "muted" }, caveat),
         parts.map(([title, tag, lines]) => [
           h("h3", {}, title),
@@ -94,7 +104,7 @@ export function slipOf(view, history, visit, assessment) {
   );
   const paragraphs = [
     [patient.name, ...about],
-    [sentence(assessment.headline), date, caveat],
+    [sentence(assessment.headline), date, clinic, caveat],
     ...parts.map(([title, , lines]) => [title, ...lines.map((line) => `- ${line}`)]),
     [ending],
   ];

@@ -1,6 +1,7 @@
 /** Words and list rows that several screens share. */
 import { N_, dayText, t } from "../i18n.js";
 import { ageAt } from "../records/patients.js";
+import { villageOf } from "../records/places.js";
 import { believedNow, dayOf } from "../sync/clock.js";
 import { h, link, notice } from "./dom.js";
 import { icon } from "./icons.js";
@@ -11,7 +12,7 @@ import { icon } from "./icons.js";
 /** @import { Child, Patient, Problem } from "../types.js" */
 
 /** @type {Record<string, string>} */
-export const SEXES = { female: N_("Female"), male: N_("Male") };
+export const SEXES = { female: N_("Female"), male: N_("Male"), other: N_("Other") };
 
 /** @type {Record<string, string>} */
 export const FINDINGS = {
@@ -28,6 +29,7 @@ export const DETAILS = {
   sex: N_("Sex"),
   birth_date: N_("Date of birth"),
   phone: N_("Phone"),
+  place_id: N_("Place"),
   place: N_("Village or address"),
   record_number: N_("Record number"),
 };
@@ -85,7 +87,7 @@ export function personText(store, patient, ms = believedNow(store)) {
   const years = patient.birth_date_estimated
     ? t("about {age} years", { age })
     : t("{age} years", { age });
-  return [t(SEXES[patient.sex]), years, patient.place].filter(Boolean).join(" · ");
+  return [t(SEXES[patient.sex]), years, villageOf(store, patient)].filter(Boolean).join(" · ");
 }
 
 /** @type {(text: string, tone?: string) => HTMLElement} */
