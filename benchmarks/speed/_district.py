@@ -6,12 +6,14 @@ so that the worker's rows lie scattered among everyone else's.
 
 import sys
 from dataclasses import replace
+from datetime import timedelta
 from uuid import UUID
 
 from benchmarks.speed._population import Filler
 
 PATIENTS_PER_CLINIC = 1000
 VILLAGES_PER_CLINIC = 10
+SCREEN_AGAIN_DAYS = 182
 
 
 def _fill(study_id: UUID, patients: int) -> None:
@@ -21,6 +23,7 @@ def _fill(study_id: UUID, patients: int) -> None:
     from django.db import connection
     from django.utils import timezone
 
+    from care.models import FollowUp
     from users.models import AuditEvent, Change, Membership, Patient, Place, Role
 
     filler = Filler(study_id)
@@ -35,13 +38,15 @@ def _fill(study_id: UUID, patients: int) -> None:
     ]
     for number in range(PATIENTS_PER_CLINIC):
         filler.patient(number, timezone.now(), visits=1)
-        filler.rows[Patient][-1].home = villages[number % VILLAGES_PER_CLINIC]
+        patient = filler.rows[Patient][-1]
+        patient.home = villages[number % VILLAGES_PER_CLINIC]
+        due_on = patient.received_at.date() + timedelta(days=SCREEN_AGAIN_DAYS)
+        filler.add(FollowUp, study_id=study_id, patient=patient, due_on=due_on, reason="screening")
     del filler.rows[Change], filler.rows[AuditEvent]
     filler.store(batches=patients // PATIENTS_PER_CLINIC)
     _write_the_log(study_id)
     for member in Membership.objects.filter(study=study_id, role=Role.HEALTH_WORKER):
         member.places.set([clinic])
-    Patient.objects.filter(home=None).update(enrolled_by=None)
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
 

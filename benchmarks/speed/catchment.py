@@ -10,11 +10,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 from benchmarks.speed import Measured, print_table, side_by_side
 from benchmarks.speed._district import PATIENTS_PER_CLINIC
 from benchmarks.speed._population import populate
-from harness.servers import Api, Server, eventually, scratch_database
+from harness.servers import Api, Server, scratch_database
 
 SMALL, LARGE = 10_000, 100_000
 ROUNDS = 5
@@ -28,18 +29,30 @@ def first_pull(worker: Api, study: str) -> None:
     assert len(patients) == PATIENTS_PER_CLINIC, len(patients)
 
 
+def due_list(worker: Api, study: str) -> None:
+    """Every page of it."""
+    page = worker.get("care/due/", params={"study": study}).json()
+    assert page["results"]
+    while page["next"]:
+        page = worker.get(page["next"]).json()
+
+
 #: Each is given the worker and the study's id.
-JOBS: dict[str, Callable[[Api, str], None]] = {"First pull": first_pull}
+JOBS: dict[str, Callable[[Api, str], None]] = {"First pull": first_pull, "Due list": due_list}
 
 
 def _worker_among(stack: ExitStack, postgres: str, patients: int) -> tuple[Api, str]:
     env = {"DATABASE_URL": stack.enter_context(scratch_database(postgres))}
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    server = stack.enter_context(Server(folder, env=env))
-    admin, study = server.api("admin"), server.studies[0]["id"]
-    eventually(lambda: not admin.list("diagnostics/view_results/", statuses="pending"))
+    server = stack.enter_context(Server(folder, env=env, demo=False))
+    study, admin = server.found_study(), server.api("admin")
+    account = {"username": "worker", "password": uuid4().hex}
+    Api(server.url).ok("auth/register/", account)
+    worker = Api(server.url).sign_in(account)
+    joining = {"join_code": admin.list("users/studies/")[0]["join_code"], "role": "health_worker"}
+    admin.ok(f"users/join_requests/{worker.ok('users/join_requests/', joining)['id']}/approve/")
     populate(server.env, study, patients, module="benchmarks.speed._district")
-    return server.api("health_worker"), study
+    return worker, study
 
 
 def main() -> None:

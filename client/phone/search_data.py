@@ -3,7 +3,6 @@
 import json
 import unicodedata
 from collections import defaultdict
-from contextlib import suppress
 from functools import cache
 
 import phonenumbers
@@ -12,20 +11,13 @@ from anyascii import anyascii
 from users.search import fold, names, phones, spelling
 
 #: Latin to Khmer, Georgian, Japanese kana, and Korean once it is split into its letters.
+#: Chinese characters are left out, since even the common ones would add a tenth to the app.
 ALPHABETS = (*range(0x00A1, 0x1800), *range(0x2D00, 0x2D30), *range(0x3040, 0x3100))
-CHINESE = range(0x4E00, 0xA000)
-
-
-def _is_common(character: str) -> bool:
-    """In the 6,763 Chinese characters of GB 2312. All of them would triple the table."""
-    with suppress(UnicodeEncodeError):
-        return bool(character.encode("gb2312"))
-    return False
 
 
 def _letters_by_latin() -> dict[str, str]:
     letters = defaultdict(list)
-    for letter in (*map(chr, ALPHABETS), *filter(_is_common, map(chr, CHINESE))):
+    for letter in map(chr, ALPHABETS):
         is_kept = fold(letter) == letter and unicodedata.category(letter)[0] in "LM"
         if is_kept and (latin := anyascii(letter).lower()):
             letters[latin].append(letter)

@@ -50,7 +50,7 @@ def test_a_place_is_chosen_offline_and_its_clinic_is_on_the_slip(phone, office):
     assert_accessible(phone.page)
     patient = phone.register("सुनीता देवी", sex="Other")
     phone.answer(patient, "170", "100")
-    phone.open(f"patient/{patient}/result")
+    phone.tap("See the result")
     phone.sees("Nearest clinic: North clinic, 555 0101")
     expect(patients_listed(phone, "suneeta hill")).to_have_text(["सुनीता देवी"])
     phone.open("register")
@@ -70,9 +70,8 @@ def test_a_moved_worker_gains_and_drops_patients_and_loses_no_work(phone, office
     phone.answer(new, "120", "80")
     office.post_worker_to(office.lake)
     # The phone learns of the move before it can send anything.
-    network(
-        phone, "(send, url, options) => options.body ? new Response('', {status: 500}) : send()"
-    )
+    fault = "new Response('', {status: 500})"
+    network(phone, f"async (send, url, options) => options.body ? {fault} : send()")
     phone.offline(False)
     phone.open("")
     phone.sees("Simulated lakesider")

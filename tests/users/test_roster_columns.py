@@ -33,6 +33,7 @@ def test_three_people_of_one_name_and_age_with_different_ids_are_three(clinic):
     first = send(clinic, OWN_HEADERS)
     assert column(first, "status") == ["new"] * 4
     assert column(first, "record_number") == ["00-0001", "00-0002", "00-0003", "00-0004"]
+    assert column(first, "phone")[0] == "0000000001"
     assert column(first, "sex")[3] == "other"
     assert not any(column(first, "warnings"))
     assert column(send(clinic, OWN_HEADERS), "status") == ["present"] * 4
@@ -40,8 +41,8 @@ def test_three_people_of_one_name_and_age_with_different_ids_are_three(clinic):
 
 
 def test_a_file_imported_without_its_ids_enrols_nobody_twice_and_brings_nobody_back(clinic):
-    content = b"name,sex,age,NCD ID\nSimulated A,F,45,1\nSimulated B,F,45,2\n"
-    erased = column(send(clinic, content, record_number=""), "id")[1]
+    content = b"name,sex,age,NCD ID,tel\nSimulated A,F,45,1,55\nSimulated B,F,45,2\n"
+    erased = column(send(clinic, content, record_number="", phone=""), "id")[1]
     clinic.admin.ok(f"users/patients/{erased}/erase/")
     again = send(clinic, content + b"Simulated A,F,45,3\n")
     assert column(again, "status") == ["present", "erased", "new"]

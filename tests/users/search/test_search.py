@@ -92,6 +92,11 @@ def test_words_narrow_a_search_and_follow_an_edit(clinic):
     assert (found(clinic, "laxmi"), found(clinic, "suneeta")) == ({other}, {here})
 
 
+def test_the_server_also_reads_chinese_characters(clinic):
+    patient = clinic.enrol(name="王伟")
+    assert found(clinic, "Wang Wei") == {patient}
+
+
 def test_namesakes_are_those_that_comparing_every_pair_finds():
     rng = random.Random(1)
     spellings = [case[side] for case in NAMES for side in ("stored", "typed")]

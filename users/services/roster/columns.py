@@ -19,7 +19,7 @@ HEADERS = {
     "fecha de nacimiento, date de naissance, data de nascimento, geburtsdatum, जन्म तिथि",
     "age_years": "age years, age, age yrs, age in years, edad, idade, alter, umri, आयु, उम्र",
     "phone": "phone, phone number, phone no, mobile, mobile number, mobile no, telephone, tel, "
-    "contact number, contact, teléfono, telefone, telefon, simu, फोन, मोबाइल",
+    "contact number, contact no, contact, teléfono, telefone, telefon, simu, फोन, मोबाइल",
     "place": "place, village, town, address, locality, location, city, गाँव, पता",
     "area": "clinic, facility, health centre, health center, sub centre, phc, block, district",
     "record_number": "record number, record no, record id, mrn, card number, card no, patient id, "

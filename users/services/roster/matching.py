@@ -29,12 +29,12 @@ class Known(NamedTuple):
     line: int = 0
 
 
-def _id_of(study: Study, entry: Entry, number: str) -> UUID:
+def _id_of(study: Study, entry: Entry, number: str, phone: str) -> UUID:
     """Made from the row's content, not its position, so that any copy is the same patient.
 
     Keyed, since the id is all that an erasure leaves and must not confirm a guessed name.
     """
-    phone = number_key("".join(filter(str.isdecimal, entry.phone)))
+    phone = number_key("".join(filter(str.isdecimal, phone)))
     told_apart_by = number or [fold(entry.place), phone]
     who = ["roster", fold(entry.name), entry.sex, str(entry.birth_date or entry.age_years)]
     text = json.dumps([*who, told_apart_by])
@@ -85,10 +85,13 @@ class Matcher:
             entry.warnings.append("This patient has withdrawn consent, and stays withdrawn.")
 
     def _id_for(self, entry: Entry, number: str) -> UUID:
-        """The same file may have been imported before without its column of record numbers."""
-        ids = _id_of(self._study, entry, number), _id_of(self._study, entry, "")
-        own, unnumbered = (id in self._kept or id in self._erased for id in ids)
-        return ids[1] if unnumbered and not own and ids[1] not in self._lines else ids[0]
+        """The same file may have been imported before, without its record numbers or phones."""
+        own, *earlier = (
+            _id_of(self._study, entry, *known)
+            for known in ((number, entry.phone), ("", entry.phone), ("", ""))
+        )
+        unclaimed = (own, *(id for id in earlier if id not in self._lines))
+        return next((id for id in unclaimed if id in self._kept or id in self._erased), own)
 
     def _match_new(self, entry: Entry, new: Known) -> None:
         numbered = self._by_number.get(new.number, [])

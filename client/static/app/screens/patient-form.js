@@ -41,11 +41,12 @@ function placeField(store, study, chosen) {
   // A place that this phone has yet to hear of must not be replaced by accident.
   if (!places.length || (chosen && !places.some(([id]) => id === chosen))) return false;
   const label = t(DETAILS.place_id);
-  const none = ["", t("Not listed")];
+  // A patient with no place would be hidden from the rest of this worker's clinic.
+  const none = chosen && study.places?.length ? [] : [["", t("Not listed")]];
   if (places.length > MOST_PLACE_BUTTONS) {
-    return labelled(label, select({ name: "place_id" }, [none, ...places], chosen));
+    return labelled(label, select({ name: "place_id" }, [...none, ...places], chosen));
   }
-  return choiceField(label, { name: "place_id", options: [...places, none], chosen: [chosen] });
+  return choiceField(label, { name: "place_id", options: [...places, ...none], chosen: [chosen] });
 }
 
 /** @type {(store: Store, study: Study, typed: Typed) => HTMLElement[]} */

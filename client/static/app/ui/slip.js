@@ -53,7 +53,8 @@ function riskText({ percent, at_least: isOlder }) {
 function clinicLine({ store, patient }, { outcome }) {
   const clinic = ["urgent", "refer"].includes(outcome) && nearestClinic(store, patient);
   if (!clinic) return "";
-  return `${t("Nearest clinic")}: ${[clinic.name, clinic.phone].filter(Boolean).join(", ")}`;
+  const unbroken = clinic.phone.replaceAll(" ", "\u00a0");
+  return `${t("Nearest clinic")}: ${[clinic.name, unbroken].filter(Boolean).join(", ")}`;
 }
 
 /**
