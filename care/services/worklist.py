@@ -134,7 +134,7 @@ def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]
     referrals = referrals.select_related("patient__home", "patient__follow_up__last_contact")
     referrals = referrals.order_by("due_on", "raised_at")
     results = Result.objects.visible_to(by).filter(study_id=study_id, patient__withdrawn_at=None)
-    results = results.select_related("patient", "measurement__recorded_by")
+    results = results.select_related("patient__home", "measurement__recorded_by")
     results = results.defer("features", "detail").order_by("-received_at")
     recordings = [kind.name for kind in kinds.every() if kind.reader]
     labelled = Exists(Label.objects.filter(measurement=OuterRef("measurement")))

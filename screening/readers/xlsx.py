@@ -241,9 +241,10 @@ def _parse(chunks: Iterator[bytes]) -> Iterator[Element]:
 
 def _with_leading_zeros(value: str, code: str) -> str:
     """As the workbook shows a whole number, if that begins with a zero. Otherwise as it is."""
-    if not value.isdecimal() or not value.strip("0"):
+    whole = value.removesuffix(".0")
+    if not whole.isdecimal() or not whole.strip("0"):
         return value
-    digits, shown = list(value), ""
+    digits, shown = list(whole), ""
     parts = FORMAT_PARTS.findall(code)
     first = next((at for at, part in enumerate(parts) if part in ("0", "#")), None)
     for at, part in reversed(list(enumerate(parts))):

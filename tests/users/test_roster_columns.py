@@ -98,7 +98,7 @@ def test_a_roster_names_places():
     d = District()
     second_hill, namesake = d.add_place("Hill", d.south), d.add_place("North clinic", d.north)
     cells = {
-        "LAKE,": d.lake,
+        "LAKE.,": d.lake,
         '"House 4, Lake",': d.lake,
         "Hill,South clinic": second_hill,
         "North clinic > Hill,": d.hill,

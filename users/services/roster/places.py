@@ -16,16 +16,16 @@ class PlaceFinder:
     def __init__(self, nodes: list[Node]) -> None:
         self._by_name: dict[str, list[Node]] = defaultdict(list)
         for node in nodes:
-            self._by_name[fold(node.place.name)].append(node)
+            self._by_name[_key(node.place.name)].append(node)
 
     def place(self, entry: Entry) -> None:
         """Give the entry the place that fits the most of its names. A tie is an error."""
         cells = [cell for cell in (entry.place, entry.area) if cell]
         if not self._by_name or not cells:
             return
-        names = {fold(part) for cell in cells for part in (cell, *SEPARATORS.split(cell))}
+        names = {_key(part) for cell in cells for part in (cell, *SEPARATORS.split(cell))}
         named = [node for name in sorted(names) for node in self._by_name.get(name, ())]
-        fits = [len(names & {*map(fold, node.names)}) for node in named]
+        fits = [len(names & {*map(_key, node.names)}) for node in named]
         best = [node for node, fit in zip(named, fits, strict=True) if fit == max(fits)]
         if not best:
             entry.warnings.append(f"No place is called {quoted(cells[0])}, so they get none.")
@@ -40,6 +40,10 @@ class PlaceFinder:
             )
         else:
             entry.place_id, entry.place_label = lowest.place.pk, lowest.label
+
+
+def _key(name: str) -> str:
+    return fold(name).strip(" .")
 
 
 def _is_above(upper: Node, lower: Node) -> bool:

@@ -1,6 +1,7 @@
 /** Today: who is urgent, overdue and due this week, village by village. */
 import { N_, t } from "../i18n.js";
 import { patientsOf } from "../records/patients.js";
+import { villageOf } from "../records/places.js";
 import { believedNow, dayOf } from "../sync/clock.js";
 import { button, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -40,7 +41,8 @@ async function dueThisWeek(view, today) {
     const isWaiting = !isDone && remindOn != null && remindOn > today;
     const group = isWaiting ? "waiting" : reason === "unscreened" ? reason : "to_contact";
     const patient = patients[index];
-    return [{ patient, next, village: patient.place || t("No village"), isDone, group }];
+    const village = villageOf(view.store, patient) || t("No village");
+    return [{ patient, next, village, isDone, group }];
   });
 }
 
