@@ -172,10 +172,10 @@ class Filler:
         for number in range(1, batches):
             with transaction.atomic():
                 for table, rows in self.rows.items():
-                    _copy(table.objects.filter(pk__in=[row.pk for row in rows]), number)
+                    copy_rows(table.objects.filter(pk__in=[row.pk for row in rows]), number)
 
 
-def _copy(rows: Any, number: int) -> None:
+def copy_rows(rows: Any, number: int) -> None:
     """Insert these again, with the last digits of their own ids and links changed alike."""
     from django.db import connection
     from django.db.models import BigAutoField, Case, F, TextField, UUIDField, Value, When

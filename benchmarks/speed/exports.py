@@ -39,7 +39,7 @@ for key in set(copies.values_list("file_key", flat=True)):
 """
 
 
-def _cost(env: Mapping[str, str], *arguments: str) -> tuple[float, float]:
+def cost(env: Mapping[str, str], *arguments: str) -> tuple[float, float]:
     """The peak resident MB and the CPU seconds of a Python process of its own."""
     settings = {"DJANGO_SETTINGS_MODULE": "pymedserver.settings", "PYMEDSERVER_LOG_LEVEL": "ERROR"}
     command = [sys.executable, *arguments]
@@ -62,7 +62,7 @@ def _jobs(server: Server) -> dict[str, tuple[str, ...]]:
 
 def _grow(server: Server, measurements: int) -> None:
     populate(server.env, server.studies[0]["id"], measurements)
-    _cost(server.env, "-c", HASH_FILES)
+    cost(server.env, "-c", HASH_FILES)
 
 
 def _rows(database: str, env: Mapping[str, str]) -> Iterator[Measured]:
@@ -70,11 +70,11 @@ def _rows(database: str, env: Mapping[str, str]) -> Iterator[Measured]:
         with Server(Path(folder), env=env) as server:
             jobs = _jobs(server)
         _grow(server, FEW)
-        small_mb = {job: _cost(server.env, *command)[0] for job, command in jobs.items()}
+        small_mb = {job: cost(server.env, *command)[0] for job, command in jobs.items()}
         _grow(server, MANY - FEW)
         for job, command in jobs.items():
             subject = f"{job} of {MANY:,}, {database}"
-            peak_mb, cpu_s = _cost(server.env, *command)
+            peak_mb, cpu_s = cost(server.env, *command)
             growth = peak_mb / small_mb[job]
             yield Measured(subject, "peak memory", peak_mb, "MB", digits=0)
             yield Measured(subject, f"against {FEW:,}", growth, "times")
