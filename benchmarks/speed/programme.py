@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from functools import partial
 
 from benchmarks.speed import Measured, print_table, side_by_side
@@ -59,28 +60,40 @@ def _python(env: Mapping[str, str], *arguments: str) -> str:
     return subprocess.check_output(command, env={**env, **settings}, text=True)
 
 
-def _pages(patients: int, worklist_s: float, dashboard_s: float) -> Iterator[Measured]:
-    among = f"among {patients:,}"
-    yield Measured("Worklist", among, 1000 * worklist_s, "ms", digits=0)
-    yield Measured("Dashboard", among, 1000 * dashboard_s, "ms", digits=0)
-    yield Measured("Dashboard", "against the worklist", dashboard_s / worklist_s, "times")
+def _measured(envs: Mapping[int, Mapping[str, str]]) -> Iterator[Measured]:
+    studies = {}
+    for patients, env in envs.items():
+        studies[patients], *seconds = _python(env, __name__).split()
+        worklist_s, dashboard_s = map(float, seconds)
+        subject, ratio = f"Among {patients:,}", dashboard_s / worklist_s
+        yield Measured(subject, "worklist", 1000 * worklist_s, "ms", digits=0)
+        yield Measured(subject, "dashboard", 1000 * dashboard_s, "ms", digits=0)
+        yield Measured(subject, "dashboard against worklist", ratio, "times", at_most=10)
+    for name in EXPORTS:
+        small_mb, _ = cost(envs[SMALL], "-c", DOWNLOAD, studies[SMALL], name)
+        large_mb, cpu_s = cost(envs[LARGE], "-c", DOWNLOAD, studies[LARGE], name)
+        subject = f"{name} of {LARGE:,}"
+        yield Measured(subject, "peak memory", large_mb, "MB", digits=0)
+        yield Measured(subject, f"against {SMALL:,}", large_mb / small_mb, "times")
+        yield Measured(subject, "CPU time", cpu_s, "s", digits=0)
+
+
+def _filled(stack: ExitStack, postgres: str, patients: int) -> dict[str, str]:
+    env = {
+        **os.environ,
+        "DATABASE_URL": stack.enter_context(scratch_database(postgres)),
+        "PYMEDSERVER_DATA_DIR": stack.enter_context(tempfile.TemporaryDirectory()),
+    }
+    _python(env, "benchmarks.speed._programme", str(patients))
+    return env
 
 
 def main() -> None:
     if not (postgres := os.environ.get("TEST_POSTGRES_URL")):
         print("Skipped: set TEST_POSTGRES_URL.")
         return
-    for patients in (SMALL, LARGE):
-        with scratch_database(postgres) as url, tempfile.TemporaryDirectory() as folder:
-            env = {**os.environ, "DATABASE_URL": url, "PYMEDSERVER_DATA_DIR": folder}
-            _python(env, "benchmarks.speed._programme", str(patients))
-            study, *seconds = _python(env, __name__).split()
-            print_table(_pages(patients, *map(float, seconds)))
-            for name in EXPORTS:
-                peak_mb, cpu_s = cost(env, "-c", DOWNLOAD, study, name)
-                subject = f"{name} of {patients:,}"
-                memory = Measured(subject, "peak memory", peak_mb, "MB", digits=0)
-                print_table([memory, Measured(subject, "CPU time", cpu_s, "s", digits=0)])
+    with ExitStack() as stack:
+        print_table(_measured({size: _filled(stack, postgres, size) for size in (SMALL, LARGE)}))
 
 
 if __name__ == "__main__":

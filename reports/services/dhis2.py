@@ -75,7 +75,8 @@ def data_value_set(
         message = "First set the DHIS2 ids of at least one organisation unit and one figure."
         raise Refusal(Problem.WRONG_STATE, message)
     indicators = Indicators(by=by, study_id=study_id)
-    unit_of, values = _units(ids), []
+    unit_of = _units(ids)
+    values: list[dict[str, str]] = []
     for month in _months(indicators.this_month, since, until):
         by_unit: dict[str, Counts] = defaultdict(Counter)
         for home, counts in indicators.by_home(month).items():
