@@ -45,18 +45,18 @@ def best_pulse(channels: Sequence[Trace]) -> Pulse | None:
 
 
 def _clearest(channels: Sequence[Trace]) -> Pulse | None:
-    channels = sorted(channels, key=lambda trace: trace.roughness)
-    signs = [_likely_sign(trace) for trace in channels]
+    if len(channels) > 1:
+        channels = sorted(channels, key=lambda trace: trace.roughness)
     # A few large steps can give the wrong polarity, so the other one is tried too.
     for flip in (1, -1):
         for search in (_in_wide_bands, _in_narrow_bands):
             found: list[Pulse] = []
-            for trace, sign in zip(channels, signs, strict=True):
+            for trace in channels:
                 if found and (
                     _merit(found[0]) >= ENOUGH_MERIT or trace.roughness > NOISE_ROUGHNESS
                 ):
                     break
-                if pulse := search(trace, flip * sign):
+                if pulse := search(trace, flip * _likely_sign(trace)):
                     found.append(pulse)
             if found:
                 return _with_recount(max(found, key=_merit))

@@ -81,16 +81,17 @@ def average_shape(wave: Floats, starts: Floats, ends: Floats) -> Shape | None:
     beats = _unit_height(beats - (beats[:, -1:] - beats[:, :1]) * _COARSE_PHASE)
     distance = np.linalg.norm(beats - beats.mean(axis=0), axis=1)
     typical = distance <= _OUTLIER_DISTANCE * np.median(distance)
-    beat = _unit_height(
-        read_at(beats[typical].mean(axis=0), np.linspace(0, beats.shape[1] - 1, POINTS))
-    )
+    beats = beats[typical]
+    beat = _unit_height(read_at(beats.mean(axis=0), np.linspace(0, beats.shape[1] - 1, POINTS)))
     found = scores(beat[None])
+    varied = scores(np.concatenate([beats, _without_each_part(beats)])).pwa_score
+    single_scores, part_scores = np.split(varied, [len(beats)])
     return Shape(
         beat,
         float(lengths[typical].mean()) / RATE_HZ,
         _landmarks(beat, found),
-        _values(beat, found, scores(beats[typical]).pwa_score),
-        _score_margin(beats[typical]),
+        _values(beat, found, single_scores),
+        _score_margin(part_scores),
     )
 
 
@@ -99,16 +100,22 @@ def _unit_height(beats: Floats) -> Floats:
     return np.asarray(raised / (raised.max(axis=-1, keepdims=True) + 1e-300))
 
 
-def _score_margin(beats: Floats) -> float:
-    """Half the 90% interval of the mean beat's score, by a jackknife over parts of the take.
+def _without_each_part(beats: Floats) -> Floats:
+    """The mean beat with each part of the take left out in turn. Empty for too few beats.
 
     Whole parts are left out, since the shape drifts and neighbouring beats are not independent.
     """
     if len(beats) < _PARTS:
-        return math.inf
+        return beats[:0]
     sums = np.array([part.sum(axis=0) for part in np.array_split(beats, _PARTS)])
-    without_each = scores(_unit_height(sums.sum(axis=0) - sums)).pwa_score
-    error = math.sqrt(_PARTS - 1) * float(without_each.std())
+    return _unit_height(sums.sum(axis=0) - sums)
+
+
+def _score_margin(part_scores: Floats) -> float:
+    """Half the score's 90% interval, by the jackknife."""
+    if not part_scores.size:
+        return math.inf
+    error = math.sqrt(_PARTS - 1) * float(part_scores.std())
     return math.hypot(_BETWEEN_TAKES * _T_90 * error, _LEAST_MARGIN)
 
 

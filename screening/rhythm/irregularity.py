@@ -52,18 +52,19 @@ def features(intervals_ms: ArrayLike) -> dict[str, float]:
     steps, nearby = changes[0], np.concatenate(changes)
     if steps.size < LEAST_STEPS:
         return {}
-    patterns = [sizes for sizes in changes[:LONGEST_PATTERN] if sizes.size >= LEAST_STEPS - 1]
+    patterns = [sizes for sizes in changes[1:LONGEST_PATTERN] if sizes.size >= LEAST_STEPS - 1]
     small, usual, large = np.quantile(steps, [0.25, 0.5, 0.75])
+    centre = np.median(_known(logs))
     values = (
-        np.median(_known(logs)),
+        centre,
         _log_change(small),
         _log_change(large),
-        _log_change(min(np.median(sizes) for sizes in patterns)),
+        _log_change(min([usual, *map(np.median, patterns)])),
         _log_change(_beyond_breathing(logs, otherwise=usual)),
         _log_change(np.median(nearby)),
         np.mean(nearby < SAME_SHARE),
         _turn_share(logs),
-        _order(logs),
+        _order(logs - centre),
     )
     return dict(zip(FEATURES, np.array(values).tolist(), strict=True))
 
@@ -90,13 +91,13 @@ def _turn_share(logs: Floats) -> float:
     return float(((products < 0).sum() + 1) / (products.size + 2))
 
 
-def _order(logs: Floats) -> float:
+def _order(offsets: Floats) -> float:
     """How well intervals predict later ones: the statistic of Box and Pierce (1970).
 
     Deep breathing varies the intervals as widely as fibrillation does, but predictably.
     """
-    known = np.isfinite(logs)
-    deviations = np.where(known, logs - np.median(logs[known]), 0)
+    known = np.isfinite(offsets)
+    deviations = np.where(known, offsets, 0)
     limit = MOST_DEVIATIONS * np.median(abs(deviations[known])) + NOISE_SHARE
     deviations = deviations.clip(-limit, limit)
     deviations -= known * deviations[known].mean()

@@ -11,18 +11,19 @@ export function features(intervalsMs) {
   const [steps, nearby] = [changes[0], changes.flat()];
   if (steps.length < C.LEAST_STEPS) return null;
   const patterns = changes
-    .slice(0, C.LONGEST_PATTERN)
+    .slice(1, C.LONGEST_PATTERN)
     .filter((sizes) => sizes.length >= C.LEAST_STEPS - 1);
+  const centre = median(known(logs));
   return {
-    rhythm_log_interval: median(known(logs)),
+    rhythm_log_interval: centre,
     rhythm_small_steps: logChange(quantile(steps, 0.25)),
     rhythm_large_steps: logChange(quantile(steps, 0.75)),
-    rhythm_beyond_pattern: logChange(min(patterns.map(median))),
+    rhythm_beyond_pattern: logChange(min([steps, ...patterns].map(median))),
     rhythm_beyond_breathing: logChange(beyondBreathing(logs, median(steps))),
     rhythm_spread: logChange(median(nearby)),
     rhythm_same_share: count(nearby, (size) => size < C.SAME_SHARE) / nearby.length,
     rhythm_turn_share: turnShare(logs),
-    rhythm_order: order(logs),
+    rhythm_order: order(logs.map((value) => value - centre)),
   };
 }
 
@@ -49,17 +50,16 @@ function turnShare(logs) {
   return (count(products, (product) => product < 0) + 1) / (products.length + 2);
 }
 
-/** @type {(logs: number[]) => number} */
-function order(logs) {
-  const centre = median(known(logs));
-  const offsets = logs.map((value) => value - centre);
+/** @type {(offsets: number[]) => number} */
+function order(offsets) {
   const limit = C.MOST_DEVIATIONS * median(abs(known(offsets))) + C.NOISE_SHARE;
   const clipped = offsets.map((value) => clip(value, -limit, limit));
   const level = mean(known(clipped));
   const deviations = clipped.map((value) => value - level || 0);
   const power = dot(deviations, deviations) || 1;
   const correlations = build(C.ORDER_LAGS, (i) => dot(deviations.slice(i + 1), deviations) / power);
-  return Math.log1p(Math.min(known(logs).length, C.ORDER_BEATS) * dot(correlations, correlations));
+  const beats = Math.min(known(offsets).length, C.ORDER_BEATS);
+  return Math.log1p(beats * dot(correlations, correlations));
 }
 
 /** @type {(values: number[]) => number[]} */
