@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from screening import Recording, simulate
+from screening.doppler.simulate import doppler
 from screening.ecg.simulate import ecg
 from screening.readers import write_csv
 from screening.readers.audio import write_wav
@@ -22,3 +23,5 @@ if __name__ == "__main__":
     lead = ecg(seed=1, heart_rate_bpm=68, hum_mv=0.05)
     Path(__file__).with_name("ecg.csv").write_bytes(as_a_device_saves_it(lead, 3))
     Path(__file__).with_name("heart-sound.wav").write_bytes(write_wav(heart_sounds(seed=1), 4000))
+    chest = doppler(seed=1, rate_hz=50)
+    Path(__file__).with_name("doppler.csv").write_bytes(as_a_device_saves_it(chest, 3))

@@ -134,6 +134,8 @@ class Definitions(SignedInView):
         questions = Question.objects.visible_to(self.user).filter(study_id=study_id)
         places = Place.objects.visible_to(self.user).in_use().filter(study_id=study_id)
         in_use = Study.objects.find(self.user, study_id).kinds
+        if version == 1:  # That app would let a research kind hold up an outcome.
+            in_use = [name for name in in_use if not kinds.get(name).is_research]
         return Response(
             {
                 "kinds": [_describe(kinds.get(name), version) for name in in_use],

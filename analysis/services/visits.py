@@ -15,7 +15,7 @@ from analysis.signals import visit_assessed
 from core.errors import Problem, Refusal, invalid
 from core.replay import content_hash, replay_of, unique_id
 from measurements.models import Measurement
-from screening import outcome
+from screening import kinds, outcome
 from screening import result as science
 from screening.outcome.combining import combine
 from screening.outcome.conditions import USUAL
@@ -142,10 +142,13 @@ def _assess(visit: Visit) -> None:
         models=StudyModel.objects.active_in(visit.study_id),
     )
     found = outcome.assess(together, {USUAL: visit.study.referral_days} | visit.thresholds)
-    is_waiting = any(result.status == PENDING for result in results)
+    pending = [kinds.get(result.kind) for result in results if result.status == PENDING]
+    is_waiting = any(not kind.is_research for kind in pending)
     # A danger sign waits for no recording. `run_analysis` promises no outcome while pending.
     is_known = not is_waiting or (found.within_days is not None and not visit.is_hand_picked)
-    visit.status = Visit.Status.PENDING if is_waiting else Visit.Status.DONE
+    # Whoever asked for a hand-picked visit reads all its results once it is done.
+    is_pending = bool(pending) if visit.is_hand_picked else is_waiting
+    visit.status = Visit.Status.PENDING if is_pending else Visit.Status.DONE
     visit.outcome, visit.assessment = (found.outcome, found.to_stored()) if is_known else ("", None)
     visit.completed = dict(_changes(results, alone, together)) if is_known else {}
     visit.save()

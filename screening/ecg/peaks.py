@@ -68,7 +68,8 @@ def _small_beats(found: Energy, small: Indices, beats: Indices) -> Indices:
         return small
     usual = ndimage.median_filter(np.diff(every), size=31, mode="mirror")
     place = np.searchsorted(every, small).clip(1, every.size - 2)
-    return small[every[place + 1] - every[place - 1] > energy.SPLIT_INTERVAL_RATIO * usual[place]]
+    span = every[place + 1] - every[place - 1]
+    return np.asarray(small[span > energy.SPLIT_INTERVAL_RATIO * usual[place]])
 
 
 def _may_hide_beat(

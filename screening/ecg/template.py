@@ -71,7 +71,7 @@ def _normal_family(slope: Floats, found: Energy) -> Indices:
     members = similar.sum(axis=1)
     common = members >= max(COMMON_SHARE * members.max(initial=0), FEWEST_BEATS)
     if not common.any():
-        return peaks[:0]
+        return np.empty(0, dtype=int)
     sharpness = similar @ found.sharpness(peaks) / np.maximum(members, 1)
     sharp = common & (sharpness >= NEARLY_AS_SHARP * sharpness[common].max())
     return np.asarray(peaks[similar[(members * sharp).argmax()]])

@@ -67,6 +67,8 @@ class Kind:
     whole_traces: Callable[["Recording"], dict[str, Any]] | None = None
     #: Whether a study uses it until its admin chooses otherwise.
     by_default: bool = True
+    #: All its values are graded `research`, so it changes no outcome, whatever its status.
+    is_research: bool = False
 
     def clean(self, answers: Mapping[str, object]) -> dict[str, Any]:
         """The answers, typed and checked, or InvalidInput naming the field."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
+from screening import kinds
 from screening.notes import Note
 from screening.outcome import advice, findings, first_release
 from screening.outcome.advice import HEADLINES, STEPS, Advice
@@ -107,6 +108,7 @@ def assess(entries: Sequence[Entry], thresholds: Mapping[str, float] | None = No
     `thresholds` are the study's, and may hold its `referral_days`.
     """
     limits = limits_from(thresholds or {})
+    entries = [entry for entry in entries if not kinds.get(entry.result.kind).is_research]
     visit = [facts_of(entry) for entry in pooled(entries)]
     firm = [facts.firm for facts in visit]
     found = [*findings.rules_met(visit, limits), *findings.unusable(entries), *findings.gaps(firm)]

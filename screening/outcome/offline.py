@@ -60,6 +60,7 @@ def _serialised() -> str:
             "fields": [field.to_json() for field in questionnaire.fields],
             "quantities": [asdict(quantity) for quantity in questionnaire.quantities],
             "kinds": {kind.name: kind.title for kind in kinds.every()},
+            "research_kinds": [kind.name for kind in kinds.every() if kind.is_research],
             "words": {"yes": sorted(fields.YES), "no": sorted(fields.NO)},
             "input_names": scores.INPUT_NAMES,
             "input_labels": findings.INPUT_LABELS,

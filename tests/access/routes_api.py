@@ -8,7 +8,7 @@ from tests.clinic import PASSWORD
 from users.services import devices
 
 EXAMPLES = {"pwa": "pulse.csv", "pwv": "probes.csv", "ecg": "ecg.csv"}
-EXAMPLES |= {"heart_sound": "heart-sound.wav"}
+EXAMPLES |= {"heart_sound": "heart-sound.wav", "doppler": "doppler.csv"}
 #: What a caller may not see does not exist, even inside their own study.
 HIDDEN = dict.fromkeys(MEMBERS, 404)
 HIDDEN_FROM_PATIENT = {"patient": 404}

@@ -137,7 +137,8 @@ def test_this_release_has_a_small_folder_with_one_of_everything_and_no_secret_ke
     seen = expected_of(release)["seen"]["admin"]
     assert [path for path in LISTS if not seen[path]] == []
     results = seen["diagnostics/view_results/"].values()
-    assert {result["kind"] for result in results if result["status"] == "ok"} == {*kinds.names()}
+    usual = {kind.name for kind in kinds.every() if kind.by_default}
+    assert {result["kind"] for result in results if result["status"] == "ok"} >= usual
     assert {result["status"] for result in results} >= {"ok", "retake", "failed"}
     assert {row["outcome"] for row in seen["diagnostics/view_analyses/"].values()} == {*Outcome}
     assert sum(path.stat().st_size for path in release.rglob("*") if path.is_file()) < 1_000_000

@@ -15,6 +15,7 @@ RECORDINGS = {
     "pwv": "probes.csv",
     "ecg": "ecg.csv",
     "heart_sound": "heart-sound.wav",
+    "doppler": "doppler.csv",
 }
 ROSTER = b"name,sex,age,consent\nSimulated patient,female,50,yes\n"
 

@@ -13,7 +13,7 @@ OWN = "urn:pymedserver:"
 
 #: Each unit that a kind declares, in UCUM.
 UNITS = {
-    **{unit: unit for unit in ("%", "cm", "kg", "s", "ms", "m/s", "Hz")},
+    **{unit: unit for unit in ("%", "cm", "kg", "s", "ms", "m/s", "Hz", "mm", "GHz", "/min")},
     **{unit: unit for unit in ("g/dL", "mg/dL", "mmol/L")},
     **{"": "1", "bpm": "/min", "mmHg": "mm[Hg]", "kg/m²": "kg/m2", "ms²": "ms2", "years": "a"},
 }

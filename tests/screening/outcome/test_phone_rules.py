@@ -75,7 +75,9 @@ def _scored(rng):
 def _other(rng):
     if rng.random() < 0.4:
         status = rng.choice(["retake", "pending", "failed", "invalid"])
-        return unfinished(status, *rng.choice([("pwa", {}), ("questionnaire", WELL)]))
+        return unfinished(
+            status, *rng.choice([("pwa", {}), ("doppler", {}), ("questionnaire", WELL)])
+        )
     chance = (
         rng.choice(["irregular", "irregular", "at_risk", "abnormal", "severity"]) + "_probability"
     )

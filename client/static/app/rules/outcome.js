@@ -13,12 +13,13 @@ const DAYS_A_MONTH = 365 / 12;
 /**
  * The gravest level that any reason reaches, and the soonest time.
  * @param {Definition} given
- * @param {Entry[]} entries A measurement not yet analysed has a result with the status "pending".
+ * @param {Entry[]} all A measurement not yet analysed has a result with the status "pending".
  * @param {Limits} [thresholds] The study's, in place of the defaults, with its `referral_days`.
  * @returns {Assessment}
  */
-export function assess(given, entries, thresholds = {}) {
+export function assess(given, all, thresholds = {}) {
   const definition = upgraded(given);
+  const entries = all.filter(({ result }) => !definition.research_kinds?.includes(result.kind));
   const { levels, times, again, headlines, comforting, time_units: units } = definition.outcome;
   const limits = limitsFrom(definition, thresholds);
   const visit = pooled(definition, entries).map((entry) => findings.factsOf(definition, entry));

@@ -149,6 +149,8 @@ export interface Definition {
   quantities: { name: string; label: string; unit: string }[];
   /** Each kind's title. */
   kinds: Record<string, string>;
+  /** The kinds that never change an outcome. */
+  research_kinds?: string[];
   words: { yes: string[]; no: string[] };
   /** How warnings name an input, and the label to show for each such name. */
   input_names: Record<string, string>;

@@ -66,8 +66,9 @@ export function slipOf(view, history, visit, assessment) {
   const about = [personText(store, patient, visit.ms), momentText(visit.ms), study.name];
   const date = dateLine(assessment, visit.ms);
   const clinic = clinicLine(view, assessment);
+  const research = view.definitions.rules.research_kinds ?? [];
   const caveat =
-    standing(visit.taken).some(isUnread) &&
+    standing(visit.taken).some((taken) => isUnread(taken) && !research.includes(taken.kind)) &&
     t("Recordings that are not yet analysed may change this.");
   const risk = assessment.risk && assessment.outcome !== "urgent" ? [riskText(assessment.risk)] : [];
   const ending = t("This is a screening, not a diagnosis.");
