@@ -117,7 +117,7 @@ def chart(pressures: list[Pressure], taken: list[Course], today: date) -> Chart 
         pressures,
         taken,
         first_day,
-        FIRST_ROW - 12 + len(rows) * ROW_HEIGHT,
+        FIRST_ROW - 10 + len(rows) * ROW_HEIGHT,
         limits=[Tick(y(limit), str(limit)) for limit in CONTROLLED],
         lines=[(plots.path(points), plots.dots(points)) for points in lines],
         figures=_figures(pressures, x, y),

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -201,15 +202,22 @@ def hostile_things(server):
     api.finished_analysis(api.ok("diagnostics/run_analysis/", {"measurement_ids": ids})["id"])
     about = {"id": patient, "patient": patient, "study": study}
     api.ok("diagnostics/add_analysis/", about | {"diagnosis": "cvd", "notes": HOSTILE})
+    plan = {"conditions": ["other"], "medicines": [{"name": HOSTILE}], "patient_seen": False}
+    api.ok("care/plans/", about | plan | {"recorded_at": datetime.now(UTC).isoformat()})
     tabs = ("", "patients/", "dashboard/", "members/", "settings/", "audit/", "duplicates/")
     tabs += (
+        "due/",
+        "medicines/",
         "dashboard/field-work/",
         "dashboard/patients/?figure=cascade.screened",
         "exports/dhis2/",
     )
     return [
         *(f"/studies/{study}/{tab}" for tab in tabs),
-        *(f"/patients/{patient}/{act}" for act in ("", "edit/", "erase/", f"merge/{twin}/")),
+        *(
+            f"/patients/{patient}/{act}"
+            for act in ("", "plan/", "edit/", "erase/", f"merge/{twin}/")
+        ),
         f"/measurements/{ids[1]}/",
         "/account/",
     ]

@@ -67,6 +67,9 @@ def assert_as_at_backup(api, study, kept, erased, added):
     assert api.get(listed[0]["file_url"]).content == pulse_csv(1)
     retry = api.post("users/patients/", json=patient_body(study, id=erased.patient))
     assert retry.status_code == 410
+    assert api.get("care/medicines/", params={"study": study}).json()["medicines"]
+    assert api.list("care/plans/") and api.list("care/contacts/")
+    assert any(row["last_contact"] for row in api.list("care/due/", study=study))
 
 
 def test_the_file_is_private_and_ordinary_tools_can_check_it(first, tmp_path):
