@@ -19,7 +19,7 @@ def follow_moves(feed: Feed, seen: QuerySet[Patient], *, whole_study: bool) -> N
     """Bring the feed up to date with the patients now `seen`. Needs the study's lock."""
     now = set(seen.values_list("pk", flat=True))
     if feed.whole_study:
-        held = set(_covered(feed).exclude(patient_id=None).values_list("patient_id", flat=True))
+        held = {id for id in _covered(feed).values_list("patient_id", flat=True) if id}
     else:
         held = set(feed.holdings.values_list("patient_id", flat=True))
     _repeat_history(feed, held ^ now)

@@ -21,7 +21,8 @@ def before(
     """The answers that still stand at that moment, less those of some measurements."""
     earlier = Measurement.objects.valid().filter(patient=patient_id, taken_at__lt=moment)
     dated = list(earlier.exclude(pk__in=without).order_by("id").values_list("taken_at", "data"))
-    for _, answers in history_wanted.send(Measurement, patient_id=patient_id, moment=moment):
+    replies: Any = history_wanted.send(Measurement, patient_id=patient_id, moment=moment)
+    for _, answers in replies:
         dated += answers
     return carried_history(sorted(dated, key=lambda pair: pair[0]), moment)
 

@@ -52,6 +52,8 @@ class Point:
     measurement_id: UUID
     grade: Grade
     model: str
+    #: The version of the method, where that changes the scale of the figure.
+    version: str = ""
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ def _readings(role: Role, row: Result, reference: Mapping[str, float]) -> dict[s
             row.measurement_id,
             shown.evidence.get(name, Grade.ESTABLISHED),
             shown.models.get(name, ""),
+            shown.version if name == "pwa_score" else "",
         )
         for subject in SUBJECTS.values()
         for name in subject.names
@@ -137,6 +140,7 @@ def _trend(name: str, subject: Subject, readings: Sequence[Mapping[str, Point]])
 
 
 def _of_one_model(series: Series) -> Series:
-    """Two models' figures are on different scales, so only the latest model's are kept."""
-    model = series.points[-1].model
-    return replace(series, points=[point for point in series.points if point.model == model])
+    """Two models' or methods' figures are on different scales, so only the latest's are kept."""
+    last = series.points[-1]
+    alike = [p for p in series.points if (p.model, p.version) == (last.model, last.version)]
+    return replace(series, points=alike)

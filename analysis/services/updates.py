@@ -15,7 +15,7 @@ from screening.outcome.pooling import CARRIED
 
 
 def after_arrival(measurement: Measurement, replaced: Measurement | None) -> None:
-    joined = [_visit_named_by(measurement)] if measurement.visit_id else []
+    joined = [_named(measurement.visit_id, measurement)] if measurement.visit_id else []
     if replaced:
         joined += [v for v in replaced.visits.all() if _follows(measurement, replaced, v)]
     for visit in joined:
@@ -54,10 +54,10 @@ def _update(changed: Iterable[Visit], *, is_correction: bool) -> None:
         visits.update(visit, is_correction=is_correction)
 
 
-def _visit_named_by(measurement: Measurement) -> Visit:
-    visit = Visit.objects.filter(pk=measurement.visit_id).first()
+def _named(id: UUID, measurement: Measurement) -> Visit:
+    visit = Visit.objects.filter(pk=id).first()
     if visit is None:
-        return visits.begin(measurement.recorded_by, measurement, id=measurement.visit_id)
+        return visits.begin(measurement.recorded_by, measurement, id=id)
     if visit.patient_id != measurement.patient_id:
         raise Refusal(Problem.ID_CONFLICT, "That visit is another patient's.")
     return visit

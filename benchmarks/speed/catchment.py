@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
 from benchmarks.speed import Measured, print_table, side_by_side
@@ -22,7 +23,8 @@ ROUNDS = 5
 
 
 def first_pull(worker: Api, study: str) -> None:
-    patients, page = set(), {"cursor": "", "more": True}
+    patients: set[str] = set()
+    page: dict[str, Any] = {"cursor": "", "more": True}
     while page["more"]:
         page = worker.get("sync/pull/", params={"study": study, "cursor": page["cursor"]}).json()
         patients |= {patient["id"] for patient in page["patients"]}

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from benchmarks.speed import Measured, peak_bytes, print_table, side_by_side
 from screening import analyze
@@ -17,7 +18,7 @@ from screening.sound.simulate import heart_sounds
 #: The published recommendation, and the fastest rate of the devices that are read.
 RATES_HZ = (250, 512)
 #: With these, the severity model runs too.
-PATIENT = {
+PATIENT: dict[str, Any] = {
     "age_years": 64,
     "sex": "male",
     "systolic_mmhg": 135,

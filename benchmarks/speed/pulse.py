@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ CAMERA_HZ = 30
 REAL_WINDOWS = 25
 MIN_TIMES_FASTER = 5
 #: With these, every learned model runs too.
-PERSON = {"age_years": 52, "sex": "female", "height_cm": 160, "weight_kg": 64}
+PERSON: dict[str, Any] = {"age_years": 52, "sex": "female", "height_cm": 160, "weight_kg": 64}
 
 
 def _ours(kind: str, recording: Recording) -> Callable[[], Result]:

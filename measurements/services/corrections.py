@@ -1,5 +1,7 @@
 """A measurement that is replaced is kept, marked as entered in error."""
 
+from uuid import UUID
+
 from core.errors import invalid
 from measurements.models import Measurement, Void
 from users import access, audit
@@ -38,8 +40,8 @@ def _replaced_by(by: User, correction: Measurement) -> Measurement | None:
     if named and (named.patient_id, named.kind) != (correction.patient_id, correction.kind):
         raise invalid("metadata.replaces", "Name a measurement of the same patient and kind.")
     earlier = dict(correction.patient.measurements.values_list("pk", "replaces"))
-    step = correction.replaces
-    while step in earlier:
+    step: UUID | None = correction.replaces
+    while step and step in earlier:
         if step == correction.pk:  # Then none of them would stand.
             raise invalid("metadata.replaces", "A measurement cannot replace its own correction.")
         step = earlier.pop(step)

@@ -72,7 +72,9 @@ def render(
         page.render(
             header=header,
             assessment=assessment.to_patient() if reader is Reader.PATIENT else assessment,
-            carried=carried_answers(carried or {}, language, header.when and header.when.tzinfo),
+            carried=carried_answers(
+                carried or {}, language, header.when.tzinfo if header.when else None
+            ),
             sections=[_section(view, language) for view in views],
             style=Markup(_page_style()),
             language=language,

@@ -1,5 +1,7 @@
 """Fill in what places need from the data of release 0.1.0."""
 
+from typing import Any
+
 from django.db import migrations
 from django.db.models import F, Max, OuterRef, Subquery
 
@@ -11,7 +13,7 @@ TABLES = {
 }
 
 
-def fill(apps, _):
+def fill(apps: Any, _: Any) -> None:
     changes = apps.get_model("users.Change").objects
     changes.filter(table="patient").update(patient_id=F("row_id"))
     for table, model in TABLES.items():

@@ -16,7 +16,7 @@ from users.services import places, villages
 
 class PlaceChanges(Input):
     name = s.CharField(max_length=200, required=False)
-    parent = Id(source="parent_id", required=False, allow_null=True)
+    parent = Id(source="parent_id", required=False, allow_null=True)  # type: ignore[assignment]
     is_clinic = s.BooleanField(required=False)
     phone = text(40)
 
@@ -76,7 +76,7 @@ class VillagesOutput(Output):
 
 class ConversionInput(OfStudy):
     names = s.ListField(child=s.CharField(max_length=200), min_length=1, max_length=1000)
-    parent = Id(
+    parent = Id(  # type: ignore[assignment]
         source="parent_id", required=False, allow_null=True, help_text="Where new places go."
     )
     place_id = Id(required=False, allow_null=True, help_text="Or one place for all of them.")

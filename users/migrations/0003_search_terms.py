@@ -1,11 +1,12 @@
 from itertools import islice
+from typing import Any
 
 from django.db import migrations, models
 
 from users.search import fold, index
 
 
-def fill(apps, _):
+def fill(apps: Any, _: Any) -> None:
     patients = apps.get_model("users.Patient").objects
     ids = iter(list(patients.values_list("pk", flat=True)))
     while batch := list(patients.filter(pk__in=list(islice(ids, 500))).only("name", "phone")):

@@ -78,7 +78,7 @@ class Roster(Scoped[Study], Form):
             message = f"Enrolled: {new}. Already in the study: {present}."
             return self.done(message, "patients", self.study.pk)
         rows = sorted(preview.rows, key=lambda row: (not row.errors, not row.warnings))
-        shown = {
+        shown: dict[str, Any] = {
             "preview": preview,
             "rows": rows[:MOST_ROWS],
             "answers": answers,

@@ -26,13 +26,13 @@ def _limit() -> s.FloatField:
 
 class Wording(Input):
     name = text(60)
-    label = s.CharField(max_length=200, allow_blank=True)
+    label = s.CharField(max_length=200, allow_blank=True)  # type: ignore[assignment]
     translations = s.DictField(child=s.CharField(max_length=200))
     retired = s.BooleanField()
 
 
 class QuestionInput(Input):
-    label = s.CharField(max_length=200)
+    label = s.CharField(max_length=200)  # type: ignore[assignment]
     translations = s.DictField(child=s.CharField(max_length=200))
     retired = s.BooleanField()
     low = _limit()
@@ -49,7 +49,7 @@ class NewQuestionInput(QuestionInput):
 class QuestionForm(Form):
     """The choices are numbered rows: `choice_0_label`, `choice_0_label_hi` and so on."""
 
-    roles, tab = ADMINS, "questions"
+    tab = "questions"
 
     def _wording(self, prefix: str = "") -> dict[str, Any]:
         sent = self.request.POST
@@ -87,7 +87,7 @@ def _filled(prefix: str, wording: dict[str, Any]) -> dict[str, Any]:
 
 
 class Questions(QuestionForm, Scoped[Study]):
-    template = "questions"
+    roles, template = ADMINS, "questions"
 
     def context(self) -> dict[str, Any]:
         listed = Question.objects.visible_to(self.user).filter(study=self.study)
@@ -102,7 +102,7 @@ class Questions(QuestionForm, Scoped[Study]):
 
 
 class OneQuestion(QuestionForm, Scoped[Question]):
-    table, template = Question, "question"
+    table, roles, template = Question, ADMINS, "question"
 
     def context(self) -> dict[str, Any]:
         return self.form(self.row) | {"question": self.row}
