@@ -62,7 +62,7 @@ class Roster(Scoped[Study], Form):
         try:
             preview = roster.preview(by=self.user, **asked)
         except MissingColumns as missing:
-            shown = {
+            shown: dict[str, Any] = {
                 "values": values | _prefixed(missing.nearest.columns),
                 "missing": missing.message,
             }
@@ -78,7 +78,7 @@ class Roster(Scoped[Study], Form):
             message = f"Enrolled: {new}. Already in the study: {present}."
             return self.done(message, "patients", self.study.pk)
         rows = sorted(preview.rows, key=lambda row: (not row.errors, not row.warnings))
-        shown: dict[str, Any] = {
+        shown = {
             "preview": preview,
             "rows": rows[:MOST_ROWS],
             "answers": answers,
