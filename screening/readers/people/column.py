@@ -17,6 +17,8 @@ Codes = Mapping[str, str]
 ANY_NUMBER = Field("number", "")
 #: Categories are numbered up to here. Age bands go further.
 MAX_CODE, MAX_AGE_CODE = 9, 14
+#: How surveys write "refused" and "not known" among the categories.
+NOT_KNOWN_CODES = frozenset({9, 77, 88, 98, 99, 777, 888, 999})
 #: The share of a column that settles what it holds. The rest may be typing errors.
 NEARLY_ALL = 0.8
 #: Fewer values than this say little about a column of ordinary measurements.
@@ -137,10 +139,14 @@ class Column:
 
     def _are_categories(self) -> bool:
         numbers, is_age = self._numbers, plain(self._field.label) == "age"
-        small = [number for number in numbers if number <= (MAX_AGE_CODE if is_age else MAX_CODE)]
-        if not small or any(number % 1 for number in numbers):
-            return False
         if len(self.meaning.fields) == 1 and len(numbers) < MIN_VALUES:
+            return False
+        known = [number for number in numbers if number not in NOT_KNOWN_CODES]
+        numbers = known if 2 * len(known) > len(numbers) else numbers
+        # A few fractions may be means that were filled in for blanks.
+        highest = MAX_AGE_CODE if is_age else MAX_CODE
+        small = [number for number in numbers if number <= highest and not number % 1]
+        if not small:
             return False
         # True values that were rounded, such as a cholesterol of 4, 5 or 6, start higher.
         starts_low = min(small) <= 1 or max(small) <= 3 or (min(small) == 2 and max(small) <= 5)

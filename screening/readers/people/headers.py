@@ -49,7 +49,10 @@ SPELLINGS = {
     "diastolic_2": _second(DIASTOLIC),
     "pulse": ("heartrate", "heartrte", "hr", "pulserate"),
     "symptoms": ("dangersigns", "anysymptoms"),
-    "smoker": ("smoking", "smokes", "smoke", "currentsmoker", "cursmoke", "currentsmoking"),
+    "smoker": (
+        *("smoking", "smokes", "smoke", "issmoking", "issmoker"),
+        *("currentsmoker", "cursmoke", "currentsmoking"),
+    ),
     "smokeless_tobacco": ("smokeless", "chewingtobacco", "chewstobacco", "tobaccochewing"),
     "alcohol": ("alco", "drinksalcohol", "alcoholuse"),
     "diabetes": ("diabetic", "dm", "diabetesmellitus"),
