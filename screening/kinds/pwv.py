@@ -22,7 +22,7 @@ def _analyse(recording: "Recording", inputs: Inputs) -> Result:
 KIND: Kind = Kind(
     name="pwv",
     title=N_("Pulse wave velocity"),
-    version="1",
+    version="2",
     order=30,
     fields=(*fields.PERSON, *TAPE_FIELDS, fields.RATE),
     quantities=(

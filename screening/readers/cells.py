@@ -1,6 +1,7 @@
 """The wanted columns of a table as numbers.
 
-There are two ways: NumPy reads a CSV file of plain numbers, and all else is read row by row.
+There are two ways: NumPy reads a CSV file of plain numbers and blanks, and all else is read row
+by row.
 """
 
 import io
@@ -72,7 +73,7 @@ class Cells:
 
 
 def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
-    """The columns if every row is whole and every wanted cell is a plain number, else None."""
+    """The columns if every row is whole and each wanted cell is a number or missing, else None."""
     delimiter = source.delimiter
     if len(plan.first.cells) > plan.width or plan.first.width <= max(plan.columns):
         return None
@@ -82,8 +83,15 @@ def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
         if len(marks) > 1 or not all(numbers.has_decimal(mark, body) for mark in marks):
             return None
         body = body.replace(",", ".")
-    count = body.count("\n") + 1
-    if body.count(delimiter) != count * (plan.first.width - 1):
+    cells = _load(body, np.arange(body.count("\n") + 1), delimiter, plan)
+    if not cells and delimiter != " ":
+        cells = _load(*_with_missing_as_nan(body, delimiter), delimiter, plan)
+    return cells
+
+
+def _load(body: str, filled: Indices, delimiter: str, plan: ColumnPlan) -> Cells | None:
+    """`filled` numbers the lines that are not empty, from 0."""
+    if body.count(delimiter) != filled.size * (plan.first.width - 1):
         return None
     try:
         values = np.loadtxt(
@@ -96,9 +104,25 @@ def read_fast(source: Delimited, plan: ColumnPlan) -> Cells | None:
         ).T
     except (ValueError, TypeError):
         return None
-    if values.shape[1] != count or not np.abs(values).max() < limits.MAX_MAGNITUDE:
+    if values.shape[1] != filled.size or (np.abs(values) >= limits.MAX_MAGNITUDE).any():
         return None
-    return Cells(values, plan.first.line + np.arange(count), [""] * len(plan.columns))
+    # Only its first cell shows whether a row with no values is a sample or a comment.
+    if 0 not in plan.columns and np.isnan(values).all(axis=0).any():
+        return None
+    return Cells(values, plan.first.line + filled, [""] * len(plan.columns))
+
+
+def _with_missing_as_nan(body: str, delimiter: str) -> tuple[str, Indices]:
+    """The text with "nan" in each missing cell and blank rows emptied, and the other rows."""
+    mark = re.escape(delimiter)
+
+    def as_nan(cell: re.Match[str]) -> str:
+        return f"{cell[1]}nan" if cell[2] == '""' or numbers.is_missing(cell[2]) else cell[0]
+
+    body = re.sub(rf'\n(?:(?:"")?[ {mark}])*+(?:"")?(?=\n)', "\n", f"\n{body}\n")
+    body = re.sub(rf"([\n{mark}])(?!-?\d|(?<=\n)(?:\n|\Z))([^\n{mark}]*)", as_nan, body)
+    line_ends = np.flatnonzero(np.frombuffer(body.encode(), np.uint8) == ord("\n"))
+    return body, np.flatnonzero(np.diff(line_ends) > 1)
 
 
 def read_tolerant(rows: Iterable[TableRow], plan: ColumnPlan) -> Cells:
@@ -170,7 +194,10 @@ def _holds_samples(row: TableRow, wanted: list[int]) -> bool:
         return True
     if len(row.cells) == 1:
         cell = row.cells[0]
-        return numbers.is_missing(cell) or (row.width == 1 and bool(MISTYPED_NUMBER.match(cell)))
+        # A number here is the row's index, with every signal blank.
+        if numbers.is_missing(cell) or numbers.looks_numeric(cell):
+            return True
+        return row.width == 1 and bool(MISTYPED_NUMBER.match(cell))
     return all(numbers.is_missing(row.cell(column)) for column in wanted)
 
 

@@ -24,6 +24,9 @@ MAX_UNCLOSED_QUOTES = 500
 DECLARED_DELIMITER = re.compile(r'"?sep=([,;:|\t ^~])"?[,;\t]*\n', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r",(?<=\d,)(?=\d)")
+#: Between spaces, "Time (s) ECG [mV]" is two cells.
+UNIT_IN_BRACKETS = re.compile(r" [(\[][^\W\d]")
+SPACE_BETWEEN_CELLS = re.compile(r"(?<!\s)\s++(?![(\[][^\W\d])")
 SPACED_NUMBERS = re.compile(r" *[-+.,\deE]+(?: +[-+.,\deE]+)+ *")
 
 
@@ -47,6 +50,8 @@ class Delimited:
         while start < len(text):
             end = self._end_of_line(start)
             raw, spanned = text[start:end].split(separator), 1
+            if separator is None and len(raw) > 1 and UNIT_IN_BRACKETS.search(text, start, end):
+                raw = SPACE_BETWEEN_CELLS.split(text[start:end].strip())
             if '"' in text[start:end]:
                 if record := self._quoted_record(start, end):
                     raw, end = record

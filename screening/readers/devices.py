@@ -181,6 +181,32 @@ def _pulse_sensor(_: list[TableRow], rows: Rows) -> Export:
     return Export(_under(["ppg"], samples), blank_lines_are_samples=False)
 
 
+NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,]{1,30}(?:[eE][-+]?\d+)?) ?([muµμn]?[Vvs])")
+
+
+def _units_in_cells(head: list[TableRow], rows: Rows) -> Export:
+    """Meters and loggers write "0.12 mV". The unit moves to the header, if there is one."""
+    # A setting above the samples may have a unit too, but five rows together are samples.
+    has_unit = [any(map(NUMBER_AND_UNIT.fullmatch, row.cells)) for row in head]
+    start = next((i for i in range(len(head)) if all(has_unit[i : i + 5])), 0)
+    found = enumerate(map(NUMBER_AND_UNIT.fullmatch, head[start].cells))
+    units = {column: cell[2] for column, cell in found if cell}
+    above = head[start - 1] if start else None
+    header = above if above and not any(map(numbers.looks_numeric, above.cells)) else None
+
+    def converted(row: TableRow) -> TableRow:
+        cells = list(row.cells)
+        for column, unit in units.items():
+            if row is header and column < len(cells):
+                cells[column] += f" ({unit})"
+            elif cell := NUMBER_AND_UNIT.fullmatch(row.cell(column)):
+                # Another unit stays, so that the cell is refused if its column is wanted.
+                cells[column] = cell[1] if cell[2] == unit else cell[1] + cell[2]
+        return row._replace(cells=cells)
+
+    return Export(map(converted, rows))
+
+
 def _signature(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE | re.MULTILINE)
 
@@ -199,4 +225,9 @@ DEVICES = (
     ),
     Device("PulseSensor sketch", _signature(r"(?:^S\d+\n){5}"), _pulse_sensor),
     Device("Arduino serial monitor", serial_log.SIGNATURE, serial_log.convert),
+    Device(
+        "A meter that writes units",
+        re.compile(rf"(?m)(?:^(?:.*,)?{NUMBER_AND_UNIT.pattern}(?:,.*)?\n){{5}}"),
+        _units_in_cells,
+    ),
 )

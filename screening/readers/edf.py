@@ -43,7 +43,7 @@ def read(data: bytes) -> list[Signal]:
             raise InvalidInput("unsupported_format", message)
         return [
             Signal(
-                signal.label or str(number),
+                _label(signal) or str(number),
                 signal.digital.size,
                 partial(_values, signal),
                 signal.sampling_frequency,
@@ -51,6 +51,12 @@ def read(data: bytes) -> list[Signal]:
             )
             for number, signal in enumerate(edf.signals, start=1)
         ]
+
+
+def _label(signal: "EdfSignal") -> str:
+    """An oximeter's "Pulse" is the heart rate, which only its unit shows."""
+    is_rate = signal.physical_dimension.lower() in ("bpm", "1/min", "/min")
+    return f"{signal.label} (bpm)" if is_rate else signal.label
 
 
 def _values(signal: "EdfSignal") -> Floats:

@@ -88,6 +88,7 @@ TIME = Channel(
         *(name for name, unit in UNITS.items() if unit.endswith("s")),
         "date",
         "xvalue",
+        "tm",
     ),
 )
 

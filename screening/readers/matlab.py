@@ -39,6 +39,8 @@ MAX_ELEMENTS = 20_000
 MAX_DEPTH = 8
 #: Shorter arrays are settings or results.
 MIN_SAMPLES = 20
+SENSORS = {"ecg": "ecg", "ekg": "ecg", "ppg": "ppg", "pleth": "ppg", "bvp": "ppg"}
+NOT_SAMPLES = frozenset({"peak", "peaks", "beats", "onsets", "hr", "rr"})
 RATE_NAME = re.compile(r"\b(?:fs|sr|srate|sfreq|fps|hz|sampl\w* ?(?:rate|freq\w*)|frame ?rate)\b")
 
 
@@ -67,6 +69,8 @@ def read(data: bytes) -> list[Signal]:
         raise damaged("MATLAB", "it is cut off or cannot be read") from None
     rates = [each for each in variables if each.values.size == 1 and _is_rate(each)]
     every = (signal for each in variables for signal in _signals(each, rates))
+    if _has_two_clocks(variables):
+        every = (signal for each in variables for signal in _signals(each, _own(rates, each)))
     if not (signals := list(islice(every, limits.MAX_COLUMNS))):
         message = "The MATLAB file holds no array of samples. Save them as numbers, not as a table."
         raise InvalidInput("no_samples", message)
@@ -76,6 +80,26 @@ def read(data: bytes) -> list[Signal]:
 def _is_rate(variable: Variable) -> bool:
     name = " ".join(words(" ".join(variable.path[-2:])))
     return bool(RATE_NAME.search(name)) and 1 <= variable.values.item() <= 1e5
+
+
+def _has_two_clocks(variables: list[Variable]) -> bool:
+    """Whether an ECG and a pulse differ in length, so that a plain `fs` may belong to either."""
+    arrays = [each for each in variables if each.values.size >= MIN_SAMPLES]
+    ecg, pulse = (
+        {max(each.values.shape) for each in arrays if _sensor(each) == name}
+        for name in ("ecg", "ppg")
+    )
+    return bool(ecg and pulse) and ecg.isdisjoint(pulse)
+
+
+def _sensor(variable: Variable) -> str | None:
+    found = words(" ".join(variable.path))
+    named = [SENSORS[word] for word in found if word in SENSORS]
+    return named[-1] if named and NOT_SAMPLES.isdisjoint(found) else None
+
+
+def _own(rates: list[Variable], variable: Variable) -> list[Variable]:
+    return [rate for rate in rates if _sensor(rate) == _sensor(variable)]
 
 
 def _signals(variable: Variable, rates: list[Variable]) -> Iterator[Signal]:

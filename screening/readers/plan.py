@@ -25,6 +25,8 @@ MIN_SAMPLE_ROWS = 5
 MAX_TIME_COLUMNS = 4
 #: A recording may begin with minutes of missing samples, while the sensor is put on.
 MAX_SEARCHED_ROWS = 100_000
+#: "len:4" or "gain = 2", as in a board's start-up messages.
+SETTING = re.compile(r"[^\W\d][\w ]*[:=] *\d")
 #: A date, a time of day or Unix time.
 START_TIME = re.compile(r".*\d:\d\d.*|[12]\d{9}(?:\d{3})?(?:[.,]\d+)?")
 
@@ -190,7 +192,8 @@ class _TableStart:
         found = None
         for row in reversed(self.preamble[-2:] if self.samples else []):
             is_units = found and any("".join(words(cell)) in UNITS for cell in found.cells)
-            if len(row.cells) >= self.width and (not found or is_units):
+            is_settings = all(map(SETTING.match, row.cells)) and self.width > 1
+            if len(row.cells) >= self.width and not is_settings and (not found or is_units):
                 found = row
             else:
                 break
@@ -255,6 +258,13 @@ def _is_split_at_decimal_comma(samples: list[TableRow]) -> bool:
     """Whether the rows are one column of numbers like 27,648, cut in two as if by a delimiter."""
     if not all(re.fullmatch(r"[-−]?\d+( \d+)?", " ".join(row.cells)) for row in samples):
         return False
+    # No whole number is written as -0, and none as 0123 beside a first column that has no padding.
+    firsts = {row.cells[0] for row in samples}
+    if not any(re.match(r"0\d", cell) for cell in firsts) and (
+        "-0" in firsts
+        or (len(firsts) > 1 and any(re.match(r"0\d", row.cell(1)) for row in samples))
+    ):
+        return True
     # Unlike a second signal, the digits after a decimal mark jump about from row to row.
     fractions = np.array([float(f"0.{row.cell(1)}") for row in samples])
     return fractions.size > 1 and bool(np.abs(np.diff(fractions)).mean() > 0.15)

@@ -12,7 +12,7 @@ from screening.readers import clock, columns, media
 from screening.readers.headers import VAGUE, Channel, Layout, heading
 from screening.readers.samples import Samples
 from screening.readers.table import SIGNAL_FILES, read_samples, table_reader
-from screening.recording import Recording
+from screening.recording import Floats, Recording
 from screening.result import Result
 
 COLOURS = ("red", "green", "blue")
@@ -38,7 +38,10 @@ PULSE_LAYOUT = Layout(
                 "plethysmogram",
             ),
             # "Pulse" is last because it often heads the heart rate.
-            whole_spellings=("pulsewave", "waveform", "wave", "pulsesensor", *VAGUE, "pulse"),
+            whole_spellings=(
+                *("pulsewave", "pulsewaveform", "waveform", "wave", "pulsesensor"),
+                *(*VAGUE, "pulse"),
+            ),
         ),
     ),
     needs="`time`, and `red,green,blue` or `ppg`",
@@ -60,7 +63,11 @@ HEART_RATES_BPM = (25, 230)
 SHAPE_RATE_HZ = 25
 #: Each step of a waveform is like the step before. In a list of heart rates it is not.
 MIN_STEP_CORRELATION = 0.3
-#: Only a warning, since a faint pulse that was rounded to whole numbers can look the same.
+#: A faint pulse in whole numbers is not smooth, but its rise over 0.2 s repeats beat after beat.
+RISE_S = 0.2
+LONGEST_BEAT_S = 1.5
+MIN_BEAT_CORRELATION = 0.25
+#: Only a warning, since a pulse that is both faint and irregular can look the same.
 HEART_RATES = Note(
     "not_a_waveform",
     N_("These numbers look like heart rates, not a waveform. If so, export the raw pulse signal."),
@@ -102,16 +109,32 @@ def with_true_reason(result: Result, recording: Recording) -> Result:
 
 
 def _looks_like_heart_rates(recording: Recording) -> bool:
-    """Whole numbers in the range of heart rates, which do not rise and fall smoothly."""
+    """Whole numbers in the range of heart rates, which neither run smoothly nor repeat."""
     values = recording.channels["ppg"]
     # Monitors write 0 while they have no rate.
     low, high = np.quantile(values[values != 0], [0.01, 0.99]) if values.any() else (0, 0)
     if (values % 1).any() or not HEART_RATES_BPM[0] <= low < high <= HEART_RATES_BPM[1]:
         return False
     block = max(int(values.size / recording.duration_s / SHAPE_RATE_HZ), 1)
-    steps = np.diff(values[: values.size // block * block].reshape(-1, block).mean(axis=1))
+    shape = values[: values.size // block * block].reshape(-1, block).mean(axis=1)
+    steps = np.diff(shape)
     is_smooth = steps[1:] @ steps[:-1] >= MIN_STEP_CORRELATION * (steps @ steps)
-    return steps.size > SHAPE_RATE_HZ and not is_smooth
+    if is_smooth or steps.size <= SHAPE_RATE_HZ:
+        return False
+    return not _repeats_like_a_pulse(shape, shape.size / recording.duration_s)
+
+
+def _repeats_like_a_pulse(values: Floats, rate_hz: float) -> bool:
+    span = max(round(RISE_S * rate_hz), 1)
+    rises = values[span:] - values[:-span]
+    # Limited, so that one jolt of the finger cannot outweigh all the beats.
+    limit = max(np.quantile(np.abs(rises), 0.8), 1)
+    rises = np.clip(rises, -limit, limit)
+    lags = range(1, min(round(LONGEST_BEAT_S * rate_hz), rises.size))
+    likeness = np.array([rises[lag:] @ rises[:-lag] for lag in lags])
+    # A drift is like itself at every short lag. A pulse falls before it rises again.
+    after_fall = likeness[np.logical_or.accumulate(likeness < 0)]
+    return bool((after_fall > MIN_BEAT_CORRELATION * (rises @ rises)).any())
 
 
 def _check_pulse(file: IO[bytes], inputs: Inputs) -> None:

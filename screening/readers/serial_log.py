@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, groupby, islice
 
 from screening.readers import numbers
 from screening.readers.headers import TIME, matches
@@ -13,11 +13,14 @@ from screening.readers.rows import Export, TableRow
 STAMP = r"(?:(\d\d?:\d\d:\d\d[.,:]\d+)[ ,]*-?>|\[(?:[-\d]+ )?(\d\d?:\d\d:\d\d[.,:]\d+)\])[ ,]*"
 #: "IR=51234", "red:812", "Avg BPM = 70" or "G[417]".
 LABELLED_VALUE = re.compile(r"([A-Za-z][\w ]{0,30}?) *[=:\[] *(-?\d+(?:\.\d+)?|nan)(?![\d:])")
+#: "Signal 512", which counts only as a whole line.
+WORD_AND_VALUE = re.compile(r"^([A-Za-z]{1,30}) (?=-?[\d.]+$)")
 #: Five lines with a time, or five that begin with the same label, perhaps with others between.
 SIGNATURE = re.compile(
     rf"(?:^{STAMP}.*\n){{5}}"
     r"|^(?P<label>>?[A-Za-z][\w ]{0,30}[=:\[]) *-?\d.*\n"
-    r"(?:(?:[>A-Za-z].*\n){0,5}?(?P=label).*\n){4}",
+    r"(?:(?:[>A-Za-z].*\n){0,5}?(?P=label).*\n){4}"
+    r"|^(?P<word>[A-Za-z]{1,30}) -?[\d.]+\n(?:(?P=word) -?[\d.]+\n){4}",
     re.MULTILINE,
 )
 STAMPED_LINE = re.compile(rf"(?:{STAMP})?(.*)", re.DOTALL)
@@ -29,6 +32,7 @@ def convert(head: list[TableRow], rows: Iterator[TableRow]) -> Export:
     stamps, texts = zip(*map(_split, head), strict=True)
     plain = [values for text in texts if (values := _plain_values(text))]
     counts = Counter(label for text in texts for label, _ in LABELLED_VALUE.findall(text))
+    rows = rows if any(stamps) else _with_marks_as_missing(rows)
     most = max(counts.values(), default=0)
     if most > len(plain):
         # A label that is printed less often, such as once a beat, is not part of a sample.
@@ -49,7 +53,16 @@ def convert(head: list[TableRow], rows: Iterator[TableRow]) -> Export:
 def _split(row: TableRow) -> tuple[str, str]:
     """The monitor's time, if any, and what the board printed."""
     stamp, bracketed, text = STAMPED_LINE.findall(row.text)[0]
-    return stamp or bracketed, text
+    return stamp or bracketed, WORD_AND_VALUE.sub(r"\1=", text)
+
+
+def _with_marks_as_missing(rows: Iterator[TableRow]) -> Iterator[TableRow]:
+    """One text, repeated line after line, is a board's own mark for missing samples."""
+    for text, same in groupby(rows, key=lambda row: row.text):
+        first, *others = islice(run := iter(same), 2)
+        is_mark = others and not re.search(r"\d", text)
+        for row in chain([first], others, run):
+            yield TableRow(row.line, ["nan"]) if is_mark else row
 
 
 def _plain_values(text: str) -> list[str]:
