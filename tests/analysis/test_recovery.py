@@ -17,6 +17,8 @@ from measurements import storage
 from measurements.models import Measurement
 from tests.clinic import work
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def sweep(monkeypatch, django_capture_on_commit_callbacks):

@@ -1,11 +1,14 @@
 from uuid import uuid4
 
+import pytest
 from django.apps import apps
 from django.core import serializers
 
 from analysis import tasks
 from harness.uploads import RAISED, URGENT, WELL, patient_body, pulse_csv, upload_path
 from tests.clinic import refusal, work
+
+pytestmark = pytest.mark.both_databases
 
 
 def merge(clinic, duplicate, into):

@@ -1,10 +1,13 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
+import pytest
 from django.db import connection, transaction
 
 from harness.uploads import URGENT, WELL, patient_body
 from tests.clinic import Caller, work
+
+pytestmark = pytest.mark.both_databases
 
 LISTS = ("patients", "measurements", "analyses", "diagnoses", "referrals")
 

@@ -7,6 +7,8 @@ from harness.uploads import WELL, patient_body, upload_path
 from tests.clinic import Caller, refusal, work
 from users.models import Patient
 
+pytestmark = pytest.mark.both_databases
+
 
 def edit(clinic, changes, base, id=None):
     body = {"id": id or str(uuid4()), "changes": changes, "base": base}

@@ -5,6 +5,8 @@ from harness.uploads import RAISED, WELL
 from tests.clinic import PASSWORD, Caller, account, refusal
 from users.models import AuditEvent
 
+pytestmark = pytest.mark.both_databases
+
 
 def patients_seen(caller):
     return {patient["id"] for patient in caller.list("users/patients/")}

@@ -11,6 +11,8 @@ from tests.client.console.pages import ago, browsing, hidden, screened, text
 from tests.clinic import work
 from users.models import AuditEvent
 
+pytestmark = pytest.mark.both_databases
+
 POOR = {"duration_s": 4}
 
 
