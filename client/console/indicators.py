@@ -13,6 +13,7 @@ from reports import months
 from reports.services.indicators import counting, figures, states
 from reports.services.indicators.counting import Counts, Indicators
 from reports.services.indicators.figures import FIGURES, Figure
+from screening.risk.derived import rounded
 from users.models import Place
 
 MONTHS_SHOWN, COHORTS_SHOWN = 12, 4
@@ -20,7 +21,7 @@ REGISTER_NAMES = ("registered", "newly_registered", "under_care", "lost_to_follo
 #: The columns of the places' table, with their headings.
 COMPARED = {
     **{f"cascade.{stage}": stage.capitalize() for stage in states.STAGES[:-1]},
-    "hypertension.under_care": "Hypertension: under care",
+    "hypertension.registered": "Hypertension: registered",
     "hypertension.controlled": "Hypertension: controlled",
     "hypertension.missed_visit": "Hypertension: missed visit",
     "diabetes.controlled": "Diabetes: controlled",
@@ -45,7 +46,7 @@ class Count(NamedTuple):
             return ""
         if 0 < self.percent < 1:
             return "<1%"
-        return ">99%" if 99 < self.percent < 100 else f"{self.percent:.0f}%"
+        return ">99%" if 99 < self.percent < 100 else f"{rounded(self.percent, 0):.0f}%"
 
 
 class Stack(NamedTuple):

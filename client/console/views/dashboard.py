@@ -65,7 +65,7 @@ class Dashboard(OfMonth):
         return heading | {
             "report": MonthReport(self.indicators, self.month),
             "compared": COMPARED.values(),
-            "months": [(f"{d:%Y-%m}", f"{d:%B %Y}") for d in map(months.first_day, listed)],
+            "months": [(f"{d:%Y-%m}", f"{d:%b %Y}") for d in map(months.first_day, listed)],
             "places": place_tree.choices(self.user, self.study.pk),
             "values": self.request.GET.dict() | {"month": f"{heading['month']:%Y-%m}"},
         }
@@ -91,7 +91,7 @@ class FigurePatients(OfMonth):
             "cohort": cohort if figure.topic.endswith("_cohort") else None,
             "others": asked["others"],
             "listed": listed,
-            "count": count,
+            "total": count,
             "page": page,
             "more": count > page * PAGE_SIZE,
         }

@@ -18,6 +18,8 @@ from reports.services.indicators.figures import TOPICS
 from users.models import ADMINS, Study
 from users.services import place_tree
 
+#: With more places, the DHIS2 form leaves out villages: Django takes 1,000 fields in one form.
+MOST_UNITS = 500
 #: Under each heading, the title of each format.
 GROUPS = {
     "For analysis": {"tables.xlsx": "Workbook (Excel)"},
@@ -69,14 +71,17 @@ class Dhis2(Scoped[Study], Form):
 
     def context(self) -> dict[str, Any]:
         ids = dhis2.ids_of(by=self.user, study_id=self.study.pk)
-        places = place_tree.choices(self.user, self.study.pk)
+        places = place_tree.nodes(self.user, self.study.pk)
+        if len(places) > MOST_UNITS:
+            wanted = {str(node.place.parent_id) for node in places} | ids.org_units.keys()
+            places = [n for n in places if n.place.is_clinic or str(n.place.pk) in wanted]
         elements: dict[str, list[tuple[str, str]]] = {}
         for key, figure in dhis2.MONTHLY.items():
             named = elements.setdefault(TOPICS[figure.topic], [])
             named.append((f"data_elements.{key}", figure.label))
         return {
             "is_ready": ids.is_ready,
-            "units": [(f"org_units.{id}", label) for id, label in places],
+            "units": [(f"org_units.{node.place.pk}", node.label) for node in places],
             "elements": elements,
             "values": {
                 "org_unit": ids.org_unit,
