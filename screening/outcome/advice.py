@@ -18,6 +18,7 @@ from screening.outcome.conditions import (
     When,
     below,
     found,
+    glucose,
     pressure,
     symptom,
     yes,
@@ -55,7 +56,8 @@ _EFFORT_MAY_HARM = (
     *found("pressure_lowish", "rate_quick"),
 )
 _MEDICINE_MAY_HARM = PREGNANT + found(
-    *("glucose_low_in_diabetes", "pressure_low", "pressure_lowish", "rate_slow")
+    *("glucose_low_in_diabetes", "vomiting_on_diabetes_medicine"),
+    *("pressure_low", "pressure_lowish", "rate_slow"),
 )
 _PRESSURE_MEDICINE = yes("bp_medication")
 
@@ -106,6 +108,7 @@ STEPS = {
     "today_if_sugar_stays_low": Advice(
         N_("Check the sugar again in 15 minutes, then give a meal. Go today if it is still low."),
         N_("Have the sugar checked again in 15 minutes, then eat. Go today if it is still low.")),
+    "check_sugar_today": Advice(N_("Have blood sugar checked today."), unless=glucose("known", "")),
     "ask_before_dose": Advice(
         N_("Ask a doctor or nurse before the next dose of diabetes medicine."), given=DIABETES),
     "refer": Advice(N_("See a doctor or nurse within {days} {unit}, and take this result along."),

@@ -23,6 +23,7 @@ LOW_SCORES = {"who_2019_chart_pct": "who_risk_low", "framingham_2008_pct": "fram
 BEDSIDE_SCORES = ("who_2019_nonlab_pct", "framingham_2008_bmi_pct")
 #: With any of these the outcome is never `low`, and a score would not change it.
 NEED_NO_SCORE = ("cvd_history", "in_care")
+BODY_SIZE = ("height_cm", "weight_kg")
 INPUT_LABELS = {field.name: field.label for field in FIELDS} | scores.INPUT_LABELS
 
 Limits = Mapping[str, float]
@@ -104,6 +105,9 @@ def gaps(visit: Sequence[Mapping[str, Any]]) -> Iterator[Finding]:
             reason = Note("no_score_for_sex", REASONS["no_score_for_sex"])
             yield Finding(Outcome.ADVISE, reason, ("exercise", "diet"))
     elif wanted := _wanted_for_a_score(person):
+        # Someone whose height is known is asked only for the weight.
+        if len(unmeasured := [name for name in BODY_SIZE if name not in known]) == 1:
+            wanted = [unmeasured[0] if name == "bmi" else name for name in wanted]
         labels = [INPUT_LABELS[scores.INPUT_NAMES.get(name, name)] for name in wanted]
         yield _gap("no_risk_score", "answer", inputs=labels)
 

@@ -74,6 +74,7 @@ _LOWISH_PRESSURE = below("systolic_mmhg", "shock_systolic_mmhg")
 _QUICK_PULSE = pulse(">=", "shock_rate_bpm")
 _SHOCK_SIGNS = _QUICK_PULSE + ANY_SYMPTOM
 _LOW_ON_MEDICINE = glucose("<", "low_treated_glucose_mmol_l")
+_GLUCOSE_KNOWN = glucose("known", "")
 _VERY_LOW_HAEMOGLOBIN = below("haemoglobin_g_dl", "low_haemoglobin_g_dl")
 _HIGH_PRESSURE_STEPS = ("pressure_soon", "review_pressure_medicine")
 _HIGH_SUGAR_STEPS = ("confirm_sugar", "review_diabetes_medicine")
@@ -330,6 +331,13 @@ _ADVISE = (
     Rule("arteries_firm", ADVISE, "arteries",
          at_least("at_risk_probability", "advise_pwv_probability"),
          N_("The arteries may be a little stiff."), _HABITS),
+    Rule("sugar_may_be_low", ADVISE, "low_glucose", symptom("confusion", "fits", "fainting"),
+         N_("Diabetes medicine is taken, so blood sugar may be low."),
+         ("give_sugar", "ask_before_dose"), given=yes("diabetes_medication"),
+         unless=_GLUCOSE_KNOWN + symptom("stroke_signs")),
+    Rule("vomiting_on_diabetes_medicine", ADVISE, "sick_day", symptom("vomiting"),
+         N_("With nausea or vomiting, blood sugar can go too high or too low."),
+         ("check_sugar_today", "ask_before_dose"), given=yes("diabetes_medication")),
     Rule("symptoms_reported", ADVISE, "symptoms", symptom("blurred_vision", "vomiting", "other"),
          N_("Symptoms were reported. Screening cannot tell their cause."), ("symptoms",)),
 )

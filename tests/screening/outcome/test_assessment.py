@@ -145,6 +145,29 @@ def test_incomplete_names_the_fewest_answers_that_would_do():
     ]
 
 
+@pytest.mark.parametrize(
+    ("given", "asked"),
+    [({"height_cm": 160}, "Weight"), ({"weight_kg": 56}, "Height"), ({}, "Height and weight")],
+)
+def test_incomplete_asks_only_for_the_half_of_body_size_that_is_missing(given, asked):
+    [step] = assess([well(bmi=None, **given)]).next_steps
+    assert step.message == f"Complete the questionnaire: {asked}."
+
+
+def test_someone_unwell_on_diabetes_medicine_is_not_just_told_to_keep_taking_it():
+    def steps(*symptoms, **answers):
+        found = assess(
+            [well(diabetes=True, diabetes_medication=True, symptoms=symptoms, **answers)]
+        )
+        return [step.code for step in found.next_steps]
+
+    assert steps("vomiting")[:2] == ["check_sugar_today", "ask_before_dose"]
+    assert "keep_medicines" not in steps("vomiting")
+    assert steps("confusion")[:2] == ["give_sugar", "emergency_transport"]
+    assert "give_sugar" not in steps("confusion", random_glucose_mmol_l=9)
+    assert "give_sugar" not in steps("confusion", "stroke_signs")
+
+
 def test_a_good_pulse_or_nothing_at_all_is_never_low():
     assert assess([measured(heart_rate_bpm=70, pwa_score=3.5)]).outcome == "incomplete"
     assert assess([]).outcome == "incomplete"

@@ -12,6 +12,7 @@ import { asScored, covers, decidingRisk, lacking, named } from "./scores.js";
  */
 
 export const CUFF = ["systolic_mmhg", "diastolic_mmhg"];
+const BODY_SIZE = ["height_cm", "weight_kg"];
 export const QUESTIONNAIRE = "questionnaire";
 
 /** @type {(test: Test, facts: Inputs, limits: Limits) => boolean} */
@@ -135,7 +136,9 @@ export function* gaps(definition, visit) {
     return;
   }
   const wanted = wantedForAScore(definition, person);
-  const inputs = named(definition, wanted).map((name) => definition.input_labels[name]);
+  const unmeasured = BODY_SIZE.filter((name) => !(name in known));
+  const asked = wanted.map((name) => (name === "bmi" && unmeasured.length === 1 ? unmeasured[0] : name));
+  const inputs = named(definition, asked).map((name) => definition.input_labels[name]);
   if (inputs.length) yield gap(definition, "no_risk_score", "answer", { inputs });
 }
 
