@@ -1,5 +1,6 @@
 """All that is held on one patient, arranged for their page in a fixed number of queries."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -29,6 +30,8 @@ class Reading:
     entry: Entry
     label: Label | None
     reference: Reference | None
+    #: The forms that this one section stands for, oldest first, where there are several.
+    forms: tuple[Measurement, ...] = ()
 
     @property
     def measurement(self) -> Measurement:
@@ -47,6 +50,25 @@ class Reading:
         return page.section(self.entry)
 
     @property
+    def measurements(self) -> tuple[Measurement, ...]:
+        return self.forms or (self.measurement,)
+
+    @property
+    def form_questions(self) -> list[tuple[Measurement, list[str]]]:
+        """What each form answered, so that the one with a mistake can be found."""
+        return [
+            (form, [field.label for field in self.kind.fields if field.name in form.data])
+            for form in self.forms
+        ]
+
+    def repeats(self, other: "Reading") -> bool:
+        """Whether both are standing forms of a visit that pool to the same answers."""
+        are_forms = all(
+            r.kind.reader is None and not r.measurement.voided_at for r in (self, other)
+        )
+        return are_forms and self.entry.inputs == other.entry.inputs
+
+    @property
     def is_audible(self) -> bool:
         return playback.is_audible(self.measurement)
 
@@ -61,6 +83,18 @@ class Reading:
         return [f"{field.label} {values[field.name]:g} {field.unit}" for field in given]
 
 
+def _without_repeats(newest_first: Iterable[Reading]) -> list[Reading]:
+    """The phone saves a visit as several small forms. Together they are one section."""
+    kept: list[Reading] = []
+    for reading in newest_first:
+        at = next((i for i, later in enumerate(kept) if reading.repeats(later)), None)
+        if at is None:
+            kept.append(reading)
+        else:
+            kept[at] = replace(kept[at], forms=(reading.measurement, *kept[at].measurements))
+    return kept
+
+
 @dataclass(frozen=True)
 class Day:
     """The measurements of one day, and the visits that ended with one of them."""
@@ -72,6 +106,19 @@ class Day:
     @property
     def most_severe(self) -> Visit | None:
         return worklist.most_severe(self.visits)
+
+    @property
+    def listed(self) -> list[Result]:
+        """Every recording, but of forms only the first in each state."""
+        firsts: dict[object, Result] = {}
+        for row in self.results:
+            state = (row.kind, row.status, bool(row.measurement.voided_at))
+            firsts.setdefault(row.pk if row.measurement.file_key else state, row)
+        return list(firsts.values())
+
+    @property
+    def standing(self) -> list[Measurement]:
+        return [row.measurement for row in self.results if not row.measurement.voided_at]
 
 
 @dataclass(frozen=True)
@@ -125,7 +172,7 @@ class Record:
     def readings(self, results: list[Result]) -> list[Reading]:
         """These results with their plots, sorted by kind, with those in error last."""
         whole = self._all_results.filter(pk__in=[row.pk for row in results]).defer("features")
-        readings = [self._reading(row) for row in reversed(visits.in_order(whole))]
+        readings = _without_repeats(map(self._reading, reversed(visits.in_order(whole))))
         return sorted(readings, key=lambda r: (bool(r.measurement.voided_at), r.kind.order))
 
     def _reading(self, result: Result) -> Reading:

@@ -1,6 +1,7 @@
 import io
 import wave
 from datetime import date
+from uuid import uuid4
 
 import pytest
 
@@ -39,6 +40,21 @@ def test_a_review_sent_twice_is_saved_once_and_a_changed_one_again(clinic, clien
     assert Referral.objects.get().status == "seen"
     client.post(path, form | {"diagnosis": "hypertension"})
     assert Diagnosis.objects.count() == 2
+
+
+def test_a_visit_of_small_forms_is_one_section_that_leads_to_each_form(clinic, client):
+    history = {name: answer for name, answer in WELL.items() if not name.endswith("_mmhg")}
+    first = {"systolic_mmhg": 162, "diastolic_mmhg": 100}
+    rested = {"systolic_2_mmhg": 150, "diastolic_2_mmhg": 92}
+    visit = str(uuid4())
+    forms = [clinic.upload(data=d, visit=visit) for d in ({"symptoms": []}, first, history, rested)]
+    work()
+    page = client.get(f"/patients/{clinic.patient_id}/")
+    assert text(page).count("Before rest: 162/100") == 1
+    assert text(page).count("Questionnaire") == 2  # Its section, and the timeline.
+    for id in forms:
+        assert f'name="measurement_ids" value="{id}"' in page.text
+        assert f'/{id}/"' in page.text
 
 
 def test_a_refused_review_saves_no_part_and_keeps_the_notes(clinic, client):
