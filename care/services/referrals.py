@@ -175,8 +175,12 @@ def reopen(*, by: User, referral_id: UUID) -> Referral:
             raise Refusal(Problem.WRONG_STATE, "This referral was cancelled.")
         if Referral.objects.open().filter(patient_id=referral.patient_id).exists():
             raise Refusal(Problem.WRONG_STATE, "The patient has a newer referral that is open.")
+        visits = list(referral.visits.select_related("study"))
+        if visits and all(visit.outcome not in ("", *REFERRING) for visit in visits):
+            reason = "After a correction or a second reading, its visit no longer refers."
+            raise Refusal(Problem.WRONG_STATE, reason)
         referral.status, referral.closed_at, referral.closed_by = Referral.Status.OPEN, None, None
-        _set_from(referral, referral.visits.select_related("study"))
+        _set_from(referral, visits)
         referral.save()
         access.announce(study_id, [referral])
         audit.record_on(by, "referral.reopened", referral)

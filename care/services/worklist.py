@@ -140,8 +140,9 @@ def _queries(by: User, study_id: UUID, today: date) -> dict[Group, QuerySet[Any]
     labelled = Exists(Label.objects.filter(measurement=OuterRef("measurement")))
     routine = referrals.filter(urgent=False, for_blood_tests=False)
     return {
-        # Newest first, so that referrals which nobody closed cannot hide today's.
-        Group.URGENT: referrals.filter(urgent=True).reverse(),
+        # The last to arrive first, so that referrals which nobody closed hide neither today's
+        # emergency nor one that synced a week late.
+        Group.URGENT: referrals.filter(urgent=True).order_by("-raised_at"),
         Group.REFERRED: routine.filter(due_on__gte=today),
         Group.OVERDUE: routine.filter(due_on__lt=today),
         Group.BLOOD_TESTS: referrals.filter(urgent=False, for_blood_tests=True),
@@ -161,9 +162,11 @@ def _group_of(referral: Referral) -> Group:
 
 
 def _listed_after(here: Referral) -> Q:
-    way = "lt" if here.urgent else "gt"
-    later = Q(**{f"due_on__{way}": here.due_on}) | Q(**{f"raised_at__{way}": here.raised_at})
-    return later & Q(**{f"due_on__{way}e": here.due_on})
+    if here.urgent:
+        return Q(raised_at__lt=here.raised_at)
+    return (Q(due_on__gt=here.due_on) | Q(raised_at__gt=here.raised_at)) & Q(
+        due_on__gte=here.due_on
+    )
 
 
 def _diagnosed_since(heard_at: str = "raised_at") -> Exists:

@@ -109,6 +109,8 @@ def test_a_new_emergency_comes_first_and_mails_whatever_was_open(
     assert urgent_names(clinic) == [other, first]
     assert screen({"symptoms": ["stroke_signs"]}, first, today) == 1
     assert urgent_names(clinic) == [first, other]
+    assert screen({"symptoms": ["chest_pain"]}, late := clinic.enrol(), days_ago=7) == 1
+    assert urgent_names(clinic) == [late, first, other]
 
 
 def test_a_visit_that_was_dealt_with_refers_again_only_for_something_new(clinic):
@@ -130,6 +132,15 @@ def test_a_closed_referral_reopens_as_it_was_unless_another_is_open(clinic):
     close(clinic)
     clinic.screen(clinic.upload(data=RAISED))
     assert refusal(clinic.clinician.post(reopen)) == (409, "wrong_state")
+
+
+def test_a_closed_referral_that_rested_on_a_mistake_does_not_reopen(clinic):
+    wrong = clinic.upload(data=URGENT, visit=str(uuid4()))
+    reopen = f"diagnostics/referrals/{close(clinic)['id']}/reopen/"
+    clinic.upload(data=WELL, replaces=wrong)
+    work()
+    assert refusal(clinic.clinician.post(reopen)) == (409, "wrong_state")
+    assert states(clinic) == [("seen", True)]
 
 
 def test_blood_tests_have_a_group_of_their_own_until_a_doctor_is_needed(clinic):
