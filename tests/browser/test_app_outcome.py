@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
 from harness.phone import new_name, phone_on
-from harness.uploads import upload_body, upload_path
+from harness.uploads import WELL, upload_body, upload_path
 from screening import simulate
 from screening.readers import write_csv
 from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, REFERRALS, Office, network
@@ -183,7 +183,6 @@ def test_a_danger_sign_is_saved_at_once_listed_offline_and_sent_first(phone, off
     expect(page.locator(".rows li").first).to_contain_text(name)
     phone.sees("Danger sign, not saved yet")
     phone.open(f"patient/{patient}/ask/danger")
-    page.get_by_label("Signs of stroke").check()
     phone.tap("Yes, save it now")
     phone.has_outcome("urgent")
     phone.sees("the clinic has not been told yet")
@@ -197,10 +196,66 @@ def test_a_danger_sign_is_saved_at_once_listed_offline_and_sent_first(phone, off
     phone.has_unsent(2)
     assert [row["id"] for row in office.rows()] == [patient]
     assert office.outcomes() == ["urgent"]
-    assert office.rows(MEASUREMENTS)[0]["data"] == {"symptoms": ["chest_pain", "stroke_signs"]}
+    assert office.rows(MEASUREMENTS)[0]["data"] == {"symptoms": ["chest_pain"]}
     expect(page.locator(".rows li").first).to_contain_text(re.compile(f"{name}.*Urgent"))
     phone.open(f"patient/{patient}/ask/history")
     expect(page.get_by_label("Height")).to_have_value("1.58")
+
+
+def test_an_unconfirmed_danger_sign_is_asked_again_and_hides_a_milder_result(phone, office):
+    page, patient = phone.page, phone.register(age="25")
+    phone.answer(patient)
+    phone.has_outcome("low")
+    phone.tap("Danger signs")
+    page.get_by_label("New chest pain").check()
+    question = page.get_by_role("dialog").element_handle()
+    page.keyboard.press("Escape")  # As the phone's Back key.
+    question.wait_for_element_state("hidden")
+    expect(page.get_by_role("dialog")).to_contain_text("New chest pain")
+    phone.open_patient(patient)
+    phone.sees("Danger sign, not saved yet")
+    expect(page.locator("main")).not_to_contain_text("Low risk")
+    phone.tap("See the result")
+    phone.sees("Check and save")
+    expect(page.locator("main")).not_to_contain_text("Low risk")
+    phone.open(f"patient/{patient}/ask/history")
+    phone.tap("Skip")
+    phone.tap("Yes, save it now")
+    phone.has_outcome("urgent")
+    phone.has_unsent(0)
+    assert office.outcomes() == ["urgent"]
+
+
+def test_skip_loses_no_emergency_and_the_result_tells_of_other_unsaved_answers(phone):
+    patient = phone.register(age="25")
+    phone.answer(patient)
+    phone.offline()
+    phone.tap("Danger signs")
+    phone.page.get_by_label("Severe headache").check()
+    phone.leave_by("Skip")
+    phone.sees("Some answers are not saved")
+    phone.open(f"patient/{patient}/ask/pressure")
+    phone.type_pressure("214", "126")
+    phone.tap("Skip")
+    expect(phone.page.get_by_role("dialog")).to_contain_text("214/126")
+    phone.tap("Yes, save it now")
+    phone.has_outcome("urgent")
+    phone.open("outbox")
+    expect(phone.page.locator(".item").last).to_contain_text("214/126")
+
+
+def test_a_return_visit_with_no_weight_asks_for_it_and_leads_there(phone, office):
+    patient = office.enrol(age_years=45)
+    remember(office, patient, 90, **WELL)
+    phone.sync()
+    phone.answer(patient)
+    phone.tap("See the result")
+    phone.sees("Complete the questionnaire: Weight.")
+    phone.tap("Add what is missing")
+    phone.sees("Weigh the patient today")
+    phone.type("Weight", "56")
+    phone.tap("Yes, still true")
+    phone.has_outcome("low")
 
 
 def test_an_emergency_outlives_a_typing_error_and_passes_an_upload_that_hangs(phone, office):

@@ -42,7 +42,8 @@ def grades_kept(phone, patient):
         }""",
     )
     phone.open(f"patient/{patient}")
-    (measurement,) = phone.page.evaluate("loaded")["measurements"]
+    rows = phone.page.evaluate("loaded")["measurements"]
+    (measurement,) = (row for row in rows if row["kind"] == "pwa")
     return set(measurement["result"]["evidence"].values())
 
 
@@ -153,6 +154,7 @@ def test_a_visit_left_half_done_has_its_outcome_is_listed_and_goes_on(phone, off
 
 def test_a_clinician_diagnoses_and_labels_offline_and_the_worker_sees_it(phone, office, browser):
     patient = phone.register("<img src=x> Simulated & {count}")
+    phone.answer(patient)
     phone.import_file(patient, "pwa", PULSE)
     expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
     expect(phone.page.get_by_text("Diagnose and label")).to_have_count(0)
@@ -163,6 +165,7 @@ def test_a_clinician_diagnoses_and_labels_offline_and_the_worker_sees_it(phone, 
         clinician.tap("Diagnose and label")
         clinician.page.get_by_role("radio", name="Hypertension").check()
         clinician.type("Notes", "<b>Recheck</b>")
+        expect(clinician.page.get_by_role("combobox")).to_have_count(1)
         clinician.page.get_by_label("Fingertip pulse").select_option("abnormal")
         assert_accessible(clinician.page)
         clinician.tap("Save")
@@ -173,7 +176,7 @@ def test_a_clinician_diagnoses_and_labels_offline_and_the_worker_sees_it(phone, 
         office.api.put(f"users/members/{member['id']}/", json={"role": "health_worker"})
         clinician.sync()
         assert "research" not in grades_kept(clinician, patient)
-    assert [row["label"] for row in office.rows(MEASUREMENTS)] == ["abnormal"]
+    assert [row["label"] for row in office.rows(MEASUREMENTS) if row["label"]] == ["abnormal"]
     phone.sync()
     phone.open(f"patient/{patient}")
     phone.sees("Diagnosis: Hypertension")

@@ -100,13 +100,26 @@ export function pathOf({ store, patient }, visit) {
   return path?.visit === visit.id && !isVoid ? path : undefined;
 }
 
+/**
+ * The steps with answers that were typed and not saved. One that holds an emergency comes first.
+ * @type {(view: PatientFacts) => { route: string, urgent: boolean }[]}
+ */
+export const unsavedSteps = ({ store, patient }) =>
+  ["danger", "pressure", "history"]
+    .flatMap((step) => {
+      const draft = store.get("drafts", `${patient.id}/${step}`);
+      return draft ? [{ route: `ask/${step}`, urgent: Boolean(draft.urgent) }] : [];
+    })
+    .sort((a, b) => Number(b.urgent) - Number(a.urgent));
+
 /** @type {(store: Store, draft: Draft) => boolean} */
 export const isOldPath = (store, { visit, typed_ms: ms = 0 }) =>
   Boolean(visit) && believedNow(store) - ms > DAY_MS;
 
 /**
  * Move along the path, and give the route to show. It begins with the danger signs, and an
- * emergency ends it at once. A step that is opened by itself leads to the result.
+ * emergency ends it at once. One that is not saved yet is gone back to. A step that is opened by
+ * itself leads to the result.
  * @param {PatientFacts} view
  * @param {{ from?: string, skipped?: boolean }} [move] The step just left. With none, the path begins.
  */
@@ -116,8 +129,11 @@ export async function advance(view, { from, skipped } = {}) {
   const visit = await todaysVisit(view, history);
   const path = pathOf(view, visit);
   const isOnPath = path ? !path.finished : from === "ask/danger";
-  const isOver = from && (!isOnPath || assessHere(view, history, visit).outcome === "urgent");
-  const [next] = isOver ? [] : stepsLeft(view, visit).filter((route) => route !== from);
+  const isUrgent = assessHere(view, history, visit).outcome === "urgent";
+  const isOver = from && (!isOnPath || isUrgent);
+  const unconfirmed = isUrgent ? [] : unsavedSteps(view).filter(({ urgent }) => urgent);
+  const left = isOver ? [] : stepsLeft(view, visit);
+  const next = [...unconfirmed.map(({ route }) => route), ...left].find((route) => route !== from);
   const passed = { ...path?.passed };
   if (from && passed[from] !== "done") passed[from] = skipped ? "skipped" : "done";
   const about = { study: study.id, patient: patient.id, typed_ms: believedNow(store) };

@@ -1,6 +1,6 @@
-/** A clinician's diagnosis of a patient, and labels for their measurements. */
+/** A clinician's diagnosis of a patient, and labels for their recordings. */
 import { momentText, t } from "../i18n.js";
-import { historyOf, todaysVisit } from "../records/history.js";
+import { QUESTIONNAIRE, historyOf, todaysVisit } from "../records/history.js";
 import { isUnsent, queued } from "../sync/outbox.js";
 import { choiceField, labelled, select, showErrors, valuesOf } from "../ui/controls.js";
 import { actions, card, form, go, h, submit } from "../ui/dom.js";
@@ -23,11 +23,11 @@ export async function diagnoseScreen(view) {
   const today = await todaysVisit(view, history);
   const usable = measurements
     .filter(({ stage }) => stage !== "rejected" && stage !== "in_error")
-    .reverse()
-    .slice(0, MOST_LABELLED);
+    .reverse();
+  const recordings = usable.filter(({ kind }) => kind !== QUESTIONNAIRE).slice(0, MOST_LABELLED);
   const options = Object.entries(FINDINGS).map(([finding, label]) => [finding, t(label)]);
   const about = { study: study.id, patient: patient.id };
-  const labels = usable.map(({ id, kind, ms, data, row }) => {
+  const labels = recordings.map(({ id, kind, ms, data, row }) => {
     const own = items.filter(
       ({ body, state }) => body.measurement_id === id && state !== "confirmed",
     );

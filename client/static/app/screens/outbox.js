@@ -5,6 +5,7 @@ import { lineage } from "../records/places.js";
 import { dependants, discard, inOrder, isBlocked, isUnsent, update } from "../sync/outbox.js";
 import { actions, button, card, confirmed, h, link, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
+import { everyAnswerLine } from "../ui/questions.js";
 import { DETAILS, PROBLEMS, SEXES } from "../ui/words.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -23,6 +24,7 @@ const TYPES = {
 };
 /** Of those that are only waiting. All that are rejected are shown. */
 const MOST_SHOWN = 50;
+const ANSWERS_SHOWN = 2;
 
 /** @param {View} view */
 export function syncStatus({ store, sync, live }) {
@@ -110,8 +112,10 @@ function reasonFor(store, item) {
 /** @type {(view: View, item: Item) => HTMLElement} */
 function itemCard(view, item) {
   const { store } = view;
-  const title =
-    store.get("definitions", item.study)?.rules.kinds[item.kind ?? ""] ?? TYPES[item.type];
+  const definitions = store.get("definitions", item.study);
+  const title = definitions?.rules.kinds[item.kind ?? ""] ?? TYPES[item.type];
+  // A visit is several forms, and the worker must see which one Delete would lose.
+  const answers = definitions && item.body.data ? everyAnswerLine(definitions, item.body.data) : [];
   const facts = [
     findPatient(store, item.patient)?.name,
     momentText(item.made_ms),
@@ -120,6 +124,7 @@ function itemCard(view, item) {
   const element = card(
     t(title),
     h("small", {}, facts.filter(Boolean).join(" · ")),
+    answers.length > 0 && h("p", {}, h("b", {}, answers.slice(0, ANSWERS_SHOWN).join(" · "))),
     reasonFor(store, item),
     item.problem?.verdict === "conflict" ? conflictChoice(view, item) : remedies(view, item),
   );

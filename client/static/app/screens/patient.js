@@ -9,7 +9,7 @@ import {
   todaysVisit,
   visitsOf,
 } from "../records/history.js";
-import { FIRST_READING, SECOND_READING, advance, stepsLeft } from "../records/path.js";
+import { FIRST_READING, SECOND_READING, advance, stepsLeft, unsavedSteps } from "../records/path.js";
 import { findPatient } from "../records/patients.js";
 import { openReferrals } from "../records/referrals.js";
 import { believedNow, dayOf } from "../sync/clock.js";
@@ -80,6 +80,8 @@ function who(view, history) {
 /** @type {(view: PatientView, history: History, visit: Visit) => Child} */
 function todaysOutcome(view, history, visit) {
   const assessment = outcomeOf(view, history, visit);
+  // A green outcome must not stand under a danger sign that is still to be saved.
+  if (assessment.outcome !== "urgent" && unsavedSteps(view).some(({ urgent }) => urgent)) return null;
   const call = emergencyCall(view.study, assessment);
   const style = `outcome ${assessment.outcome}`;
   return h("section", { class: style }, outcomeTitle(assessment), call && h("div", {}, call));

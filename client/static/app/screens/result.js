@@ -1,6 +1,7 @@
 /** A visit's one outcome, with or without a network, and the slip for the patient. */
 import { t } from "../i18n.js";
 import { historyOf, outcomeOf, settledRow, todaysVisit, visitOf } from "../records/history.js";
+import { unsavedSteps } from "../records/path.js";
 import { factsOf } from "../records/patients.js";
 import { isUnsent, visitIdOf } from "../sync/outbox.js";
 import { actions, button, fill, h, link, notice } from "../ui/dom.js";
@@ -10,7 +11,11 @@ import { list, rejectedNotice } from "../ui/words.js";
 import { reportScreen } from "./report.js";
 
 /** @import { Visit } from "../records/history.js" */
+/** @import { Assessment } from "../rules/types.js" */
 /** @import { Child, PatientFacts, Screen, View } from "../types.js" */
+
+/** @type {Record<string, string>} */
+const STEP_THAT_ANSWERS = { measure_pressure: "pressure", answer: "history" };
 
 /**
  * By the phone's own share sheet, which can send a text message with no internet.
@@ -41,6 +46,16 @@ function sendingNotice({ sync }, { taken }, isUrgent) {
     : notice("", t("Saved on this phone. It will be sent when there is a network."));
 }
 
+/**
+ * A way to the step that would complete the visit, where the outcome waits for an answer.
+ * @type {(view: PatientFacts, assessment: Assessment) => Child}
+ */
+function missingLink({ patient }, { outcome, next_steps: steps }) {
+  const [step] = steps.flatMap(({ code }) => STEP_THAT_ANSWERS[code] ?? []);
+  if (outcome !== "incomplete" || !step || patient.withdrawn_at) return null;
+  return link(t("Add what is missing"), `patient/${patient.id}/ask/${step}`, "primary wide");
+}
+
 /** @type {(view: View & PatientFacts, id: string, status: HTMLElement) => Promise<Child>} */
 async function result(view, id, status) {
   const history = await historyOf(view.store, view.patient.id);
@@ -51,14 +66,22 @@ async function result(view, id, status) {
   const isUrgent = assessment.outcome === "urgent";
   const sending = sendingNotice(view, visit, isUrgent);
   const isToday = (await todaysVisit(view, history)).id === id;
+  const [unsaved] = isToday && !isUrgent && !view.patient.withdrawn_at ? unsavedSteps(view) : [];
+  const open =
+    unsaved && link(t("Check and save"), `patient/${view.patient.id}/${unsaved.route}`, "primary");
+  // No milder outcome may be read out, printed or shared over an emergency.
+  if (unsaved?.urgent) return [notice("problem", t("Danger sign, not saved yet")), actions(open)];
+  const missing = isToday && missingLink(view, assessment);
   return [
+    unsaved && notice("warning", t("Some answers are not saved. They may change this result."), open),
     isUrgent ? [sending, element] : [element, sending],
     list(t("This visit"), isToday ? stepRows(view, visit) : measurementRows(view, visit)),
     settledRow(visit) && h("div", { class: "stack" }, link(t("Full report"), `report/${id}`)),
     actions(
+      missing,
       button(t("Print"), () => print(), "short"),
       button(t("Share"), () => share(text, status), "short"),
-      link(t("Next patient"), "", "primary"),
+      link(t("Next patient"), "", missing ? "" : "primary"),
     ),
   ];
 }

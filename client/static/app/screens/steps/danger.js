@@ -2,7 +2,7 @@
 import { t } from "../../i18n.js";
 import { answersOf } from "../../records/history.js";
 import { elements, questionsForm } from "../../ui/answers.js";
-import { actions, button, card, confirmed, h, say } from "../../ui/dom.js";
+import { actions, button, card, h, say } from "../../ui/dom.js";
 import { NONE } from "../../ui/questions.js";
 import { savedCards, saving } from "./saving.js";
 
@@ -24,7 +24,7 @@ export function dangerStep(view) {
     asks: () => true,
     arrange: (questions) => h("div", { class: "signs" }, card("", elements(questions))),
   });
-  const { alarm, emergency, save } = saving(view, form, {
+  const { alarm, confirm, emergency, save, skip } = saving(view, form, {
     news: (data) => (saved && !data.symptoms?.length ? {} : data),
   });
   // "None of these" is the main button here, which saves a tap.
@@ -41,20 +41,26 @@ export function dangerStep(view) {
   );
   const relabel = () => say(next, isAnswered() ? t("Next") : t("None of these"));
 
-  form.element.addEventListener("input", async ({ target }) => {
+  /** @param {HTMLInputElement[]} given */
+  async function ask(given) {
+    const isEmergency = await emergency();
+    const ticked = given.filter(({ checked }) => checked);
+    if (!isEmergency || !ticked.length) return;
+    const isMistake = await confirm(ticked.map((sign) => sign.closest("label")?.textContent ?? ""));
+    // Only a "no" takes a tick away. Leaving the screen keeps it.
+    if (isMistake) for (const sign of ticked) sign.click();
+  }
+
+  form.element.addEventListener("input", ({ target }) => {
     relabel();
-    const sign = /** @type {HTMLInputElement} */ (target);
-    if (!sign.checked || !(await emergency())) return;
-    const question = t("Does the patient have this today?");
-    const name = h("p", { class: "sign" }, sign.closest("label")?.textContent);
-    const answer = await confirmed(question, name, t("Yes, save it now"), t("No, my mistake"));
-    if (answer) await save();
-    // Only a "no" takes the tick away. Leaving the screen keeps it.
-    else if (answer === false && sign.checked) sign.click();
+    void ask([/** @type {HTMLInputElement} */ (target)]);
   });
   relabel();
+  // A sign that was left unconfirmed is asked about again.
+  void ask(signs);
   return {
     title: t("Danger signs"),
+    skip,
     body: [savedCards(view, "danger"), form.element, actions(alarm, next)],
   };
 }

@@ -140,7 +140,11 @@ export function historyStep(view) {
       const others = rest.filter((question) => !body.includes(question));
       return [
         carriedCard(view, carried, sinceMs, known),
-        arrangeHistory(body),
+        body.length > 0 &&
+          card(
+            body.some(({ field }) => field.name === "weight_kg") && t("Weigh the patient today"),
+            h("div", { class: "pair" }, elements(body)),
+          ),
         arrangeHistory(others),
       ];
     },
@@ -148,7 +152,7 @@ export function historyStep(view) {
   /** @param {Inputs} data */
   const news = (data) =>
     Object.fromEntries(Object.entries(data).filter(([name, value]) => value !== carried[name]));
-  const { alarm, save } = saving(view, form, { news });
+  const { alarm, save, skip } = saving(view, form, { news });
   const care = form.element.querySelector(`.card:has([name=${IN_CARE}])`);
   const next = button("", save, "primary");
   function relabel() {
@@ -167,6 +171,7 @@ export function historyStep(view) {
   relabel();
   return {
     title: t("History and tests"),
+    skip,
     body: [restNotice(view), savedCards(view, "history"), form.element, actions(alarm, next)],
   };
 }

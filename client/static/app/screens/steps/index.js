@@ -10,7 +10,7 @@ import { studyStep } from "./study.js";
 /** @import { PatientView, Screen } from "../../types.js" */
 /** @import { StepView } from "./saving.js" */
 
-/** @type {Record<string, (view: StepView) => Pick<Screen, "title" | "body">>} */
+/** @type {Record<string, (view: StepView) => Pick<Screen, "title" | "body"> & { skip?: () => unknown }>} */
 const STEPS = {
   danger: dangerStep,
   pressure: pressureStep,
@@ -25,6 +25,6 @@ export async function stepScreen(view, name) {
   const history = await historyOf(view.store, view.patient.id);
   const visit = await todaysVisit(view, history);
   const route = `ask/${name}`;
-  const { title, body } = STEPS[name]({ ...view, history, visit, route });
-  return { title, back: `patient/${view.patient.id}`, body: [whose(view, route), body] };
+  const { title, body, skip } = STEPS[name]({ ...view, history, visit, route });
+  return { title, back: `patient/${view.patient.id}`, body: [whose(view, route, skip), body] };
 }

@@ -63,7 +63,7 @@ export function pressureStep(view) {
     asks: (name) => names.includes(name) || (name === COUNTED_PULSE && !(name in saved)),
     arrange: arrangePressure,
   });
-  const { alarm, save } = saving(view, form, {
+  const { alarm, save, skip } = saving(view, form, {
     missing(data) {
       const isPulseAlone = COUNTED_PULSE in data && !names.some((name) => name in data);
       const empty = isPulseAlone ? [] : names.filter((name) => !(name in data));
@@ -83,6 +83,7 @@ export function pressureStep(view) {
     : t("Seat the patient, with the arm resting at the height of the heart.");
   return {
     title: isSecond ? t("Second reading") : t("Blood pressure"),
+    skip,
     body: formOf(
       save,
       cards,

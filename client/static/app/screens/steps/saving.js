@@ -4,7 +4,7 @@ import { QUESTIONNAIRE, assessHere } from "../../records/history.js";
 import { advance, savedIn } from "../../records/path.js";
 import { keepMeasurement, outcomeNow } from "../../records/visits.js";
 import { showErrors } from "../../ui/controls.js";
-import { button, fill, go, h, link } from "../../ui/dom.js";
+import { button, confirmed, fill, go, h, link } from "../../ui/dom.js";
 import { icon } from "../../ui/icons.js";
 import { everyAnswerLine, typedIn } from "../../ui/questions.js";
 
@@ -26,10 +26,10 @@ export async function moveOn(view, from, skipped) {
 
 /**
  * The patient's name, and a way past a step that cannot be done. Skipping records nothing.
- * @type {(view: PatientView, route?: string) => HTMLElement}
+ * @type {(view: PatientView, route?: string, onSkip?: () => unknown) => HTMLElement}
  */
-export function whose(view, route) {
-  const skip = route && button(t("Skip"), () => moveOn(view, route, true), "quiet");
+export function whose(view, route, onSkip) {
+  const skip = route && button(t("Skip"), onSkip ?? (() => moveOn(view, route, true)), "quiet");
   return h("div", { class: "whose named" }, h("bdi", {}, view.patient.name), skip);
 }
 
@@ -60,6 +60,7 @@ export function saving(view, form, { news = (data) => data, missing = () => ({})
   const alarm = h("div", { class: "wide", role: "alert" });
   const before = assessHere(view, view.history, view.visit);
   let isSaving = false;
+  let isAsking = false;
 
   /** The outcome with what can be read on the form, if that shows an emergency or adds to one. */
   async function emergency() {
@@ -99,6 +100,32 @@ export function saving(view, form, { news = (data) => data, missing = () => ({})
     await moveOn(view, view.route);
   }
 
+  /**
+   * Ask whether an emergency on the form is true, and save it if so. The phone's Back key brings
+   * the question again: only an answer, or leaving the screen, ends it.
+   * @param {string[]} lines
+   * @returns {Promise<boolean>} Whether the worker called it a mistake.
+   */
+  async function confirm(lines) {
+    if (isAsking) return false;
+    isAsking = true;
+    const question = t("Does the patient have this today?");
+    let answer = null;
+    while (answer === null && !view.signal.aborted) {
+      const signs = lines.map((line) => h("p", { class: "sign" }, line));
+      answer = await confirmed(question, signs, t("Yes, save it now"), t("No, my mistake"));
+    }
+    isAsking = false;
+    if (answer) await save();
+    return answer === false;
+  }
+
+  /** An emergency cannot be skipped: the visit might then end as "Low risk". */
+  async function skip() {
+    const found = await emergency();
+    await (found ? confirm([sentence(found.reasons[0])]) : moveOn(view, view.route, true));
+  }
+
   let pause = 0;
   form.element.addEventListener("input", () => {
     clearTimeout(pause);
@@ -106,5 +133,5 @@ export function saving(view, form, { news = (data) => data, missing = () => ({})
   });
   form.element.addEventListener("change", warnAndMark);
   void warn();
-  return { alarm, emergency, save };
+  return { alarm, confirm, emergency, save, skip };
 }
