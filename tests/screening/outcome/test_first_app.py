@@ -54,6 +54,8 @@ def test_the_first_app_says_what_the_server_will(first_app, people):
             assert said["outcome"] == "urgent"
         elif answers.get("age_years", 0) >= 75 and server.within_days:
             assert said["outcome"] in ("refer", "advise")
+        elif server.reasons[0].code == "no_score_for_sex":  # It takes that sex as unanswered.
+            assert said["outcome"] == "incomplete"
         elif server.reasons[0].code != "anaemia_in_men":
             assert said["outcome"] == server.outcome, answers
     assert min(seen[outcome] for outcome in Outcome) > 10, seen

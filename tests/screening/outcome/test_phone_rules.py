@@ -27,6 +27,7 @@ from tests.screening.outcome.visits import (
     questionnaire,
     random_answers,
     unfinished,
+    well,
 )
 
 NOW = datetime(2026, 3, 1, 9, tzinfo=UTC)
@@ -38,6 +39,7 @@ def test_the_phone_accepts_and_refuses_what_the_server_does():
     cases = [random_answers(rng) for _ in range(1000)]
     cases += [
         {"height_cm": 60, "weight_kg": 170},
+        {"hdl_mg_dl": 170, "total_cholesterol_mg_dl": 160},
         {"smokes": True},
         {"random_glucose_mmol_l": 400},
         {"sex": "x"},
@@ -102,6 +104,9 @@ def _as_sent(entry):
 def test_the_phone_gives_the_servers_values_outcome_reasons_and_steps():
     rng = random.Random(3)
     visits = [_visit(rng) for _ in range(3000)]
+    # A first reading that is dangerously low, and nothing else, is too rare to be drawn.
+    low = well(systolic_mmhg=68, diastolic_mmhg=45, systolic_2_mmhg=105, diastolic_2_mmhg=70)
+    visits.append(([Entry(low.inputs, learning.apply(low.result, low.inputs))], {}))
     cases = [{"entries": list(map(_as_sent, e)), "thresholds": limits} for e, limits in visits]
     answers = on_phone("visit", cases)
     outcomes, reasons = Counter(), set()
