@@ -26,6 +26,7 @@ from screening.recording import Floats
 
 #: Rows are joined into text this many at a time, because a list of cells takes much more memory.
 BATCH_ROWS = 1000
+MIN_SINGLE_STEPS = 0.7
 #: Digits and no letters, such as an accountant's (12.5).
 NUMBER_WITH_MARKS = re.compile(r"\W*+\d[\W\d]*")
 #: One word that begins as a number does, or a spreadsheet's error.
@@ -61,6 +62,17 @@ class Cells:
         # If nearly every row has blank lines after it, the file is only double-spaced.
         usual = np.quantile(steps, 0.1, method="lower") if steps.size else 1
         return np.concatenate([[0], np.maximum(steps // max(usual, 1), 1).cumsum()])
+
+    def counted_positions(self) -> Indices | None:
+        """Each row's place in time by the last column, if that is a counter which skips."""
+        steps = np.diff(self.values[-1])
+        # A counter may wrap round, but one that mostly takes other steps counts something else.
+        if not steps.size or (steps % 1).any() or np.mean(steps == 1) < MIN_SINGLE_STEPS:
+            return None
+        steps = np.maximum(steps, 1)
+        if not steps.size < steps.sum() < 2 * steps.size:
+            return None
+        return np.concatenate([[0], steps.astype(np.intp).cumsum()])
 
     def text_warning(self) -> tuple[Note, ...]:
         """Without times, nothing shows whether a line of text took the place of a sample."""
@@ -214,6 +226,8 @@ def _without_unreadable(cells: Cells, texts: list[str], plan: ColumnPlan) -> Cel
     """Refuse a cell that is not a number, unless only totals or a cut-off row follow it."""
     bad = np.abs(cells.values) >= limits.MAX_MAGNITUDE
     signals = len(plan.channels)
+    if plan.counter:
+        cells.values[-1, bad[-1]], bad[-1] = np.nan, False
     if plan.times:
         # One readable time column is enough. The others may hold dates or labels.
         spare = signals + np.flatnonzero(bad[signals:].sum(1) > bad[signals:].sum(1).min())

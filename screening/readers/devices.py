@@ -177,7 +177,8 @@ def _with_lost_rows(rows: Rows) -> Rows:
 
 def _pulse_sensor(_: list[TableRow], rows: Rows) -> Export:
     """S512 is a sample. B72 and Q830 are the sketch's own rate and interval."""
-    samples = (TableRow(row.line, [row.text[1:]]) for row in rows if re.match(r"S\d+$", row.text))
+    kept = (row for row in rows if re.match(r"S\d+$", row.text) or numbers.is_missing(row.text))
+    samples = (TableRow(row.line, [row.text.removeprefix("S")]) for row in kept)
     return Export(_under(["ppg"], samples), blank_lines_are_samples=False)
 
 

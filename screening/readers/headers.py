@@ -34,6 +34,11 @@ VAGUE = (
     *("adc", "data", "val", "sig"),
     *(f"{word}{number}" for number in range(4) for word in ("ch", "channel", "a", "")),
 )
+#: Headers of a column that numbers the samples. pandas leaves its index without one.
+COUNTERS = frozenset(
+    {"", "unnamed0", "index", "idx", "n", "seq", "counter", "frame", "framenumber"}
+    | {"sample", "samplenumber", "sampleno", "sampleindex", "samplecounter"}
+)
 MAX_HEADER_CHARS = 80
 CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -117,7 +122,7 @@ def heading(text: str) -> Heading:
 
 
 def is_vague(header: str) -> bool:
-    return "".join(heading(header).words) in VAGUE
+    return "".join(heading(header).words) in (*VAGUE, "sample")
 
 
 def is_other_measure(header: str) -> bool:

@@ -12,8 +12,18 @@ from screening.errors import InvalidInput
 from screening.notes import Note
 from screening.readers import columns, numbers
 from screening.readers.columns import Assignments
-from screening.readers.headers import TIME, UNITS, Layout, heading, is_other_measure, matches, words
+from screening.readers.headers import (
+    COUNTERS,
+    TIME,
+    UNITS,
+    Layout,
+    heading,
+    is_other_measure,
+    matches,
+    words,
+)
 from screening.readers.rows import TableRow
+from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
 MAX_PREAMBLE_ROWS = 200
@@ -47,10 +57,12 @@ class ColumnPlan:
     notes: tuple[Note, ...] = ()
     #: The header as the file has it, which may come again among the samples.
     header_cells: list[str] = field(default_factory=list)
+    #: Without times, the column that may number the samples, and so show those that were lost.
+    counter: tuple[int, ...] = ()
 
     @property
     def columns(self) -> list[int]:
-        return [*self.channels.values(), *self.times]
+        return [*self.channels.values(), *self.times, *self.counter]
 
     def header(self, column: int) -> str:
         return self.headers[column] if self.headers else ""
@@ -160,6 +172,9 @@ def _plan_from_header(
             f"There are no numbers under the header on line {max(header.line, 1)}. "
             f"The table needs {layout.needs}, with one sample a row.",
         )
+    if not times:
+        _check_one_signal_a_column([row for row in below if row.line >= first.line])
+    is_counted = header.cells == names and "".join(words(names[0])) in COUNTERS and len(names) > 1
     units = [row for row in below if row.line < first.line and len(row.cells) > min(wanted)]
     headers = tuple(
         " ".join([cell, *(row.cell(i) for row in units if len(heading(row.cell(i)).words) == 1)])
@@ -174,7 +189,21 @@ def _plan_from_header(
         preamble=tuple(row for row in head if row.line <= header.line and row is not header),
         notes=columns.choice_warnings(named),
         header_cells=header.cells,
+        counter=(0,) if is_counted and not times and first.cell(0).isdecimal() else (),
     )
+
+
+def _check_one_signal_a_column(rows: list[TableRow]) -> None:
+    """Rows labelled red, ir, red, ir would be read as one signal at a fraction of its speed."""
+    for labels in zip(*(row.cells for row in rows), strict=False):
+        period = len(set(labels))
+        are_words = all(label[:1].isalpha() and not numbers.is_missing(label) for label in labels)
+        if are_words and 1 < period < len(labels) - 1 and labels[period:] == labels[:-period]:
+            raise InvalidInput(
+                "not_a_table",
+                f"The rows take turns between {quoted(', '.join(labels[:period]))}. "
+                "Keep the rows of one signal, or give each signal a column of its own.",
+            )
 
 
 @dataclass(frozen=True)

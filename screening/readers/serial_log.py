@@ -30,6 +30,8 @@ MIN_LINES = 5
 def convert(head: list[TableRow], rows: Iterator[TableRow]) -> Export:
     """A row for each sample. The sketch's own clock is used if it prints one."""
     stamps, texts = zip(*map(_split, head), strict=True)
+    if not any(stamps) and _is_table(head):
+        return Export(rows, is_converted=False)
     plain = [values for text in texts if (values := _plain_values(text))]
     counts = Counter(label for text in texts for label, _ in LABELLED_VALUE.findall(text))
     rows = rows if any(stamps) else _with_marks_as_missing(rows)
@@ -50,6 +52,15 @@ def convert(head: list[TableRow], rows: Iterator[TableRow]) -> Export:
     )
 
 
+def _is_table(head: list[TableRow]) -> bool:
+    """A header over plain numbers, where only the first cell looks like a label: "trial:1"."""
+    last = head[-1].cells
+    headers = (
+        row for row in head if len(row.cells) == len(last) and not re.search(r"\d", row.text)
+    )
+    return any(map(numbers.looks_numeric, last[1:])) and any(headers)
+
+
 def _split(row: TableRow) -> tuple[str, str]:
     """The monitor's time, if any, and what the board printed."""
     stamp, bracketed, text = STAMPED_LINE.findall(row.text)[0]
@@ -66,7 +77,7 @@ def _with_marks_as_missing(rows: Iterator[TableRow]) -> Iterator[TableRow]:
 
 
 def _plain_values(text: str) -> list[str]:
-    values = re.split(r"[ ,;\t]+", text.strip(" ,;\t"))
+    values = re.split(r"[ ,;\t]+", re.sub(r"(?<=\d) ?[muµ]?V\b", "", text).strip(" ,;\t"))
     return values if all(map(numbers.looks_numeric, values)) else []
 
 

@@ -15,7 +15,7 @@ from screening.readers import clock, devices, edf, kardia, limits, matlab, sidew
 from screening.readers.cells import Cells, read_fast, read_tolerant
 from screening.readers.columns import Assignments
 from screening.readers.delimited import Delimited
-from screening.readers.headers import Layout, heading, matches
+from screening.readers.headers import Layout, heading, matches, words
 from screening.readers.plan import ColumnPlan, find_plan
 from screening.readers.rows import Export, TableRow
 from screening.readers.samples import Samples, no_samples
@@ -106,24 +106,34 @@ def _without_cut_off_row(cells: Cells) -> Cells:
 
 def _samples(cells: Cells, plan: ColumnPlan, export: Export, layout: Layout) -> Samples:
     timestamps = _timestamps(cells, plan, layout) if plan.times else None
+    positions = cells.counted_positions() if plan.counter else None
+    if positions is None and export.blank_lines_are_samples:
+        positions = cells.positions()
     return Samples(
         dict(zip(plan.channels, cells.values, strict=False)),
         timestamps and replace(timestamps, are_arrivals=export.times_are_arrivals),
         headers={name: plan.header(column) for name, column in plan.channels.items()},
-        stated_rate_hz=export.rate_hz or _stated_rate_hz(plan.preamble),
+        stated_rate_hz=export.rate_hz or _stated_rate_hz(plan.preamble, layout),
         lines=cells.lines,
-        positions=cells.positions() if export.blank_lines_are_samples else None,
+        positions=positions,
         at_least=layout.at_least,
         notes=(*export.notes, *plan.notes, *(() if timestamps else cells.text_warning())),
     )
 
 
-def _stated_rate_hz(preamble: tuple[TableRow, ...]) -> float | None:
-    """The rate in a line above the samples, such as "Sample Rate,512 hertz"."""
-    for row in preamble:
-        if stated := STATED_RATE.search(row.text[:200]):
-            return float(stated[1].replace(",", ".")) or None
-    return None
+def _stated_rate_hz(preamble: tuple[TableRow, ...], layout: Layout) -> float | None:
+    """The rate in a line above the samples, such as "Sample Rate,512 hertz".
+
+    Of several that differ, only one that is named for the wanted signal is used.
+    """
+    stated = [found for row in preamble if (found := STATED_RATE.search(row.text[:200]))]
+    names = {word for channel in layout.channels for word in channel.spellings if len(word) > 2}
+    own = [found for found in stated if not names.isdisjoint(words(found.string))]
+    # "1,000" is a thousand, since no signal is sampled once a second.
+    numbers = (re.sub(r"^([1-9])[.,](\d{3})$", r"\1\2", found[1]) for found in own or stated)
+    rates = [rate for number in numbers if (rate := float(number.replace(",", ".")))]
+    # A camera may state both 30 and the 29.97 that it reached.
+    return rates[0] if rates and not clock.rate_warning(min(rates), max(rates)) else None
 
 
 def _timestamps(cells: Cells, plan: ColumnPlan, layout: Layout) -> clock.Timestamps:

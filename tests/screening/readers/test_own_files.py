@@ -111,3 +111,58 @@ def test_an_ecgs_rate_is_not_given_to_a_pulse_of_another_length(name):
 def test_codes_are_seen_among_marks_for_unknown_and_filled_in_means(column):
     first, *_ = analyze_people(lines("60,{}", column, head="age,cholesterol\n").encode())
     assert "category codes" in first.result.reason.message
+
+
+@pytest.mark.parametrize("header", ["sample", "", "Frame"])
+def test_a_counter_shows_the_rows_that_were_lost(header):
+    kept = np.flatnonzero(np.arange(PPG.size) % 17 != 5)
+    recording = read(lines("{},{}", kept + 40, PPG[kept], head=f"{header},ppg\n"), rate_hz=RATE_HZ)
+    assert recording.time_s == pytest.approx(TIME_S[kept])
+    assert codes(recording) == ["missing_samples"]
+
+
+def test_the_index_of_a_thinned_signal_shows_no_lost_rows():
+    content = lines("{},{}", 4 * np.arange(PPG.size), PPG, head="index,ppg\n")
+    assert read(content, rate_hz=RATE_HZ).time_s == pytest.approx(TIME_S)
+
+
+def test_sample_numbers_do_not_displace_the_ecg():
+    content = lines("{},{}", range(UV.size), UV, head="sample,value\n")
+    assert read(content, ECG, rate_hz=RATE_HZ).channels["ecg"] == pytest.approx(UV / 1000)
+
+
+@pytest.mark.parametrize(
+    ("title", "rate_hz"),
+    [
+        ("# ACC sampling rate: 50\n# ECG sampling rate: 100", 100),
+        ("Sample rate: 1,000 Hz", 1000),
+        ("fs: 100\nMeasured sample rate: 99.7", 100),
+    ],
+)
+def test_the_stated_rate_is_the_signals_own(title, rate_hz):
+    assert read(lines("{}", UV, head=f"{title}\necg\n"), ECG).time_s[1] == 1 / rate_hz
+
+
+def test_neither_of_two_stated_rates_is_guessed():
+    content = lines("{}", UV, head="# A sampling rate: 50\n# B sampling rate: 100\necg\n")
+    assert refusal(content, ECG).code == "rate_needed"
+
+
+def test_signals_that_take_turns_are_not_read_as_one():
+    content = lines("red,{}\nir,{}", PPG, 2 * PPG, head="channel,value\n")
+    assert "take turns between 'red, ir'" in refusal(content, rate_hz=RATE_HZ).message
+
+
+def test_a_label_with_a_colon_does_not_make_a_table_a_serial_log():
+    content = lines("trial:1,{},{}", TIME_S, PPG, head="label,time,ppg\n")
+    assert read(content).channels["ppg"] == pytest.approx(PPG)
+
+
+def test_a_serial_monitor_may_show_a_unit():
+    content = lines("10:00:{:06.3f} -> {:.3f} mV", TIME_S, UV / 1000)
+    assert read(content, ECG).channels["ecg"] == pytest.approx(UV / 1000)
+
+
+def test_the_pulse_sensors_missing_samples_keep_their_place():
+    rows = ["!" if 300 <= i < 320 else f"S{value}" for i, value in enumerate(PPG)]
+    assert read(lines("{}", rows), rate_hz=RATE_HZ).time_s[300] == pytest.approx(3.2)
