@@ -44,6 +44,7 @@ def test_the_phone_accepts_and_refuses_what_the_server_does():
         {"random_glucose_mmol_l": 400},
         {"sex": "x"},
         {"hdl_mg_dl": ""},
+        {"hdl_mg_dl": 130, "total_cholesterol_mg_dl": 120},
     ]
     for name in "age_years", "triglycerides_mg_dl", "smoker", "symptoms":
         cases += [{name: raw} for raw in [*TYPED, True, 0, "Yes", -1, 1e9, [45], None]]
