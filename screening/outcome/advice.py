@@ -117,7 +117,8 @@ STEPS = {
         N_("Have blood sugar and cholesterol tested within {days} {unit}. Take this result along."),
         unless=_DOCTOR_NEEDED),
     "pressure_soon": Advice(
-        N_("Go today if there is headache, shortness of breath or blurred sight.")),
+        N_("Go today if there is headache, shortness of breath or blurred sight."),
+        unless=symptom("severe_headache", "breathlessness", "blurred_vision")),
     "today_if_breathless": Advice(N_("Go today if breathing is hard at rest or when lying down.")),
     "today_if_bleeding": Advice(
         N_("Go today if the bleeding is heavy, does not stop, or is in vomit or black stool.")),

@@ -51,7 +51,7 @@ LATER_FIELDS = frozenset(
 )
 _SOON_STEP = N_("This cannot wait more than a day or two.")
 #: Steps whose conditions only spare a repetition, so that they may be given to anyone.
-_HARMLESS = ("today_if_unwell", "antenatal", "blood_tests", "stop_smoking", "iron")
+_HARMLESS = ("pressure_soon", "today_if_unwell", "antenatal", "blood_tests", "stop_smoking", "iron")
 #: Its app cannot test a third condition or a choice. Without these rules it still advises or
 #: refers the same people, but for a man with haemoglobin just under his limit.
 _LEFT_OUT = ("pressure_above_target", "pressure_controlled", "anaemia_in_men")

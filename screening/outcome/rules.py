@@ -154,7 +154,7 @@ _REFER_SOON = (
     Rule("first_reading_severe", REFER, "pressure", pressure("urgent", "first_"),
          _FIRST_HIGH, _HIGH_PRESSURE_STEPS, within=SOON),
     Rule("first_reading_with_symptoms", REFER, "pressure", pressure("symptoms", "first_"),
-         _FIRST_HIGH, _HIGH_PRESSURE_STEPS, given=ANY_SYMPTOM, within=SOON),
+         _FIRST_HIGH, (*_HIGH_PRESSURE_STEPS, "today_if_worse"), given=ANY_SYMPTOM, within=SOON),
     Rule("first_reading_in_pregnancy", REFER, "pressure", pressure("pregnancy", "first_"),
          _FIRST_HIGH, _HIGH_PRESSURE_STEPS, given=PREGNANT, within=SOON),
     Rule("pressure_low", REFER, "low_pressure", below("systolic_mmhg", "low_systolic_mmhg"),
