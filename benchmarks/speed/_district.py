@@ -24,8 +24,11 @@ def _fill(study_id: UUID, patients: int) -> None:
     from django.utils import timezone
 
     from care.models import FollowUp
-    from users.models import AuditEvent, Change, Membership, Patient, Place, Role
+    from reports.models import SpanProgress
+    from reports.services.indicators import spans
+    from users.models import AuditEvent, Change, Membership, Patient, Place, Role, Study
 
+    spans.catch_up(Study.objects.get(pk=study_id))
     filler = Filler(study_id)
     # A pull never reads a recording's traces, which would be most of the database.
     filler.pulses = [
@@ -45,6 +48,8 @@ def _fill(study_id: UUID, patients: int) -> None:
     del filler.rows[Change], filler.rows[AuditEvent]
     filler.store(batches=patients // PATIENTS_PER_CLINIC)
     _write_the_log(study_id)
+    # Or the sweep would work through the whole log for the indicators while pulls are timed.
+    SpanProgress.objects.update(last_change=Change.objects.latest("pk").pk)
     for member in Membership.objects.filter(study=study_id, role=Role.HEALTH_WORKER):
         member.places.set([clinic])
     with connection.cursor() as cursor:
