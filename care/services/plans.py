@@ -46,7 +46,7 @@ def add_plan(
         if replay := replay_of(CarePlan, id, sent):
             return replay
         patients.require_consent(patient)
-        taken_at = best_time(recorded_at, sent_at, timezone.now())
+        taken_at = _time_of(recorded_at, sent_at)
         if next_visit_on and abs(next_visit_on - taken_at.date()) > FURTHEST_VISIT:
             raise invalid("next_visit_on", "It must be within two years of the plan.")
         with unique_id():
@@ -74,6 +74,12 @@ def add_plan(
     return Stored(plan, created=True)
 
 
+def _time_of(recorded_at: datetime, sent_at: datetime | None) -> datetime:
+    """A plan from an old register keeps its date: as today's, it would replace the real one."""
+    now = timezone.now()
+    return best_time(recorded_at, sent_at, now) if sent_at else min(recorded_at, now)
+
+
 def close_late_referral(visit: Visit) -> None:
     """A visit may reach the server after the clinician has seen the patient for it.
 
@@ -81,26 +87,43 @@ def close_late_referral(visit: Visit) -> None:
     """
     if visit.outcome not in referrals.REFERRING:
         return
-    referral = Referral.objects.open().filter(visits=visit, urgent=False).first()
-    seen = CarePlan.objects.filter(patient=visit.patient_id, patient_seen=True).oldest_first()
-    if referral and (plan := seen.last()):
-        _close_if_seen(referral, plan)
+    if referral := Referral.objects.open().filter(visits=visit, urgent=False).first():
+        ended_at = _referring(referral)[visit]
+        plans = CarePlan.objects.filter(patient=visit.patient_id).oldest_first()
+        if plan := next((plan for plan in plans if _answers(plan, visit, ended_at)), None):
+            _close_if_seen(referral, plan)
+
+
+def _referring(referral: Referral) -> dict[Visit, datetime]:
+    """The visits that refer, or are being assessed again and may, with the time each ended."""
+    visits = referral.visits.filter(outcome__in=[*referrals.REFERRING, ""])
+    return {v: v.ended_at for v in visits.annotate(ended_at=Max("measurements__taken_at"))}
+
+
+def _answers(plan: CarePlan, visit: Visit, ended_at: datetime) -> bool:
+    """The visit came before the plan, or is its author's own of that day."""
+    day_of = plan.study.day_of
+    is_own = visit.requested_by_id == plan.by_id and day_of(ended_at) == day_of(plan.taken_at)
+    return plan.patient_seen and (ended_at <= plan.taken_at or is_own)
 
 
 def _close_if_seen(referral: Referral, plan: CarePlan) -> None:
-    """If each visit that referred came before the plan, or is its author's own of that day."""
-    if not plan.patient_seen or referral.status == Referral.Status.SEEN:
+    """Close it for the visits that the plan answers. Any later ones still need a clinician."""
+    visits = _referring(referral)
+    answered = {visit: at for visit, at in visits.items() if _answers(plan, visit, at)}
+    if not answered:
         return
-    study, referring = plan.study, referral.visits.filter(outcome__in=referrals.REFERRING)
-    visits = referring.values_list("pk", "requested_by").annotate(Max("measurements__taken_at"))
-    for _, taken_by, ended_at in visits:
-        is_own = taken_by == plan.by_id and study.day_of(ended_at) == study.day_of(plan.taken_at)
-        if ended_at > plan.taken_at and not is_own:
-            return
+    seen_at = max(plan.taken_at, *answered.values())
+    if referral.status == Referral.Status.SEEN and (referral.closed_at or seen_at) <= seen_at:
+        return
+    if len(answered) < len(visits):
+        if not any(visit.outcome for visit in answered):
+            return  # `close_late_referral` comes back to them once they are assessed.
+        referral = referrals.split_off(referral, answered)
     referral.status, referral.closed_by_id = Referral.Status.SEEN, plan.by_id
-    referral.closed_at = max([plan.taken_at, *(ended_at for *_, ended_at in visits)])
+    referral.closed_at = seen_at
     referral.save()
-    access.announce(study.pk, [referral])
+    access.announce(plan.study_id, [referral])
     audit.record_on(plan.by, "referral.closed", referral, status=referral.status, plan=plan.pk)
 
 

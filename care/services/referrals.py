@@ -1,6 +1,6 @@
 """A referral changes with its visits' outcomes, until a clinician closes it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from uuid import UUID
 
@@ -137,6 +137,20 @@ def refresh(referral: Referral) -> None:
 
 def _is_sooner(visit: Visit, referral: Referral) -> bool:
     return visit.outcome == URGENT or (not referral.urgent and due_date(visit) < referral.due_on)
+
+
+def split_off(referral: Referral, visits: Collection[Visit]) -> Referral:
+    """Give these visits a referral of their own, as seen. The rest then set this one."""
+    seen = Referral(
+        study_id=referral.study_id, patient_id=referral.patient_id, status=Referral.Status.SEEN
+    )
+    _set_from(seen, visits)
+    seen.save()
+    ReferredVisit.objects.filter(visit__in=visits).update(referral=seen)
+    _set_from(referral, referral.visits.select_related("study"))
+    referral.save()
+    access.announce(referral.study_id, [referral])
+    return seen
 
 
 def cancel(referral: Referral) -> None:
