@@ -7,7 +7,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.contrib import messages
-from django.db.models import Count, Q, TextChoices
+from django.db.models import Case, Count, Q, TextChoices, When
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse
@@ -55,7 +55,8 @@ class DuePage(Scoped[Study], Shown):
         }
         counts = rows.aggregate(**{each.value: Count("pk", filter=q) for each, q in groups.items()})
         village = Coalesce("patient__home__name", "patient__place")
-        by_place = rows.filter(groups[group]).order_by("-urgent", village, "-due_on", "pk")
+        routine = Case(When(reason=FollowUp.Reason.REFERRAL, then=0), default=1)
+        by_place = rows.filter(groups[group]).order_by("-urgent", village, routine, "-due_on", "pk")
         found, more = due.read_page(by_place, by=self.user, page=page)
         return {
             "sections": _sections(found),

@@ -7,7 +7,7 @@ import pytest
 from analysis.models import Visit
 from care.models import CarePlan, Contact
 from client.console import treatment
-from harness.uploads import RAISED, URGENT
+from harness.uploads import RAISED, URGENT, WELL
 from tests.care.story import Story
 from tests.client.console.pages import browsing, hidden, text
 from tests.clinic import work
@@ -84,6 +84,13 @@ def test_the_form_starts_from_the_last_plan_even_off_the_list(clinic, console, s
     page = console.get(f"/patients/{story.id}/plan/").text
     assert '<option value="2,5 mg">' in page and '<option value="5 mg" selected>' in page
     assert 'value="&lt;Other&gt;"' in page
+
+
+def test_the_referred_come_before_routine_checks_in_their_place(clinic, console, story):
+    story.visit(30, RAISED)
+    Story(clinic, name="Simulated Ravi").visit(367, WELL)
+    listed = text(console.get(f"/studies/{clinic.id}/due/"))
+    assert listed.index("Asha") < listed.index("Ravi")
 
 
 def test_a_contact_moves_a_patient_to_waiting_and_can_be_undone(clinic, console, story):

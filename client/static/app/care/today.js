@@ -83,7 +83,11 @@ function dueCard(view, { patient, next, isDone }, today) {
     h("b", {}, h("bdi", {}, patient.name)),
     h("span", { class: "detail" }, personText(view.store, patient)),
   );
-  const why = [dueBadge(next, today), h("span", {}, t(REASONS[next.reason]))];
+  const why = [
+    dueBadge(next, today),
+    next.urgent && (next.due_on ?? today) < today && dueBadge({ ...next, urgent: false }, today),
+    h("span", {}, t(REASONS[next.reason])),
+  ];
   return h(
     "li",
     { class: "card due" },
@@ -94,7 +98,8 @@ function dueCard(view, { patient, next, isDone }, today) {
 }
 
 /**
- * Urgent people, then each village: its overdue, the latest to fall due first, then its week.
+ * Urgent people, then each village: its referred before the rest, and of each the overdue,
+ * the latest to fall due first, then the week's.
  * @type {(today: string) => (a: Due, b: Due) => number}
  */
 function byVillage(today) {
@@ -106,6 +111,7 @@ function byVillage(today) {
   return (a, b) =>
     Number(b.next.urgent) - Number(a.next.urgent) ||
     (a.next.urgent ? 0 : a.village.localeCompare(b.village)) ||
+    Number(b.next.reason === "referral") - Number(a.next.reason === "referral") ||
     key(a)[0] - key(b)[0] ||
     key(a)[1] - key(b)[1] ||
     a.patient.name.localeCompare(b.patient.name);
