@@ -154,6 +154,7 @@ def read_the_trace(page):
 
 
 def download(page):
+    page.get_by_label("Measurements (CSV)").check()
     with page.expect_download() as started:
         page.get_by_role("button", name="Download").click()
     return list(csv.DictReader(io.StringIO(started.value.path().read_text("utf-8"))))
@@ -204,6 +205,7 @@ def hostile_things(server):
     api.ok("diagnostics/add_analysis/", about | {"diagnosis": "cvd", "notes": HOSTILE})
     plan = {"conditions": ["other"], "medicines": [{"name": HOSTILE}], "patient_seen": False}
     api.ok("care/plans/", about | plan | {"recorded_at": datetime.now(UTC).isoformat()})
+    api.ok("users/places/", {"id": twin, "study": study, "name": HOSTILE, "parent": None})
     tabs = ("", "patients/", "dashboard/", "members/", "settings/", "audit/", "duplicates/")
     tabs += (
         "due/",
