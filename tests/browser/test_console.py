@@ -205,6 +205,8 @@ def hostile_things(server):
     api.ok("diagnostics/add_analysis/", about | {"diagnosis": "cvd", "notes": HOSTILE})
     plan = {"conditions": ["other"], "medicines": [{"name": HOSTILE}], "patient_seen": False}
     api.ok("care/plans/", about | plan | {"recorded_at": datetime.now(UTC).isoformat()})
+    listed = [{"name": HOSTILE, "doses": [], "treats": "other"}]
+    api.put("care/medicines/", json={"study": study, "medicines": listed}).raise_for_status()
     api.ok("users/places/", {"id": twin, "study": study, "name": HOSTILE, "parent": None})
     tabs = ("", "patients/", "dashboard/", "members/", "settings/", "audit/", "duplicates/")
     tabs += (
