@@ -8,8 +8,8 @@ import pytest
 from harness.servers import Server, eventually
 from tests.clinic import Clinic
 
-#: The folders that `make test` leaves to `make test-slow`.
-SLOW = {"browser", "faults", "fuzz"}
+#: The folders that `make test` leaves to `make test-slow`, with the tests that need the demo.
+SLOW = {"browser", "faults", "fuzz", "validation", "compatibility", "pymedserver"}
 
 
 @pytest.fixture
@@ -91,7 +91,8 @@ def pytest_collection_modifyitems(items):
     """Set the markers by which the Makefile divides the tests."""
     for item in items:
         folders = set(item.path.parts[len(Path(__file__).parent.parts) : -1])
-        if folders & SLOW or item.get_closest_marker("services"):
+        needs_demo = "demo_folder" in item.fixturenames
+        if folders & SLOW or needs_demo or item.get_closest_marker("services"):
             item.add_marker("slow")
         options = getattr(item.get_closest_marker("django_db"), "kwargs", {})
         commits = "transactional_db" in item.fixturenames or options.get("transaction")

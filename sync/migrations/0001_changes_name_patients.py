@@ -35,7 +35,8 @@ def fill(apps: Any, _: Any) -> None:
     staff = apps.get_model("users.Membership").objects.filter(patient=None)
     feed = apps.get_model("users.Feed")
     with_phones = staff.filter(user__devices__isnull=False).values_list("study", "user").distinct()
-    feed.objects.bulk_create(feed(study_id=s, user_id=u, position=last) for s, u in with_phones)
+    feeds = (feed(study_id=s, user_id=u, position=last) for s, u in with_phones)
+    feed.objects.bulk_create(feeds, ignore_conflicts=True)  # Going back leaves them in place.
 
 
 class Migration(migrations.Migration):

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from datetime import UTC, datetime
 from functools import cached_property
 from uuid import uuid4
 
@@ -50,6 +51,17 @@ class Real:
         asked = self.admin.ok("diagnostics/run_analysis/", {"measurement_ids": ids})
         self.admin.finished_analysis(asked["id"])
         return self.admin.list("diagnostics/referrals/", patient_ids=self.patient)[0]["id"]
+
+    @cached_property
+    def contact(self):
+        about = {"id": str(uuid4()), "patient": self.patient, "study": self.study}
+        said = {"recorded_at": datetime.now(UTC).isoformat(), "result": "will_go"}
+        return self.admin.ok("care/contacts/", about | said)["id"]
+
+    @cached_property
+    def place(self):
+        place = {"id": str(uuid4()), "study": self.study, "name": uuid4().hex, "parent": None}
+        return self.admin.ok("users/places/", place)["id"]
 
     @cached_property
     def account(self):

@@ -61,6 +61,7 @@ def test_lists_take_a_constant_number_of_queries(clinic, path):
             assert clinic.admin.get(path, study=clinic.id).status_code == 200
         return len(queries)
 
+    queries_after_adding(1)  # The first pull also starts the record of what a phone holds.
     assert queries_after_adding(1) == queries_after_adding(3)
 
 
