@@ -62,6 +62,12 @@ def require_unused() -> None:
         time.sleep(0.1)
 
 
+def defer_constraints() -> None:
+    """Let rows load in any order. Adding a foreign key leaves its check immediate."""
+    if connection.vendor == "postgresql":
+        _execute("SET CONSTRAINTS ALL DEFERRED")
+
+
 def check_constraints() -> None:
     """Check now, and defer no later check: PostgreSQL alters no table that has one waiting."""
     connection.check_constraints()

@@ -130,6 +130,7 @@ def _load(path: Path, migrations: list[Key], summary: Summary, work: _RestoreSta
     tables.create(migrations)
     shape = tables.as_of(migrations)
     with transaction.atomic():
+        database.defer_constraints()
         for name, content in archive.members(path):
             if name.startswith(archive.TABLES):
                 _load_piece(shape, name, content)

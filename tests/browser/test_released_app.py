@@ -259,7 +259,7 @@ def test_work_of_every_sort_opens_whole_offline_and_ends_in_its_outcome(phone, s
         expect(page.get_by_label("Height")).to_have_value("1.6")
         phone.open(f"patient/{ids['drafted']}/ask/danger")
         expect(page.get_by_label("New chest pain")).to_be_checked()
-        phone.leave_by("Next")
+        phone.leave_by("Yes, save it now")
         phone.has_outcome("urgent")
         phone.reload()
         phone.has_unsent(13)
