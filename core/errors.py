@@ -26,6 +26,7 @@ class Problem(Enum):
     ERASED = 410, "This patient's record was erased and cannot be stored again."
     LENGTH_REQUIRED = 411, "Send a Content-Length header rather than a chunked body."
     TOO_LARGE = 413, "The request is too large."
+    QUERY_TOO_LONG = 414, "The query is too long. Ask for fewer ids at a time."
     UNSUPPORTED_MEDIA_TYPE = 415, "Send JSON, or a multipart form where a file is taken."
     THROTTLED = 429, "Too many attempts. Try again later."
     SERVER_ERROR = 500, "The server failed. It is safe to try again."

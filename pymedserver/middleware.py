@@ -17,6 +17,8 @@ from core.errors import Problem, Refusal
 logger = logging.getLogger("pymedserver.requests")
 
 View = Callable[[HttpRequest], HttpResponseBase]
+#: Room for a filter of over a thousand ids.
+MAX_QUERY_CHARACTERS = 64 * 1024
 
 
 def never_cached(get_response: View) -> View:
@@ -30,10 +32,11 @@ def never_cached(get_response: View) -> View:
     return respond
 
 
-def length_required(get_response: View) -> View:
-    """Django reads a chunked body as empty, which would be refused for the wrong reason."""
-
+def check_lengths(get_response: View) -> View:
     def respond(request: HttpRequest) -> HttpResponseBase:
+        if len(request.META.get("QUERY_STRING", "")) > MAX_QUERY_CHARACTERS:
+            return error_response(Refusal(Problem.QUERY_TOO_LONG))
+        # Django reads a chunked body as empty, which would be refused for the wrong reason.
         if "Transfer-Encoding" in request.headers and not request.META.get("CONTENT_LENGTH"):
             return error_response(Refusal(Problem.LENGTH_REQUIRED))
         return get_response(request)

@@ -1,92 +1,90 @@
-"""The embedded web server."""
+"""Uvicorn, as `serve` and `web` run it."""
 
-import os
 import socket
+import ssl
 import sys
-from collections.abc import Iterable, Iterator
+import threading
+from contextlib import suppress
 from typing import Any
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from wsgiref.types import WSGIApplication
 
 import ifaddr
-from cheroot import wsgi
+import uvicorn
 
-from screening.readers import MAX_VIDEO_BYTES
+from pymedserver.asgi import Buffered
+from pymedserver.middleware import MAX_QUERY_CHARACTERS
 
-THREADS = 10
-#: Seconds that a connection may be silent. Village networks stall for a long time.
-SILENCE_S = 120
-#: Room for a filter of some hundreds of ids.
-MAX_HEADER_BYTES = 64 * 1024
-CHUNK = 64 * 1024
-
-
-def build(application: WSGIApplication, host: str, port: int, tls: Any = None) -> Any:
-    """A server that has its port, and answers once `serve` is called."""
-    server: Any = wsgi.Server(
-        (host, port),
-        _reading_to_the_end(application),
-        numthreads=THREADS,
-        request_queue_size=128,
-        timeout=SILENCE_S,
-        server_name="pymedserver",
-    )
-    server.max_request_header_size = MAX_HEADER_BYTES
-    server.keep_alive_conn_limit = 200
-    server.ssl_adapter = tls
-    try:
-        server.prepare()
-    except OSError as error:
-        sys.exit(f"Cannot listen on {host}:{port}. Try another --port.\n{error}")
-    if os.name == "posix":  # Cheroot omits this for port 0, and that port could not be had again.
-        server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    return server
+#: A waiting upload holds two: its connection and its temporary file.
+OPEN_FILES = 10_000
+OPTIONS: dict[str, Any] = {
+    # Windows' own loop stops listening when a phone drops its connection at the wrong moment.
+    "loop": "asyncio:SelectorEventLoop",
+    "http": "h11",
+    "ws": "none",
+    "lifespan": "off",
+    "h11_max_incomplete_event_size": 2 * MAX_QUERY_CHARACTERS,
+    "timeout_keep_alive": 180,  # Longer than the proxy's, so that the proxy closes first.
+    "timeout_graceful_shutdown": 5,  # A phone sends again whatever was not acknowledged.
+    "proxy_headers": False,  # `behind_proxy` alone decides which proxy headers to trust.
+    "server_header": False,
+    "log_config": None,
+    "log_level": "error",
+    "access_log": False,
+}
 
 
-def url_of(server: Any) -> str:
-    host, port = server.bind_addr[:2]
-    return f"{'https' if server.ssl_adapter else 'http'}://{_in_url(host)}:{port}"
+class WebServer:
+    """Has its port from the start, and answers on a thread of its own once started."""
 
+    def __init__(
+        self, application: WSGIApplication, host: str, port: int, tls: ssl.SSLContext | None = None
+    ) -> None:
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            self._socket = socket.create_server(
+                (host, port), family=family, dualstack_ipv6=host == "::"
+            )
+        except OSError as error:
+            sys.exit(f"Cannot listen on {host}:{port}. Try another --port.\n{error}")
+        # Connections inherit these. The first ends those of phones that have vanished.
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.host, port = self._socket.getsockname()[:2]
+        self.url = f"{'https' if tls else 'http'}://{_in_url(self.host)}:{port}"
+        context = (lambda *_: tls) if tls else None
+        config = uvicorn.Config(Buffered(application), ssl_context_factory=context, **OPTIONS)
+        self._server = uvicorn.Server(config)
+        self._thread = threading.Thread(target=self._server.run, args=[[self._socket]], daemon=True)
 
-def addresses_of(server: Any) -> list[str]:
-    """The addresses that reach it, as a Host header gives them."""
-    host = server.bind_addr[0]
-    if host not in ("0.0.0.0", "::"):
-        return [_in_url(host)]
-    own = (address.ip for card in ifaddr.get_adapters() for address in card.ips)
-    return [_in_url(ip if isinstance(ip, str) else ip[0]) for ip in own]
+    def start(self) -> None:
+        allow_open_files()
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+        if self._thread.is_alive():
+            self._thread.join()
+        self._socket.close()
+
+    def addresses(self) -> list[str]:
+        """The addresses that reach it, as a Host header gives them."""
+        if self.host not in ("0.0.0.0", "::"):
+            return [_in_url(self.host)]
+        own = (address.ip for card in ifaddr.get_adapters() for address in card.ips)
+        return [_in_url(ip if isinstance(ip, str) else ip[0]) for ip in own]
 
 
 def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _reading_to_the_end(application: WSGIApplication) -> WSGIApplication:
-    """Discard, a little at a time, whatever the application left of a request's body.
+def allow_open_files() -> None:
+    """A process on macOS starts with a limit of 256."""
+    if sys.platform != "win32":
+        import resource
 
-    Cheroot would read it all into memory or, after a 413, hang up on a client that is still
-    sending and so never sees why.
-    """
-
-    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
-        statuses = []
-
-        def start(status: str, *rest: Any) -> Any:
-            statuses.append(status)
-            return start_response(status, *rest)
-
-        body: Iterable[bytes] = application(environ, start)
-        try:
-            if not statuses[0].startswith("413"):
-                _discard(environ, limit=None)
-            yield from body
-        finally:
-            getattr(body, "close", lambda: None)()
-        _discard(environ, limit=2 * MAX_VIDEO_BYTES)
-
-    return respond
-
-
-def _discard(environ: WSGIEnvironment, *, limit: int | None) -> None:
-    read = 0
-    while (limit is None or read < limit) and environ["wsgi.input"].read(CHUNK):
-        read += CHUNK
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            if 0 <= soft < OPEN_FILES:
+                most = min(OPEN_FILES, hard) if hard >= 0 else OPEN_FILES
+                resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))

@@ -1,4 +1,4 @@
-"""The WSGI application, for both web servers."""
+"""The WSGI application."""
 
 import os
 from collections.abc import Iterable

@@ -41,8 +41,9 @@ def run(args: argparse.Namespace) -> int:
     try:
         _welcome(demo=args.demo)
         worker = workers.prepare([ANALYSIS_QUEUE, BACKGROUND_QUEUE])
-        for target in (*(server.serve for server in servers), _keep_sweeping):
-            threading.Thread(target=target, daemon=True).start()
+        for server in servers:
+            server.start()
+        threading.Thread(target=_keep_sweeping, daemon=True).start()
         print(f"Data is in {data_folder.prepare()}\n{greeting}", flush=True)
         worker.start()
     finally:
@@ -54,30 +55,30 @@ def run(args: argparse.Namespace) -> int:
 def _listen(host: str | None, port: int, tls: Any = None) -> tuple[list[Any], str]:
     from django.conf import settings
 
-    from pymedserver import web_server
+    from pymedserver.web_server import WebServer
     from pymedserver.wsgi import application
 
-    server = web_server.build(application, host or "127.0.0.1", port, tls)
-    url = web_server.url_of(server)
+    server = WebServer(application, host or "127.0.0.1", port, tls)
     if "PYMEDSERVER_URL" not in os.environ:
-        settings.PUBLIC_URL = url
-    settings.ALLOWED_HOSTS += web_server.addresses_of(server)
-    return [server], f"Listening on {url}  (phone app: /app/, API: /apis/docs/)"
+        settings.PUBLIC_URL = server.url
+    settings.ALLOWED_HOSTS += server.addresses()
+    return [server], f"Listening on {server.url}  (phone app: /app/, API: /apis/docs/)"
 
 
 def _listen_on_lan(args: argparse.Namespace) -> tuple[list[Any], str]:
-    from pymedserver import lan, web_server
+    from pymedserver import lan
     from pymedserver.lan import start_page
     from pymedserver.lan.certificates import Authority
+    from pymedserver.web_server import WebServer
 
     folder = data_folder.prepare() / "lan"
     folder.mkdir(mode=0o700, exist_ok=True)
     address = lan.choose_address(args.host, folder)
     authority = Authority.of(address, folder)
-    [secure], greeting = _listen(str(address), args.port, lan.Tls(authority, address))
-    page = start_page.application(authority, web_server.url_of(secure))
-    plain = web_server.build(page, str(address), args.port and args.port + 1)
-    return [secure, plain], f"{lan.instructions(authority, web_server.url_of(plain))}\n{greeting}"
+    [secure], greeting = _listen(str(address), args.port, lan.tls(authority, address))
+    page = start_page.application(authority, secure.url)
+    plain = WebServer(page, str(address), args.port and args.port + 1)
+    return [secure, plain], f"{lan.instructions(authority, plain.url)}\n{greeting}"
 
 
 def _welcome(*, demo: bool) -> None:

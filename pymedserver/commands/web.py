@@ -3,50 +3,48 @@
 import argparse
 import os
 from typing import Any
-
-from gunicorn.app.base import BaseApplication
+from urllib.parse import urlsplit
 
 from pymedserver.commands import add_data_dir, require_redis, start_django
+
+#: Seconds that a process may be too busy to answer its parent, as when it starts.
+BUSY_S = 60
+
+
+def _address(text: str) -> dict[str, Any]:
+    """As Uvicorn's options."""
+    if text.startswith("unix:"):
+        return {"uds": text.removeprefix("unix:").removeprefix("//")}
+    try:
+        address = urlsplit(f"//{text.removeprefix('tcp://')}")
+        port = 8000 if address.port is None else address.port
+    except ValueError:
+        raise argparse.ArgumentTypeError("use HOST:PORT, such as 127.0.0.1:8000") from None
+    return {"host": address.hostname or "0.0.0.0", "port": port}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     default = os.environ.get("PYMEDSERVER_LISTEN", "127.0.0.1:8000")
-    parser.add_argument("--listen", default=default, metavar="HOST:PORT")
+    parser.add_argument("--listen", type=_address, default=default, metavar="HOST:PORT")
     parser.add_argument("--processes", type=int, default=1, metavar="N")
     add_data_dir(parser)
-
-
-class Gunicorn(BaseApplication):  # type: ignore[misc]
-    def __init__(self, args: argparse.Namespace) -> None:
-        self.options = {
-            "bind": args.listen,
-            "workers": args.processes,
-            # A slow upload holds a thread, and each thread a database connection.
-            "worker_class": "gthread",
-            "threads": 8,
-            "keepalive": 180,  # Longer than the proxy's, so that the proxy closes first.
-            "limit_request_line": 8190,
-            # `behind_proxy` alone decides which proxy headers to trust.
-            "forwarded_allow_ips": "",
-            "secure_scheme_headers": {},
-            "control_socket_disable": True,
-            "loglevel": "warning",
-        }
-        super().__init__()
-
-    def load_config(self) -> None:
-        for name, value in self.options.items():
-            if name in self.cfg.settings:
-                self.cfg.set(name, value)
-
-    def load(self) -> Any:
-        from pymedserver.wsgi import application
-
-        return application
 
 
 def run(args: argparse.Namespace) -> int:
     start_django(args)
     require_redis()
-    Gunicorn(args).run()
+    import uvicorn
+
+    from pymedserver import web_server, workers
+
+    workers.stop_on_sigterm()
+    web_server.allow_open_files()
+    uvicorn.run(
+        "pymedserver.asgi:application",
+        factory=True,
+        workers=args.processes,
+        timeout_worker_healthcheck=BUSY_S,
+        **args.listen,
+        **web_server.OPTIONS,
+    )
     return 0

@@ -1,16 +1,14 @@
 """HTTPS for a clinic with no internet, since a phone's camera needs a secure origin."""
 
 import io
-import socket
+import ssl
 import sys
 import tempfile
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Any
 
 import ifaddr
 import segno
-from cheroot.ssl.builtin import BuiltinSSLAdapter
 from cryptography import x509
 
 from pymedserver.lan.certificates import Authority
@@ -38,17 +36,13 @@ def choose_address(given: str | None, folder: Path) -> IPv4Address:
     sys.exit(f"{before if known else ''}Name the address with --host. This computer has: {found}.")
 
 
-class Tls(BuiltinSSLAdapter):
-    def __init__(self, authority: Authority, address: IPv4Address) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "server.pem")
-            path.write_text(authority.issue(x509.IPAddress(address)))
-            super().__init__(str(path), str(path))
-
-    def wrap(self, sock: socket.socket) -> tuple[Any, dict[str, str]]:
-        """Do the handshake at the first read. Cheroot's own lets one stalled phone block all."""
-        secure = self.context.wrap_socket(sock, server_side=True, do_handshake_on_connect=False)
-        return secure, {"wsgi.url_scheme": "https", "HTTPS": "on"}
+def tls(authority: Authority, address: IPv4Address) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "server.pem")
+        path.write_text(authority.issue(x509.IPAddress(address)), encoding="ascii")
+        context.load_cert_chain(path)
+    return context
 
 
 def instructions(authority: Authority, start_url: str) -> str:

@@ -1,33 +1,25 @@
-"""A network that drops in the middle of a request."""
+"""Networks that are slow, stall, or drop in the middle of a request."""
 
 import json
+import resource
 import socket
-from http.client import HTTPResponse
+from contextlib import ExitStack
 
+import psutil
 import pytest
 import requests
 
-from harness.servers import Server
+from harness.servers import Server, eventually
+from harness.slow_clients import PartlySent, many_uploads
 from harness.uploads import patient_body, pulse_csv, upload_body, upload_path
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("cut"), demo=False) as running:
+    env = {"PYMEDSERVER_LOG_LEVEL": "INFO"}
+    with Server(tmp_path_factory.mktemp("cut"), demo=False, env=env) as running:
         running.found_study()
         yield running
-
-
-def answer_to_part(server, request, length):
-    """Send only this much of the body, then end the connection's sending side."""
-    head = [f"POST {request.path_url} HTTP/1.1", "Host: localhost"]
-    head += [f"{name}: {value}" for name, value in request.headers.items()]
-    with socket.create_connection(("127.0.0.1", server.port)) as connection:
-        connection.sendall("\r\n".join([*head, "", ""]).encode() + request.body[:length])
-        connection.shutdown(socket.SHUT_WR)
-        response = HTTPResponse(connection)
-        response.begin()
-        return response.status
 
 
 @pytest.mark.parametrize("as_form", [True, False])
@@ -41,7 +33,35 @@ def test_part_of_an_upload_is_never_stored_and_its_retry_is(server, as_form):
     url = f"{server.url}/apis/{upload_path('pwa')}"
     request = api.prepare_request(requests.Request("POST", url, **how))
 
-    cut = request.body.rindex(b"105.5") + 3 if as_form else len(request.body) // 2
-    assert answer_to_part(server, request, cut) == 503
+    refused = server.log.read_text().count('"status": 503')
+    with PartlySent(api, request) as upload:
+        upload.send(request.body.rindex(b"105.5") + 3 if as_form else len(request.body) // 2)
+        upload.connection.shutdown(socket.SHUT_WR)
+        eventually(lambda: server.log.read_text().count('"status": 503') > refused, "the refusal")
     assert api.list("diagnostics/view_measurements/", ids=body["id"]) == []
     assert api.send(request).status_code == 201
+
+
+def test_stalled_uploads_keep_nobody_waiting_and_then_finish(server):
+    api = server.api("admin")
+    with ExitStack() as connections:
+        uploads = many_uploads(connections, api, server.studies[0]["id"], count=60)
+        for upload in uploads:
+            upload.send(1000)
+        assert api.get("users/me/").ok
+        assert [upload.finish() for upload in uploads] == [201] * 60
+
+
+def test_a_body_that_cannot_be_kept_while_it_arrives_is_read_when_sent_again(server):
+    api, study = server.api("admin"), server.studies[0]["id"]
+    patient = api.ok("users/patients/", patient_body(study))["id"]
+    body = json.dumps(upload_body(study, patient, content=bytes(20_000_000)))
+    how = {"data": body, "headers": {"Content-Type": "application/json"}}
+    process = psutil.Process(server.process.pid)
+    before = process.rlimit(resource.RLIMIT_FSIZE)
+    process.rlimit(resource.RLIMIT_FSIZE, (20_000_000, before[1]))
+    refusal = api.post(upload_path("pwa"), **how)
+    process.rlimit(resource.RLIMIT_FSIZE, before)
+    assert (refusal.status_code, "Retry-After" in refusal.headers) == (503, True)
+    assert "could not be kept" in server.log.read_text()
+    assert api.post(upload_path("pwa"), **how).json()["error"]["code"] == "unreadable_file"

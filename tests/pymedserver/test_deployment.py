@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from contextlib import ExitStack
 
 import boto3
 import pytest
@@ -14,6 +15,7 @@ from requests.adapters import HTTPAdapter
 
 from core.rate_limits import WINDOW_S
 from harness.servers import eventually
+from harness.slow_clients import many_uploads
 from harness.stack import APPS, COMPOSE, Stack, free_ports
 from harness.support import ROOT
 from harness.uploads import URGENT, patient_body, pulse_csv, upload_body, upload_path
@@ -161,6 +163,16 @@ def test_a_rate_limit_holds_across_processes_and_spares_others(stack):
 def test_an_oversized_body_is_refused_through_the_proxy(stack):
     response = stack.anonymous().post("auth/login/", json={"padding": "x" * 2_000_000})
     assert (response.status_code, response.json()["error"]["code"]) == (413, "too_large")
+
+
+def test_stalled_uploads_keep_nobody_waiting_and_then_finish(stack):
+    api = stack.api()
+    with ExitStack() as connections:
+        uploads = many_uploads(connections, api, stack.study, count=24)
+        for upload in uploads:
+            upload.send(10_000)
+        assert all(api.get("users/me/").ok for _ in range(4))
+        assert [upload.finish() for upload in uploads] == [201] * 24
 
 
 def test_metrics_are_guarded_and_show_a_backlog(stack):

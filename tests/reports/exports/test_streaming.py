@@ -144,12 +144,12 @@ def test_a_failure_breaks_the_connection(failing, settings, monkeypatch, encodin
 
     settings.ALLOWED_HOSTS = ["127.0.0.1"]
     monkeypatch.setitem(connection.settings_dict, "CONN_MAX_AGE", 0)
-    server = web_server.build(application, "127.0.0.1", 0)
-    threading.Thread(target=server.serve, daemon=True).start()
+    server = web_server.WebServer(application, "127.0.0.1", 0)
+    server.start()
     headers = {"Authorization": f"Token {failing.clinician.token}", "Accept-Encoding": encoding}
     try:
         with (
-            Api(f"http://127.0.0.1:{server.bind_addr[1]}") as api,
+            Api(server.url) as api,
             pytest.raises(requests.exceptions.ChunkedEncodingError),
         ):
             api.get("exports/measurements.csv", params={"study": failing.id}, headers=headers)
