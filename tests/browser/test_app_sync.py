@@ -199,6 +199,51 @@ def test_what_a_restore_loses_is_sent_again(phone, office, announced):
     expect(patients_listed(phone, "simulated")).to_have_count(3 if announced else 2)
 
 
+def test_a_restore_does_not_make_the_phone_forget_who_withdrew_or_was_erased(phone, office):
+    def consent(patient, given):
+        office.api.ok(f"users/patients/{patient}/consent/", {"consent": given})
+
+    pulled, refused, erased = (office.enrol() for _ in range(3))
+    phone.sync()
+    with office.undone():
+        registered = phone.register()
+        for patient in (pulled, erased, registered):
+            phone.answer(patient)
+        phone.sync()
+        consent(pulled, False)
+        consent(registered, False)
+        phone.sync()
+        # Of these two, the phone learns only by the refusal of an upload.
+        block_pulls(phone)
+        consent(refused, False)
+        office.api.ok(f"users/patients/{erased}/erase/")
+        for patient in (refused, erased):
+            phone.answer(patient)
+        phone.open("outbox")
+        expect(phone.page.locator(".item.rejected")).to_have_count(2)
+        phone.offline()
+    network(phone)
+    phone.page.evaluate("posted.length = 0")
+    phone.offline(False)
+    phone.open("outbox")
+    phone.tap("Sync now")
+    expect(phone.page.locator("[aria-busy]")).to_have_count(0)
+    phone.sees("Last sync")
+    assert phone.page.evaluate("posted") == []
+    expect(phone.page.locator(".item.rejected")).to_have_count(6)
+    expect(phone.page.get_by_role("button", name="Try again")).to_have_count(0)
+    phone.open_patient(pulled)
+    phone.sees("This patient has withdrawn consent.")
+
+    consent(refused, False)
+    consent(refused, True)
+    phone.sync(unsent=6)
+    phone.open("outbox")
+    phone.tap("Try again")
+    phone.has_unsent(5)
+    assert [row["metadata"]["patient"] for row in office.rows(MEASUREMENTS)] == [refused]
+
+
 def test_an_uploaded_recording_can_be_freed_and_an_unsent_one_cannot(phone, office):
     def recordings():
         return sum(key.startswith("chunks/") for key in phone.stored())

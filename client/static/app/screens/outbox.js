@@ -2,6 +2,7 @@
 import { N_, momentText, sizeText, t } from "../i18n.js";
 import { findPatient, settleConflict } from "../records/patients.js";
 import { lineage } from "../records/places.js";
+import { knownRefusal } from "../sync/consent.js";
 import { dependants, discard, inOrder, isBlocked, isUnsent, update } from "../sync/outbox.js";
 import { actions, button, card, confirmed, h, link, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -70,7 +71,8 @@ function conflictChoice({ store, sync }, { id, study, body, problem }) {
 }
 
 /** @type {(view: View, item: Item) => Child} */
-function remedies({ store, sync }, { id, state }) {
+function remedies({ store, sync }, item) {
+  const { id, state } = item;
   async function remove() {
     const count = dependants(store, id).lost.length;
     const warning = [
@@ -84,6 +86,7 @@ function remedies({ store, sync }, { id, state }) {
   const retry = () =>
     update(store, id, { state: "unsent", problem: undefined }).then(() => sync.now());
   if (state !== "rejected") return button(t("Delete"), remove, "quiet");
+  if (knownRefusal(store, item)) return button(t("Delete"), remove, "danger");
   return h(
     "div",
     { class: "pair" },

@@ -1,6 +1,7 @@
 /** Pulling a study's changes. Each page is stored with its cursor, or not at all. */
 import { requestAs, required } from "./api.js";
 import { believedNow } from "./clock.js";
+import { refusalNoted, withKnownConsent } from "./consent.js";
 import { changed, deleteFiles, dropped, isUnsent, visitIdOf } from "./outbox.js";
 import { afterRestore, resendMissing } from "./restore.js";
 import { leaveStudy } from "./studies.js";
@@ -86,12 +87,13 @@ function arrival(store, table, row) {
       { table: "closed_referrals", id: row.id, value: isOpen ? undefined : row },
     ];
   }
-  /** @type {Change} */
-  const stored = { table, id: row.id, value: { ...row, study, patient } };
+  const known = table === "patients" ? withKnownConsent(store, row) : { row, notes: [] };
+  /** @type {Change[]} */
+  const stored = [{ table, id: row.id, value: { ...known.row, study, patient } }, ...known.notes];
   const item = store.get("outbox", row.id);
-  if (!item || item.state === "confirmed") return [stored];
+  if (!item || item.state === "confirmed") return stored;
   const sentMs = item.sent_ms ?? believedNow(store);
-  return [stored, changed(item, { state: "confirmed", problem: undefined, sent_ms: sentMs })];
+  return [...stored, changed(item, { state: "confirmed", problem: undefined, sent_ms: sentMs })];
 }
 
 /** @type {(store: Store, removed: { list: typeof LISTS[number], id: string, moved?: boolean }[]) => Promise<Change[]>} */
@@ -103,7 +105,8 @@ async function removals(store, removed) {
     { table: "outbox", id },
   ]);
   const gone = new Set(removed.map(({ id }) => id));
-  for (const { id } of removed.filter(({ list }) => list === "patients")) {
+  for (const { id, moved } of removed.filter(({ list }) => list === "patients")) {
+    if (!moved) changes.push(...refusalNoted(store, id, "erased"));
     changes.push(...(await store.places("patient", id)).filter(({ table }) => table !== "outbox"));
   }
   const moved = new Set(removed.filter((row) => row.moved).map(({ id }) => id));

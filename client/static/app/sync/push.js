@@ -2,6 +2,7 @@
 import { loadRecording } from "../store/recordings.js";
 import { Interrupted, requestAs } from "./api.js";
 import { believedNow } from "./clock.js";
+import { knownRefusal, refusalNoted } from "./consent.js";
 import { changed, inOrder, isBlocked, update, visitsAhead } from "./outbox.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -58,9 +59,11 @@ async function bodyOf(store, { id, type, body, file }) {
 
 /** @type {(store: Store, item: Item) => Promise<Reply | null>} */
 async function send(store, item) {
-  const body = await bodyOf(store, item);
+  const refusal = knownRefusal(store, item);
+  const body = !refusal && (await bodyOf(store, item));
   if (!body) {
-    await update(store, item.id, { state: "rejected", problem: { verdict: "recording_gone" } });
+    const verdict = refusal ?? "recording_gone";
+    await update(store, item.id, { state: "rejected", problem: { verdict } });
     return null;
   }
   const reply = await requestAs(store, PATHS[item.type](item), body);
@@ -77,7 +80,8 @@ async function send(store, item) {
     const now = store.get("outbox", item.id);
     // An emergency is sent beside a pull, which may have confirmed it already.
     const isOpen = now && now.state !== "confirmed";
-    return isOpen ? [changed(now, { state: STATE_AFTER[verdict], ...outcome })] : [];
+    const settled = isOpen ? [changed(now, { state: STATE_AFTER[verdict], ...outcome })] : [];
+    return [...settled, ...refusalNoted(store, item.patient, verdict)];
   });
   return reply;
 }

@@ -2,6 +2,7 @@
  * Finding what a server lost when it was put back to an earlier copy. A copy older than the
  * cursor is announced by the pull. A newer one is not, and shows only as rows that never arrive.
  */
+import { isRefusal, knownRefusal } from "./consent.js";
 import { changed, inOrder } from "./outbox.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -34,9 +35,10 @@ export function doubted(store, study) {
   return store
     .all("outbox")
     .filter((item) => item.study === study && item.state !== "unsent")
-    .filter((item) => item.problem?.verdict !== "erased")
+    .filter((item) => !isRefusal(item.problem?.verdict))
     .map((item) => {
-      const state = amends(item) || item.state === "rejected" ? "unsent" : "sent";
+      const isRepeated = amends(item) && !knownRefusal(store, item);
+      const state = isRepeated || item.state === "rejected" ? "unsent" : "sent";
       return changed(item, { state, acknowledgements: 0, problem: undefined });
     });
 }
@@ -69,8 +71,13 @@ export async function resendMissing(store, study) {
         !repeating.has(item.patient) &&
         ((item.acknowledgements ?? 0) > 1 || (await isShown(store, item)));
       if (!holds) repeating.add(item.patient);
-      missing ||= !holds;
-      changes.push(changed(item, { state: holds ? "confirmed" : "unsent" }));
+      const verdict = !holds && knownRefusal(store, item);
+      missing ||= !holds && !verdict;
+      changes.push(
+        verdict
+          ? changed(item, { state: "rejected", problem: { verdict } })
+          : changed(item, { state: holds ? "confirmed" : "unsent" }),
+      );
     }
     return changes;
   });
