@@ -1,10 +1,10 @@
 FROM python:3.13-slim AS build
 RUN python -m venv /opt/pymedserver
 ENV PATH=/opt/pymedserver/bin:$PATH
-COPY requirements.txt /src/
-RUN pip install --no-cache-dir -r /src/requirements.txt
+COPY requirements.txt requirements-s3.txt /src/
+RUN pip install --no-cache-dir -r /src/requirements.txt -r /src/requirements-s3.txt
 COPY . /src
-RUN pip install --no-cache-dir -c /src/requirements.txt "/src[s3]"
+RUN pip install --no-cache-dir --no-deps /src
 
 FROM python:3.13-slim
 RUN useradd --system --uid 10001 --create-home pymedserver \

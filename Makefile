@@ -40,7 +40,8 @@ bench: .venv/installed-peers
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header
 lock:
 	$(COMPILE) pyproject.toml -o requirements.txt
-	$(COMPILE) --group dev -c requirements.txt -o requirements-dev.txt
+	echo boto3 | $(COMPILE) - -c requirements.txt -o requirements-s3.txt
+	$(COMPILE) --group dev -c requirements.txt -c requirements-s3.txt -o requirements-dev.txt
 
 .venv/installed: requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

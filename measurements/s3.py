@@ -1,12 +1,21 @@
 """Recordings in an S3 bucket. Needs the `s3` extra."""
 
+import logging
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from boto3.exceptions import Boto3Error
-from botocore.exceptions import BotoCoreError, ClientError
+from botocore.config import Config
+from botocore.exceptions import ClientError
+from django.core.exceptions import ImproperlyConfigured
 from storages.backends.s3 import S3Storage
+
+logger = logging.getLogger(__name__)
+
+#: A request holds its thread meanwhile, and a phone or the sweep tries again in any case.
+ATTEMPTS = 2
+CHECKSUM_MODES = ("when_required", "when_supported")
+ADDRESSING_STYLES = ("auto", "path", "virtual")
 
 
 def _raising_os_error(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -14,19 +23,47 @@ def _raising_os_error(method: Callable[..., Any]) -> Callable[..., Any]:
     def call(*args: Any, **kwargs: Any) -> Any:
         try:
             return method(*args, **kwargs)
-        except (Boto3Error, BotoCoreError, ClientError) as error:
-            raise OSError(f"S3 failed: {type(error).__name__}") from error
+        except OSError:
+            raise
+        # The errors of boto3, botocore, s3transfer and urllib3 have no other class in common.
+        except Exception as error:
+            cause = type(error).__name__
+            if isinstance(error, ClientError):
+                cause = error.response.get("Error", {}).get("Code", cause)
+            logger.error("S3 failed: %s.", cause)
+            raise OSError(f"S3 failed: {cause}") from error
 
     return call
+
+
+def _chosen(name: str, value: str, choices: tuple[str, ...]) -> str | None:
+    """None leaves the choice to boto3 and its own variables."""
+    if value and value not in choices:
+        raise ImproperlyConfigured(f"{name} must be one of: {', '.join(choices)}.")
+    return value or None
 
 
 class BucketStorage(S3Storage):  # type: ignore[misc]
     """Raises OSError when the bucket cannot be reached, which callers treat as retryable."""
 
+    def __init__(self, *, timeout_s: float, checksums: str, addressing: str, **options: Any):
+        mode = _chosen("PYMEDSERVER_S3_CHECKSUMS", checksums, CHECKSUM_MODES)
+        style = _chosen("PYMEDSERVER_S3_ADDRESSING", addressing, ADDRESSING_STYLES)
+        config = Config(
+            connect_timeout=timeout_s,
+            read_timeout=timeout_s,
+            retries={"mode": "standard", "total_max_attempts": ATTEMPTS},
+            request_checksum_calculation=mode,
+            response_checksum_validation=mode,
+            s3={"addressing_style": style},
+        )
+        super().__init__(client_config=config, **options)
+
     _save = _raising_os_error(S3Storage._save)
     delete = _raising_os_error(S3Storage.delete)
     exists = _raising_os_error(S3Storage.exists)
     listdir = _raising_os_error(S3Storage.listdir)
+    size = _raising_os_error(S3Storage.size)
 
     @_raising_os_error
     def _open(self, name: str, mode: str = "rb") -> Any:

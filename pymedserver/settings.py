@@ -104,11 +104,18 @@ STORAGES: dict[str, Any] = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 if _bucket := env.str("PYMEDSERVER_S3_BUCKET", default=""):
+    _endpoint = env.str("PYMEDSERVER_S3_ENDPOINT", default="")
     STORAGES["default"] = {
         "BACKEND": "measurements.s3.BucketStorage",
         "OPTIONS": {
             "bucket_name": _bucket,
-            "endpoint_url": env.str("PYMEDSERVER_S3_ENDPOINT", default="") or None,
+            "endpoint_url": _endpoint or None,
+            "region_name": env.str("PYMEDSERVER_S3_REGION", default="") or None,
+            "timeout_s": env.float("PYMEDSERVER_S3_TIMEOUT_SECONDS", default=10),
+            # Many stores other than Amazon's refuse the checksums that boto3 adds by default.
+            "checksums": env.str("PYMEDSERVER_S3_CHECKSUMS", default="")
+            or ("when_required" if _endpoint else ""),
+            "addressing": env.str("PYMEDSERVER_S3_ADDRESSING", default=""),
             "max_memory_size": 4 * 1024 * 1024,  # A larger download goes to a temporary file.
         },
     }

@@ -37,7 +37,14 @@ def back_up(path: Path) -> Summary:
         _save_erased(writer, shape["users.erasure"])
         _save_folder(writer, settings.DATA_DIR)
         writer.add_record(archive.SUMMARY, summary)
+        if summary.faults and path.exists() and not before_faults(path).exists():
+            path.rename(before_faults(path))
     return summary
+
+
+def before_faults(path: Path) -> Path:
+    """Where the earlier backup is kept, since it may hold the only good copy of a faulty file."""
+    return path.with_name(f"before-faults-{path.name}")
 
 
 def _save_tables(writer: Writer, summary: Summary) -> dict[str, Table]:

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     start_django(args)
-    from pymedserver.backup.saving import back_up
+    from pymedserver.backup.saving import back_up, before_faults
 
     with reporting_failure("No backup was written."):
         summary = back_up(args.file.expanduser())
@@ -23,5 +23,7 @@ def run(args: argparse.Namespace) -> int:
     for key, fault in summary.faults.items():
         print(f"{fault}: {key}", file=sys.stderr)
     if summary.faults:
-        print("The backup holds all else, but these files were already faulty.", file=sys.stderr)
+        print("The backup holds all else, but these files were faulty.", file=sys.stderr)
+        if (kept := before_faults(args.file.expanduser())).exists():
+            print(f"An earlier backup, which may hold them, is kept as {kept}.", file=sys.stderr)
     return 1 if summary.faults else 0
