@@ -32,6 +32,7 @@ class Problem(Enum):
     SERVER_ERROR = 500, "The server failed. It is safe to try again."
     UNAVAILABLE = 503, "The server cannot do this just now. Try again soon."
     INCOMPLETE = 503, "Only part of the request arrived. Send it again."
+    NOT_TRIED = 503, "An item that this one needs failed, or time ran out. Send it again."
 
     def __init__(self, status: int, message: str) -> None:
         self.status = status

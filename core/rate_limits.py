@@ -18,24 +18,28 @@ if TYPE_CHECKING:
 WINDOW_S = 600
 
 
-def count_request(who: str, allowance: int) -> None:
-    """Count one request, and refuse it if this window's allowance is used up."""
+def count_request(who: str, allowance: int, count: int = 1) -> None:
+    """Count requests, and refuse them if this window's allowance is used up."""
     window, elapsed_s = divmod(int(time.time()), WINDOW_S)
     try:
-        used = _count(f"rate:{who}:{window}")
+        used = _count(f"rate:{who}:{window}", count)
     except RedisError:  # Uploads must go on while Redis is down.
         return
     if used > allowance:
         raise Refusal(Problem.THROTTLED, retry_after_s=WINDOW_S - elapsed_s)
 
 
-def _count(key: str) -> int:
+def _count(key: str, count: int) -> int:
     if not settings.REDIS_URL:
-        return 1 if cache.add(key, 1, timeout=WINDOW_S) else cache.incr(key)
+        return count if cache.add(key, count, timeout=WINDOW_S) else cache.incr(key, count)
     pipeline = shared_redis().pipeline(transaction=False)
-    pipeline.incr(key)
+    pipeline.incr(key, count)
     pipeline.expire(key, WINDOW_S)
     return int(pipeline.execute()[0])
+
+
+def count_requests_of(user_id: object, count: int = 1) -> None:
+    count_request(f"user:{user_id}", settings.RATE_LIMIT, count)
 
 
 def count_anonymous_request(address: str) -> None:
@@ -47,7 +51,7 @@ class RateLimit(BaseThrottle):
 
     def allow_request(self, request: Request, view: "APIView") -> bool:
         if request.user.is_authenticated:
-            count_request(f"user:{request.user.pk}", settings.RATE_LIMIT)
+            count_requests_of(request.user.pk)
         else:
             count_anonymous_request(request.META.get("REMOTE_ADDR", ""))
         return True

@@ -1,6 +1,9 @@
 """Simulated patients, answers and recordings, as the API takes them."""
 
 import base64
+import gzip
+import hashlib
+import json
 from datetime import UTC, datetime
 from functools import cache
 from uuid import uuid4
@@ -57,3 +60,33 @@ def upload_body(study_id, patient_id, data=None, content=None, **metadata):
 
 def upload_path(kind):
     return f"diagnostics/add_measurement/{kind}/clinician/"
+
+
+def push_item(path, body, **more):
+    return {"id": body["id"], "path": path, "body": body} | more
+
+
+def patient_item(study_id, **changes):
+    return push_item("users/patients/", patient_body(study_id, **changes))
+
+
+def upload_item(study_id, patient_id, data=None, content=None, **metadata):
+    """A questionnaire or, with `content`, a pulse. It waits for its patient's registration."""
+    body, needs = upload_body(study_id, patient_id, data, **metadata), [str(patient_id)]
+    if content is None:
+        return push_item(upload_path("questionnaire"), body, needs=needs)
+    file = {"name": "recording.csv", "text": content.decode()}
+    return push_item(upload_path("pwa"), body, needs=needs, file=file)
+
+
+def part_body(id, study_id, patient_id, file, start=0, end=None):
+    part = file[start:end]
+    about = {"id": str(id), "study": str(study_id), "patient": str(patient_id), "size": len(file)}
+    content = {"base64": base64.b64encode(part).decode()}
+    return about | content | {"offset": start, "sha256": hashlib.sha256(part).hexdigest()}
+
+
+def packed(body):
+    """The `data` and `headers` of a compressed request."""
+    headers = {"Content-Type": "application/json", "Content-Encoding": "gzip"}
+    return {"data": gzip.compress(json.dumps(body).encode(), 6), "headers": headers}

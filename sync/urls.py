@@ -1,8 +1,10 @@
 from django.urls import path
 
-from sync import api
+from sync.api import parts, pull, push
 
 urlpatterns = [
-    path("sync/pull/", api.PullChanges.as_view()),
-    path("sync/definitions/", api.Definitions.as_view()),
+    path("sync/push/", push.PushItems.as_view()),
+    path("sync/parts/", parts.AddPart.as_view()),
+    path("sync/pull/", pull.PullChanges.as_view()),
+    path("sync/definitions/", pull.Definitions.as_view()),
 ]

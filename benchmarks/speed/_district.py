@@ -59,7 +59,7 @@ def _fill(study_id: UUID, patients: int) -> None:
 def _write_the_log(study_id: UUID) -> None:
     from django.db import connection
 
-    from sync.api import LISTS
+    from sync.api.pull import LISTS
     from users.models import Change, Patient
 
     Change.objects.filter(study_id=study_id).delete()

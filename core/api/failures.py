@@ -37,9 +37,13 @@ def respond(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     return error_response(refusal) if refusal else None
 
 
+def error_body(refusal: Refusal) -> dict[str, Any]:
+    error = {"code": refusal.problem.code, "message": refusal.message, "fields": refusal.fields}
+    return {"error": error}
+
+
 def error_response(refusal: Refusal) -> HttpResponse:
-    body = {"code": refusal.problem.code, "message": refusal.message, "fields": refusal.fields}
-    response = JsonResponse({"error": body}, status=refusal.problem.status)
+    response = JsonResponse(error_body(refusal), status=refusal.problem.status)
     if refusal.problem.status == Problem.NOT_SIGNED_IN.status:
         response["WWW-Authenticate"] = "Token"
     if refusal.retry_after_s:

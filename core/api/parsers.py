@@ -2,7 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import IO, Any
 
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -16,20 +18,40 @@ MB = 1024 * 1024
 #: Parsed JSON can take 25 times its size, so the number of values is limited too.
 MAX_JSON_VALUES = 20_000
 MAX_JSON_DEPTH = 16
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
 def parse_json(text: bytes) -> Any:
     """JSON that both databases can store: finite numbers, whole characters, no NUL."""
-    if sum(map(text.count, (b",", b"[", b"{"))) > MAX_JSON_VALUES:
-        raise Refusal(Problem.TOO_LARGE, f"JSON may hold at most {MAX_JSON_VALUES} values.")
-    try:
-        parsed = json.loads(text)
+    parsed = load_json(text)
+    check_json(parsed)
+    return parsed
+
+
+def load_json(text: bytes) -> Any:
+    """Any JSON of a bounded size. Nothing of it may be stored before `check_json`."""
+    with _refusing_bad_json():
+        decoded = text.decode(json.detect_encoding(text), "surrogatepass")
+        # A string may hold a CSV file's commas. A value has at most two: its name and itself.
+        outside = _JSON_STRING.sub("", decoded, count=2 * MAX_JSON_VALUES)
+        if sum(map(outside.count, ",[{")) > MAX_JSON_VALUES:
+            raise Refusal(Problem.TOO_LARGE, f"JSON may hold at most {MAX_JSON_VALUES} values.")
+        return json.loads(decoded)
+
+
+def check_json(parsed: Any) -> None:
+    with _refusing_bad_json():
         _check(parsed, MAX_JSON_DEPTH)
+
+
+@contextmanager
+def _refusing_bad_json() -> Iterator[None]:
+    try:
+        yield
     except RecursionError:
         raise Refusal(Problem.MALFORMED, f"JSON may nest {MAX_JSON_DEPTH} levels deep.") from None
     except ValueError as error:
         raise Refusal(Problem.MALFORMED, f"The JSON is not valid: {error}.") from None
-    return parsed
 
 
 def _check(value: Any, depth_left: int) -> None:

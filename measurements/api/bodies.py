@@ -123,6 +123,8 @@ class Base64File(Input):
     base64 = s.CharField(help_text="In a multipart form, send the file itself as `file`.")
 
     def to_internal_value(self, data: Any) -> Upload:
+        if isinstance(data, Upload):  # From a push.
+            return data
         if isinstance(data, UploadedFile):
             return Upload(str(data.name).replace("\0", "")[:255], cast(IO[bytes], data.file))
         encoded = data.get("base64") if isinstance(data, dict) else None
@@ -130,10 +132,16 @@ class Base64File(Input):
             return Upload(super().to_internal_value(data | {"base64": "lifted"})["name"], encoded)
         name = super().to_internal_value(data)["name"]
         try:
-            content = base64.b64decode("".join(str(encoded).split()), validate=True)
-        except (binascii.Error, ValueError):
-            raise s.ValidationError({"base64": [NOT_BASE64]}) from None
-        return Upload(name, io.BytesIO(content))
+            return Upload(name, io.BytesIO(decoded_base64(str(encoded))))
+        except s.ValidationError as error:
+            raise s.ValidationError({"base64": error.detail}) from None
+
+
+def decoded_base64(text: str) -> bytes:
+    try:
+        return base64.b64decode("".join(text.split()), validate=True)
+    except (binascii.Error, ValueError):
+        raise s.ValidationError(NOT_BASE64) from None
 
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "object"}]})

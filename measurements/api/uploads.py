@@ -48,12 +48,14 @@ class Receipt(Output):
     clock_skewed = s.BooleanField()
 
 
+class UploadView(SignedInView):
+    parser_classes = PARSERS
+
+
 def upload_view(kind: Kind) -> type[SignedInView]:
     shape = input_for(kind, Upload)
 
-    class AddMeasurement(SignedInView):
-        parser_classes = PARSERS
-
+    class AddMeasurement(UploadView):
         @extend_schema(request=shape, responses={201: Receipt, 200: Receipt})
         def post(self, request: Request) -> Response:
             """Store a measurement and queue its result. Safe to repeat."""

@@ -7,10 +7,12 @@ from enum import StrEnum
 from typing import Any
 
 from django.core.files.storage import default_storage
+from django.db import connection
 
 from measurements.models import Measurement
 from pymedserver.backup import database, tables
 from pymedserver.backup.archive import sha256
+from sync.models import FilePart
 
 
 class State(StrEnum):
@@ -48,6 +50,12 @@ def named(measurements: Any = Measurement) -> Iterator[tuple[str, str]]:
     yield from rows.values_list("file_key", "file_sha256").iterator()
 
 
+def parts() -> Iterator[tuple[str, str]]:
+    """The same of each part of an unfinished upload. Its sender has it, so no backup does."""
+    if FilePart._meta.db_table in connection.introspection.table_names():
+        yield from FilePart.objects.values_list("file_key", "sha256").iterator()
+
+
 def is_named(key: str, measurements: Any = Measurement) -> bool:
     """False for a file that went because its patient was erased a moment ago."""
     return bool(measurements._base_manager.filter(file_key=key).exists())
@@ -83,6 +91,7 @@ def survey() -> Iterator[tuple[State, str]]:
             state = state_of(key, digest)
             if state is State.INTACT or is_named(key):
                 yield state, key
+        due.add(parts())
         for key, _ in stored:
             if key not in due and default_storage.exists(key):
                 yield State.ORPHANED, key

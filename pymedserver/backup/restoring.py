@@ -24,6 +24,7 @@ from pymedserver.backup import Stop, archive, database, files, tables
 from pymedserver.backup.archive import Manifest, Summary
 from pymedserver.backup.files import Ledger, State
 from pymedserver.backup.tables import Key, Table
+from sync.models import FilePart
 from users import audit
 from users.models import Change, Erasure, Study, User
 from users.models.logs import new_nonce
@@ -107,6 +108,7 @@ def _note_old_data(work: _RestoreState, *, overwrite: bool) -> list[str]:
         erasures = Erasure.objects.values_list("pk", "study_id").iterator()
         work.erased.add((str(patient), str(study)) for patient, study in erasures)
         work.old_files.add(files.named())
+        work.old_files.add(files.parts())
     except DatabaseError as error:
         if isinstance(error, OperationalError) and connection.vendor != "sqlite":
             raise
@@ -186,6 +188,7 @@ def _resume(manifest: Manifest, erased: Ledger) -> list[str]:
         )
         # No phone's cursor holds any longer, so each sends again what the backup may lack.
         Change.objects.update(nonce=new_nonce())
+        FilePart.objects.all().delete()  # A backup does not hold their files.
         sweep.make_all_due()
         for study_id in studies:
             audit.record(None, "server.restored", study_id, backup_of=manifest.created_at)

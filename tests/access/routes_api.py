@@ -1,7 +1,7 @@
 from uuid import uuid4
 
 from harness.support import ROOT
-from harness.uploads import WELL, patient_body, upload_body
+from harness.uploads import WELL, part_body, patient_body, patient_item, upload_body
 from screening import kinds
 from tests.access.table import ADMINS, ANYONE, CLINICAL, MEMBERS, SIGNED_IN, STAFF, Route
 from tests.clinic import PASSWORD
@@ -188,6 +188,9 @@ ROUTES = [
         lambda s: {},
         HIDDEN_FROM_PATIENT,
     ),
+    # Each item has an answer of its own: see `test_a_pushed_item_fares_as_on_its_single_route`.
+    post("sync/push/", SIGNED_IN, lambda s: {"items": [patient_item(s.id)]}),
+    post("sync/parts/", STAFF, lambda s: part_body(uuid4(), s.id, s.other_patient, b"a file")),
     Route("GET", "apis/sync/pull/", STAFF, data=lambda s: {"study": s.id}, shows=STAFF),
     Route("GET", "apis/sync/definitions/", STAFF, data=lambda s: {"study": s.id}),
 ]

@@ -1,18 +1,21 @@
 """Every route, as every role, a second study and nobody. Each `routes_*.py` lists its own."""
 
+import json
 import re
 from importlib import import_module
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from django.urls import URLResolver, get_resolver
+from django.urls import URLResolver, get_resolver, resolve
 from rest_framework.views import APIView
 
+from sync.api.push import PUSHABLE
 from tests.access.scene import Scene
-from tests.access.table import ANYONE, MEMBERS, STAFF
+from tests.access.table import ANYONE, MEMBERS, SIGNED_IN, STAFF, Route
 
 ROUTES = [
     route
@@ -118,3 +121,39 @@ def test_route_from_another_place(scene, route):
             assert status_of(response) < 300 or status_of(response) == 404, (name, text[:300])
         elif name != "former" or route.method == "GET" or not route.pattern.startswith("apis/"):
             assert (status_of(response), writes) == (404, []), name
+
+
+def is_pushable(route):
+    if route.method != "POST" or not route.pattern.startswith("apis/"):
+        return False
+    view = resolve("/" + re.sub("<[^>]+>", str(uuid4()), route.pattern)).func.view_class
+    return issubclass(view, PUSHABLE) and not re.search(
+        "/(pwv|ecg|heart_sound|doppler)/", str(route)
+    )
+
+
+def pushed(route):
+    def body(scene):
+        ids = iter(route.ids(scene))
+        path = re.sub("<[^>]+>", lambda _: str(next(ids)), route.pattern.removeprefix("apis/"))
+        return {"items": [{"id": str(uuid4()), "path": path, "body": route.data(scene)}]}
+
+    return Route("POST", "apis/sync/push/", SIGNED_IN, data=body)
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("route", [*filter(is_pushable, ROUTES)], ids=str)
+def test_a_pushed_item_fares_as_on_its_single_route(scene, route):
+    """The same status, fields and writes, the audit log's too, for every caller."""
+    for name in [*sorted(SIGNED_IN), "far_worker", "far_clinician", "former"]:
+        with CaptureQueriesContext(connection) as alone:
+            single, text, _ = call(route, scene, name)
+        expected = single.status_code, json.loads(text).keys(), tables_written(alone)
+        with CaptureQueriesContext(connection) as in_push:
+            (answer,) = call(pushed(route), scene, name)[0].json()["answers"]
+        assert (answer["status"], answer["body"].keys(), tables_written(in_push)) == expected, name
+
+
+def tables_written(queries):
+    writes = (re.match(r'(INSERT|UPDATE|DELETE)[A-Z ]+"\w+"', query["sql"]) for query in queries)
+    return sorted(write[0] for write in writes if write)

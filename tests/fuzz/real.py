@@ -100,6 +100,7 @@ class Real:
 
     def _file(self, media_type):
         kind = next((kind for kind in RECORDINGS if f"/{kind}/" in self.path), None)
+        kind = "pwa" if "push" in self.path else kind
         if kind is None:
             return ROSTER if "roster" in self.path else None
         if media_type == "multipart/form-data":
@@ -119,6 +120,9 @@ class Real:
             "measurement_ids": lambda: [self.measurement],
             "file": lambda: self._file(media_type),
             "consent": lambda: True,
+            "path": lambda: upload_path("pwa"),
+            "body": lambda: upload_body(self.study, self.patient),
+            "size": lambda: len(recording("pwa")),
             "age_years": lambda: 50,
             "birth_date": lambda: "1970-01-01",
             "username": lambda: self.account["username"] if "login" in self.path else uuid4().hex,
@@ -129,6 +133,8 @@ class Real:
 
     def mixed(self, generated, media_type, chosen):
         """`generated`, with a real value in each field that has one and that `chosen()` picks."""
+        if isinstance(generated, list):
+            return [self.mixed(each, media_type, chosen) for each in generated]
         if not isinstance(generated, dict):
             return generated
         values = self.values(media_type)

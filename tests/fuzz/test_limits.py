@@ -3,6 +3,7 @@
 import gzip
 import json
 import resource
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
@@ -84,6 +85,8 @@ def assert_refused(response):
         ("auth/login/", "application/json"),
         (upload_path("pwa"), "application/json"),
         (upload_path("pwa"), "multipart/form-data; boundary=x"),
+        ("sync/push/", "application/json"),
+        ("sync/parts/", "application/json"),
         ("analyze/ecg/", "multipart/form-data; boundary=x"),
         ("users/roster/", "multipart/form-data; boundary=x"),
     ],
@@ -132,6 +135,42 @@ def test_json_that_is_too_deep_or_too_wide(capped, name):
 def test_a_compressed_body_is_not_inflated(capped):
     body, headers = gzip.compress(b" " * MB) * 500, JSON | {"Content-Encoding": "gzip"}
     assert_refused(capped.api.post(upload_path("pwa"), data=body, headers=headers))
+
+
+def gzip_of_500_mb():
+    packer = zlib.compressobj(1, wbits=31)
+    return b"".join(packer.compress(bytes(MB)) for _ in range(500)) + packer.flush()
+
+
+PACKED = gzip.compress(json.dumps({"items": [{"id": str(uuid4())}]}).encode())
+BADLY_PACKED = {
+    "bomb": (gzip_of_500_mb, "gzip", 413, "at most 4 MB"),
+    "cut": (lambda: PACKED[:-5], "gzip", 400, "stops before its end"),
+    "damaged": (lambda: PACKED[:-8] + bytes(8), "gzip", 400, "damaged"),
+    "joined": (lambda: PACKED * 2, "gzip", 400, "follows the end"),
+    "not packed": (lambda: b"{}", "gzip", 400, "not gzip"),
+    "not declared": (lambda: PACKED, "identity", 400, "send Content-Encoding"),
+    "brotli": (lambda: PACKED, "br", 415, "gzip, or none"),
+    "wide": (lambda: gzip.compress(b"[" + b"{}," * MB + b"0]"), "gzip", 413, "20000 values"),
+    "deep": (lambda: gzip.compress(b"[" * 10_000), "gzip", 400, "levels deep"),
+    "quotes": (lambda: gzip.compress(b'"' + b'\\"' * MB), "gzip", 400, "not valid"),
+}
+
+
+@pytest.mark.parametrize("name", BADLY_PACKED)
+def test_a_push_or_a_part_that_is_badly_packed(capped, name):
+    make, encoding, status, words = BADLY_PACKED[name]
+    body, headers = make(), JSON | {"Content-Encoding": encoding}
+    for path in ("sync/push/", "sync/parts/"):
+        response = capped.api.post(path, data=body, headers=headers)
+        assert response.status_code == status
+        assert words in response.json()["error"]["message"]
+
+
+def test_a_push_of_too_many_items(capped):
+    response = capped.api.post("sync/push/", json={"items": [{"id": str(uuid4())}] * 101})
+    assert_refused(response)
+    assert "100" in response.json()["error"]["fields"]["items"][0]
 
 
 def test_a_form_of_very_many_parts(capped):

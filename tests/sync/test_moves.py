@@ -7,7 +7,7 @@ import pytest
 
 from harness.uploads import WELL, patient_body, upload_path
 from measurements.models import Measurement
-from sync.api import LISTS
+from sync.api.pull import LISTS
 from tests.district import District
 from users.models import Patient
 

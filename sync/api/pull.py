@@ -21,7 +21,7 @@ from care.api.referrals import ReferralOutput, Referrals
 from core.api.inputs import OfStudy, Output, text, validated_query
 from screening import kinds, outcome
 from screening.outcome import first_release
-from sync import services
+from sync.services import pull
 from users import access, audit
 from users.api.base import SignedInView
 from users.api.places import PlaceOutput
@@ -75,17 +75,17 @@ class PullChanges(SignedInView):
     def get(self, request: Request) -> Response:
         """The rows that changed since `cursor`, as they are now, and those that were removed."""
         query = validated_query(PullQuery, request)
-        with services.pulling(by=self.user, **query) as page:
+        with pull.pulling(by=self.user, **query) as page:
             lists, removed = self._fetch(query["study_id"], page)
         audit.record_read(self.user, "sync", (row for rows in lists.values() for row in rows))
-        more = page.more or services.changed_again(query["study_id"], page)
+        more = page.more or pull.changed_again(query["study_id"], page)
         if not more:
             Device.objects.filter(pk=self.device.pk).update(last_sync_at=timezone.now())
         body = lists | vars(page)
         body |= {"removed": removed, "more": more, "server_time": timezone.now()}
         return Response(Pull(body, context=self.output_context()).data)
 
-    def _fetch(self, study_id: UUID, page: services.Page) -> tuple[dict[str, list[Any]], list[Any]]:
+    def _fetch(self, study_id: UUID, page: pull.Page) -> tuple[dict[str, list[Any]], list[Any]]:
         lists, removed = {}, []
         for name, table in LISTS.items():
             ids = page.changed.get(table.model._meta.model_name, [])

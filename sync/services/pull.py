@@ -10,7 +10,7 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, QuerySet
 
 from core.errors import invalid
-from sync import holdings
+from sync.services import holdings
 from users import access
 from users.models import STAFF, Change, Feed, Patient, User
 
