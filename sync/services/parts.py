@@ -5,7 +5,7 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from tempfile import TemporaryFile
 from typing import IO
 from uuid import UUID
@@ -112,17 +112,15 @@ def _insert(part: FilePart, id: UUID, study_id: UUID, patient_id: UUID) -> bool:
         part.save(force_insert=True)
         if part.offset == 0:
             own = FilePart.objects.filter(by=part.by)
-            surplus = list(_files(own).order_by("-touched_at")[MAX_FILES:])
+            surplus = list(_last_touched(own))[MAX_FILES:]
             own.filter(upload_id__in=surplus).update(upload_id=None)
     return True
 
 
-def _files(parts: QuerySet[FilePart]) -> QuerySet[FilePart, UUID | None]:
-    """The id of each unfinished file. They can be filtered and sorted by `touched_at`."""
-    files = (
-        parts.exclude(upload_id=None).values("upload_id").annotate(touched_at=Max("received_at"))
-    )
-    return files.values_list("upload_id", flat=True)
+def _last_touched(parts: QuerySet[FilePart]) -> dict[UUID | None, datetime]:
+    """When each unfinished file last grew, the latest first."""
+    files = parts.exclude(upload_id=None).values("upload_id").annotate(last=Max("received_at"))
+    return {file["upload_id"]: file["last"] for file in files.order_by("-last")}
 
 
 @contextmanager
@@ -161,9 +159,10 @@ def _copy(parts: QuerySet[FilePart], whole: IO[bytes]) -> int:
 def sweep() -> None:
     """Remove the parts of files that are stored, abandoned, or no longer consented to."""
     parts = FilePart.objects.all()
-    abandoned = _files(parts).filter(touched_at__lt=timezone.now() - KEPT_FOR)
+    oldest = timezone.now() - KEPT_FOR
+    abandoned = [id for id, last in _last_touched(parts).items() if last < oldest]
     parts.exclude(upload_id=None).filter(
-        Q(upload_id__in=list(abandoned))
+        Q(upload_id__in=abandoned)
         | Q(upload_id__in=Measurement.objects.filter(pk__in=parts.values("upload_id")))
         | Q(patient__withdrawn_at__isnull=False)
     ).update(upload_id=None)
