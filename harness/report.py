@@ -36,11 +36,13 @@ class Measured:
 
 def print_table(rows: Iterable[Measured]) -> None:
     """Print rows as a Markdown table that is also readable in a terminal."""
-    lines = [("Subject", "Measure", "Result", "Target", "Met")]
+    lines: list[tuple[str, ...]] = [("Subject", "Measure", "Result", "Target", "Met")]
     for row in rows:
         verdict = ("yes" if row.met else "MISSED") if row.target else ""
         figure = f"{row.value:.{row.digits}f} {row.unit}".strip()
         lines.append((row.subject, row.measure, figure, row.target, verdict))
+    if not any(target for *_, target, _ in lines[1:]):
+        lines = [line[:3] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for cells in (lines[0], ["-" * width for width in widths], *lines[1:]):
         print("|", " | ".join(map(str.ljust, cells, widths)), "|", flush=True)

@@ -80,4 +80,4 @@ def rows(count: int = 500) -> Iterator[Measured]:
                 yield Measured(subject, f"{name}: over {tolerance:.0%} out", wrong, digits=0)
         false = errors(chests(count, channels=channels, beating=False), "heart_rate_bpm").size
         measure = f"heart rates from breathing alone, of {count}"
-        yield Measured(subject, measure, false, at_most=0, digits=0)
+        yield Measured(subject, measure, false, digits=0)

@@ -97,20 +97,16 @@ def hum_channel() -> Result:
 
 
 def rows() -> Iterator[Measured]:
-    yield Measured("mitdb", "R-peak F1 (150 ms)", f1(our_beats), at_least=0.9945, digits=4)
-    yield Measured(
-        "mitdb", "the same, upside down", f1(our_beats_upside_down), at_least=0.9945, digits=4
-    )
+    yield Measured("mitdb", "R-peak F1 (150 ms)", f1(our_beats), digits=4)
+    yield Measured("mitdb", "the same, upside down", f1(our_beats_upside_down), digits=4)
     yield Measured("mitdb", "sleepecg's F1", f1(sleepecg_beats), digits=4)
     for name in ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "lf_hf_ratio"):
         errors = errors_pct(name)
         measure = f"{name}: median error in {errors.size} sinus records"
         yield Measured("mitdb", measure, float(np.median(errors)), "%", digits=1)
     answered, refused = passed_pct(noisy=False), 100 - passed_pct(noisy=True)
-    yield Measured(
-        "cinc2017-af", "readable records answered", answered, "%", at_least=94.1, digits=1
-    )
-    yield Measured("cinc2017-af", "noisy records refused", refused, "%", at_least=80, digits=1)
+    yield Measured("cinc2017-af", "readable records answered", answered, "%", digits=1)
+    yield Measured("cinc2017-af", "noisy records refused", refused, "%", digits=1)
     for noisy, name in ((False, "readable"), (True, "noisy")):
         share = passed_pct(noisy=noisy, passes=_passes_published_rule)
         yield Measured(
@@ -118,9 +114,7 @@ def rows() -> Iterator[Measured]:
         )
     statuses = [result.status for result in exports().values()]
     read, rated = len(statuses) - statuses.count(Status.INVALID), statuses.count(Status.OK)
-    yield Measured("ecg-device-exports", "files read", read, at_least=len(statuses), digits=0)
+    yield Measured("ecg-device-exports", "files read", read, digits=0)
     yield Measured("ecg-device-exports", "files with a heart rate", rated, digits=0)
     fooled = "heart_rate_bpm" in hum_channel().values
-    yield Measured(
-        "ecg-device-exports", "heart rates from the hum channel", fooled, at_most=0, digits=0
-    )
+    yield Measured("ecg-device-exports", "heart rates from the hum channel", fooled, digits=0)

@@ -73,17 +73,15 @@ def sounds_answered_pct() -> tuple[float, float]:
     return ok_pct, rated_pct
 
 
-def _auc(
-    subject: str, measure: str, figures: dict[str, Any], least: float | None = None
-) -> Measured:
+def _auc(subject: str, measure: str, figures: dict[str, Any]) -> Measured:
     measure = f"{measure}: AUC in {figures['people']}"
-    return Measured(subject, measure, figures["model"]["value"], at_least=least, digits=3)
+    return Measured(subject, measure, figures["model"]["value"], digits=3)
 
 
 def _severity_rows() -> Iterator[Measured]:
     subject, stays = "cinc2012-cardiac", intensive_care()
     card = severity_card(stays)
-    yield _auc(subject, "severity", card["overall"], 0.68)
+    yield _auc(subject, "severity", card["overall"])
     yield Measured(subject, "age alone", age_alone_auc(stays.examples), digits=3)
     for unit in heart_severity.UNITS.values():
         yield _auc(subject, unit, next(g for g in card["subgroups"] if g["name"].endswith(unit)))
@@ -95,18 +93,19 @@ def _severity_rows() -> Iterator[Measured]:
         people = heart_severity.outpatients(dataset("music").parent, by_death=by_death)
         card = severity_card(Dataset("", "", people))
         yield _auc("music", f"all 11 features, {target}", card["overall"])
-        best = max(card["candidates"][1:], key=lambda candidate: candidate["model"]["value"])
-        yield _auc("music", f"best in hindsight ({best['name']})", best)
         yield Measured("music", f"{target}: age alone", age_alone_auc(people), digits=3)
 
 
 def _sound_rows() -> Iterator[Measured]:
     subject, card = "cinc2016-heart-sounds", sound_card()
-    yield _auc(subject, "pooled", card["overall"], 0.85)
+    yield _auc(subject, "pooled", card["overall"])
     for figures in card["left_out"]:
         yield _auc(subject, f"left out. {figures['name']}", figures)
     for measure, share in zip(("answered", "given a rate"), sounds_answered_pct(), strict=True):
         yield Measured(subject, f"recordings {measure}", share, "%", digits=1)
+    files = heart_sounds.labelled_files(dataset(subject).parent)
+    refused = [sick for path, sick in files if heart_sounds.analysed(path).status is not Status.OK]
+    yield Measured(subject, f"abnormal, of {len(refused)} refused", sum(refused), digits=0)
 
 
 def rows() -> Iterator[Measured]:

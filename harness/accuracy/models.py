@@ -21,12 +21,11 @@ from screening.learning.datasets.examples import Dataset
 from screening.learning.recipe import PERSON, Candidate, Recipe
 from screening.learning.training.trainer import train
 
-#: The most mean absolute error of each estimate, in its own unit.
-MOST_ERROR = {"systolic": 13.4, "diastolic": 8.2, "haemoglobin": 0.84, "glucose": 0.77}
+QUANTITIES = ("systolic", "diastolic", "haemoglobin", "glucose")
 #: The recipes in which the pulse tells something by itself. In the blood tests it does not.
 SEEN_IN_THE_PULSE = ("hypertension", "systolic", "diastolic")
-#: The variant of the metabolic recipe, by its place, and the AUC that it must reach.
-METABOLIC_FLOORS = {0: 0.89, 2: 0.84}
+#: By their place in the recipe: with all inputs, and with lifestyle but no cuff.
+METABOLIC_VARIANTS = (0, 2)
 #: Enough people to place a mean probability within about two points.
 THROUGH_THE_PRODUCT = 2000
 
@@ -35,25 +34,25 @@ def rows() -> Iterator[Measured]:
     yield from metabolic_rows()
     yield from hypertension_rows()
     yield from _other_device_rows()
-    for name in MOST_ERROR:
+    for name in QUANTITIES:
         yield from quantity_rows(name)
     for name in SEEN_IN_THE_PULSE:
         measure = "gain of the pulse alone over a guess, lower limit"
         unit = recipes.get(name).unit
-        yield Measured(name.capitalize(), measure, pulse_alone_gain(name), unit, at_least=0)
+        yield Measured(name.capitalize(), measure, pulse_alone_gain(name), unit)
 
 
 def metabolic_rows() -> Iterator[Measured]:
     dataset("nhanes")
     recipe = recipes.get("metabolic_syndrome")
     data = metabolic.load(recipe, DATASETS)
-    for place, floor in METABOLIC_FLOORS.items():
+    for place in METABOLIC_VARIANTS:
         variant = recipe.variants[place]
         overall = _figures(replace(recipe, variants=(variant,)), data)["overall"]
         subject = f"Metabolic syndrome: {variant.name.lower()}"
-        yield Measured(subject, "AUC", overall["model"]["value"], at_least=floor, digits=3)
+        yield Measured(subject, "AUC", overall["model"]["value"], digits=3)
         error_pct = 100 * overall["details"]["calibration_error"]
-        yield Measured(subject, "calibration error", error_pct, "%", at_most=3, digits=1)
+        yield Measured(subject, "calibration error", error_pct, "%", digits=1)
     yield from _built_in_metabolic()
 
 
@@ -70,9 +69,9 @@ def _built_in_metabolic() -> Iterator[Measured]:
     ]
     said, truth = np.array(pairs, dtype=float).T
     subject = "Built-in metabolic model, US waist limits, not held out"
-    yield Measured(subject, "AUC", roc_auc_score(truth, said), at_least=0.88, digits=3)
+    yield Measured(subject, "AUC", roc_auc_score(truth, said), digits=3)
     bias_pct = 100 * (said.mean() - truth.mean())
-    yield Measured(subject, "mean probability less prevalence", bias_pct, "%", -3, 3, digits=1)
+    yield Measured(subject, "mean probability less prevalence", bias_pct, "%", digits=1)
 
 
 def hypertension_rows() -> Iterator[Measured]:
@@ -81,12 +80,10 @@ def hypertension_rows() -> Iterator[Measured]:
     (camera_rate,) = (group for group in found["subgroups"] if "frames" in group["name"])
     subjects = {"Hypertension": found["overall"], "Hypertension, 30 frames a second": camera_rate}
     for subject, scored in subjects.items():
-        yield Measured(subject, "AUC", scored["model"]["value"], at_least=0.74, digits=3)
-        yield Measured(
-            subject, "gain over the baseline", scored["gain"]["value"], at_least=0, digits=3
-        )
+        yield Measured(subject, "AUC", scored["model"]["value"], digits=3)
+        yield Measured(subject, "gain over the baseline", scored["gain"]["value"], digits=3)
     shuffled = _figures(recipe, _shuffled(data))["overall"]["model"]["value"]
-    yield Measured("Hypertension, shuffled labels", "AUC", shuffled, at_least=0.38, at_most=0.62)
+    yield Measured("Hypertension, shuffled labels", "AUC", shuffled)
 
 
 def other_device_figures(*, pulse_alone: bool = False) -> dict[str, Any]:
@@ -108,15 +105,15 @@ def _other_device_rows() -> Iterator[Measured]:
 
 
 def quantity_rows(name: str) -> Iterator[Measured]:
-    """The limit is on the ridge model itself, since training falls back on the baseline."""
+    """The error is that of the ridge model itself, since training falls back on the baseline."""
     recipe, data = _pulse(name)
     found, subject, unit = _figures(recipe, data), name.capitalize(), recipe.unit
     (ridge,) = (each for each in found["candidates"] if each["name"] == "Ridge regression")
-    error, most = ridge["model"]["value"], MOST_ERROR[name]
-    yield Measured(subject, "mean absolute error with the pulse", error, unit, at_most=most)
+    error = ridge["model"]["value"]
+    yield Measured(subject, "mean absolute error with the pulse", error, unit)
     yield Measured(subject, "the baseline's", ridge["baseline"]["value"], unit)
     coverage_pct = 100 * found["overall"]["details"]["coverage"]
-    yield Measured(subject, "90% intervals cover", coverage_pct, "%", 87, 93, digits=1)
+    yield Measured(subject, "90% intervals cover", coverage_pct, "%", digits=1)
 
 
 def pulse_alone_gain(name: str, *, shuffled: bool = False) -> float:

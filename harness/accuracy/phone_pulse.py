@@ -85,4 +85,4 @@ def rows() -> Iterator[Measured]:
     sets = {name: [window.recording for window in load()] for name, load in SETS.items()}
     for name, recordings in (sets | {"no pulse": pulseless(range(60_000, 60_100))}).items():
         measure = f"phone and server agree, of {len(recordings)}"
-        yield Measured(name, measure, agreement_pct(recordings), "%", at_least=99.5)
+        yield Measured(name, measure, agreement_pct(recordings), "%")

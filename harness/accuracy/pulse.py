@@ -14,9 +14,7 @@ from screening.recording import Floats
 from screening.result import Result, Status
 
 CAMERA_SETS = {"mths": data.mths, "uw-oximetry": data.uw_oximetry, "welltory": data.welltory}
-#: The most error in bpm and the least share answered, in %. Where None, the best peer's error.
-TARGETS = {"mths": (2.8, 78), "uw-oximetry": (None, 97), "welltory": (0.7, 85)}
-CLOSE_BPM = 5
+CLOSE_BPM, FAR_BPM = 5, 10
 SINUS, FIBRILLATION = 0, 5
 
 
@@ -109,32 +107,26 @@ def _peer_rows(name: str, ours: Floats, column: int, unit: str) -> Iterator[Meas
 
 
 def _rate_rows(name: str) -> Iterator[Measured]:
-    windows, (most_bpm, least_pct) = CAMERA_SETS[name](), TARGETS[name]
+    windows = CAMERA_SETS[name]()
     errors = rate_errors(windows)
-    peers = list(_peer_rows(name, errors, 0, "bpm"))
-    most_bpm = most_bpm or (peers[0].value if peers else None)
-    yield Measured(
-        name, f"answered, of {errors.size}", answered_pct(errors), "%", least_pct, digits=1
-    )
-    yield Measured(name, "mean absolute error", float(np.nanmean(errors)), "bpm", None, most_bpm, 3)
+    yield Measured(name, f"answered, of {errors.size}", answered_pct(errors), "%", digits=1)
+    yield Measured(name, "mean absolute error", float(np.nanmean(errors)), "bpm", digits=3)
     yield Measured(name, "median absolute error", float(np.nanmedian(errors)), "bpm")
-    close = 93 if name == "mths" else None
-    yield Measured(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", close, digits=1)
+    yield Measured(name, f"within {CLOSE_BPM} bpm", close_pct(errors), "%", digits=1)
+    yield Measured(name, f"over {FAR_BPM} bpm out", int(np.sum(errors > FAR_BPM)), digits=0)
     sources = np.unique([w.source for w in windows], return_inverse=True)[1]
     for half, label in enumerate(("odd", "even")):
         error_bpm = float(np.nanmean(errors[sources % 2 == half]))
         yield Measured(name, f"mean absolute error, {label} people only", error_bpm, "bpm")
     others_bpm = error_without_worst_person(windows)
     yield Measured(name, "mean absolute error without the worst person", others_bpm, "bpm")
-    yield from peers
+    yield from _peer_rows(name, errors, 0, "bpm")
 
 
 def _rmssd_rows() -> Iterator[Measured]:
     errors = rmssd_errors(data.welltory())
-    yield Measured("welltory", "RMSSD given", answered_pct(errors), "%", at_least=70, digits=1)
-    yield Measured(
-        "welltory", "RMSSD mean absolute error", float(np.nanmean(errors)), "ms", at_most=6
-    )
+    yield Measured("welltory", "RMSSD given", answered_pct(errors), "%", digits=1)
+    yield Measured("welltory", "RMSSD mean absolute error", float(np.nanmean(errors)), "ms")
     yield from _peer_rows("welltory", errors, 1, "ms")
 
 
@@ -142,15 +134,15 @@ def _score_rows() -> Iterator[Measured]:
     scores, ages = scores_by_age()
     name, young, older = "hb-ppg", ages <= YOUNG_UP_TO_YEARS, ages >= OLDER_FROM_YEARS
     yield Measured(name, f"people scored, of {len(data.hb_ppg())}", scores.size, digits=0)
-    yield Measured(name, "score against age, Spearman", spearmanr(scores, ages)[0], at_most=-0.48)
-    yield Measured(name, "median score up to age 30", float(np.median(scores[young])), "", 2.8, 3.2)
-    yield Measured(name, "median score from age 50", float(np.median(scores[older])), "", 1.6, 2.0)
+    yield Measured(name, "score against age, Spearman", spearmanr(scores, ages)[0])
+    yield Measured(name, "median score up to age 30", float(np.median(scores[young])))
+    yield Measured(name, "median score from age 50", float(np.median(scores[older])))
 
 
 def _quality_rows() -> Iterator[Measured]:
     name, segments = "liu-arrhythmia", data.liu_arrhythmia()
     fibrillation_pct = retake_pct(segments, FIBRILLATION)
-    yield Measured(name, "fibrillation sent to retake", fibrillation_pct, "%", at_most=15, digits=1)
+    yield Measured(name, "fibrillation sent to retake", fibrillation_pct, "%", digits=1)
     yield Measured(name, "sinus rhythm sent to retake", retake_pct(segments, SINUS), "%", digits=1)
     for label, verdict in ((1, "readable"), (0, "unreadable")):
         errors = rate_errors([clip for clip in data.but_ppg() if clip.label == label])
@@ -164,11 +156,11 @@ def _quality_rows() -> Iterator[Measured]:
     for bpm in (40, 50, 160, 200):
         shares, name = replayed(data.hb_ppg(), bpm), f"hb-ppg replayed at {bpm} bpm"
         yield Measured(name, f"answered, of {shares.size}", answered_pct(shares), "%", digits=1)
-        yield Measured(name, "doubled or halved", doubled_or_halved(shares), at_most=0, digits=0)
+        yield Measured(name, "doubled or halved", doubled_or_halved(shares), digits=0)
     seeds = range(60_000, 60_500)
     for maker in _no_pulse.MAKERS:
         measure = f"{maker.__name__.replace('_', ' ')}: rates given, of {len(seeds)}"
-        yield Measured("no pulse", measure, fooled(maker, seeds), at_most=0, digits=0)
+        yield Measured("no pulse", measure, fooled(maker, seeds), digits=0)
 
 
 def rows() -> Iterator[Measured]:

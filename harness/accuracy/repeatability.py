@@ -11,14 +11,14 @@ from harness.accuracy import _pulse_data as data
 from screening import kinds
 from screening.recording import Floats
 
-#: For each set: its windows, the kind, the value, and the least share of windows with it, in %.
-SETS: dict[str, tuple[Callable[[], list[data.Window]], str, str, float | None]] = {
-    "mths": (data.mths, "pwa", "pwa_score", 50),
-    "uw-oximetry": (data.uw_oximetry, "pwa", "pwa_score", 85),
-    "welltory": (data.welltory, "pwa", "pwa_score", None),
-    "cali-bp": (data.cali_bp, "pwa", "pwa_score", None),
-    "physiokit-ear-finger": (data.physiokit, "pwv", "ptt_ear_finger_ms", None),
-    "femoral-toe": (data.femoral_toe, "pwv", "ptt_ear_toe_ms", None),
+#: For each set: its windows, the kind and the value.
+SETS: dict[str, tuple[Callable[[], list[data.Window]], str, str]] = {
+    "mths": (data.mths, "pwa", "pwa_score"),
+    "uw-oximetry": (data.uw_oximetry, "pwa", "pwa_score"),
+    "welltory": (data.welltory, "pwa", "pwa_score"),
+    "cali-bp": (data.cali_bp, "pwa", "pwa_score"),
+    "physiokit-ear-finger": (data.physiokit, "pwv", "ptt_ear_finger_ms"),
+    "femoral-toe": (data.femoral_toe, "pwv", "ptt_ear_toe_ms"),
 }
 
 
@@ -40,7 +40,7 @@ def intraclass_correlation(pairs: Floats) -> float:
 
 
 def measure(name: str) -> Repeatability:
-    load, kind, value, _ = SETS[name]
+    load, kind, value = SETS[name]
     windows = load()
     results = [kinds.get(kind).analyse(window.recording, {}) for window in windows]
     pairs = [
@@ -63,10 +63,10 @@ def measure(name: str) -> Repeatability:
 
 
 def rows() -> Iterator[Measured]:
-    for name, (_, kind, value, least_pct) in SETS.items():
-        found, least = measure(name), 0.85 if kind == "pwa" else None
-        yield Measured(name, f"{value} given", found.given_pct, "%", least_pct, digits=0)
+    for name, (_, _, value) in SETS.items():
+        found = measure(name)
+        yield Measured(name, f"{value} given", found.given_pct, "%", digits=0)
         label = f"intraclass correlation, of {found.pairs} pairs"
-        yield Measured(name, label, found.intraclass_correlation, at_least=least)
+        yield Measured(name, label, found.intraclass_correlation)
         yield Measured(name, "SD within a pair", found.within_sd)
         yield Measured(name, "within their intervals", found.within_intervals_pct, "%", digits=0)

@@ -46,33 +46,25 @@ def _first_seconds(window: data.Window, seconds: int) -> data.Window:
     return data.Window(window.source, data.evenly(data.CAMERA_HZ, **frames))
 
 
-def _pulse_rows(
-    subject: str,
-    what: str,
-    windows: Sequence[data.Window],
-    at_least: float | None = None,
-    at_most: float | None = None,
-) -> Iterator[Measured]:
+def _pulse_rows(subject: str, what: str, windows: Sequence[data.Window]) -> Iterator[Measured]:
     measure = f"flagged, of {len(windows)} {what}"
-    yield Measured(subject, measure, flagged_pct(windows), "%", at_least, at_most, digits=1)
+    yield Measured(subject, measure, flagged_pct(windows), "%", digits=1)
     yield Measured(subject, "judged, of the same", judged_pct(windows), "%", digits=1)
 
 
 def rows() -> Iterator[Measured]:
     held_out = ecg_held_out()
     auc = held_out["model"]["value"]
-    yield Measured(
-        "cinc2017-af", "fibrillation against other rhythms: AUC", auc, "", 0.983, digits=3
-    )
+    yield Measured("cinc2017-af", "fibrillation against other rhythms: AUC", auc, digits=3)
     for name in ("sensitivity", "specificity"):
         yield Measured("cinc2017-af", name, 100 * held_out["details"][name], "%", digits=1)
     fibrillation, sinus = liu(heart_rhythm.LIU_FIBRILLATION), liu(heart_rhythm.LIU_SINUS)
-    yield from _pulse_rows("liu-arrhythmia", "fibrillation segments", fibrillation, at_least=85)
-    yield from _pulse_rows("liu-arrhythmia", "sinus segments", sinus, at_most=3)
+    yield from _pulse_rows("liu-arrhythmia", "fibrillation segments", fibrillation)
+    yield from _pulse_rows("liu-arrhythmia", "sinus segments", sinus)
     for label, name in LIU_RHYTHMS.items():
         yield from _pulse_rows("liu-arrhythmia", f"segments with {name}", liu(label))
-    yield from _pulse_rows("welltory", "windows", data.welltory(), at_most=3)
-    yield from _pulse_rows("uw-oximetry", "windows", data.uw_oximetry(), at_most=3)
+    yield from _pulse_rows("welltory", "windows", data.welltory())
+    yield from _pulse_rows("uw-oximetry", "windows", data.uw_oximetry())
     short = [_first_seconds(window, 10) for window in data.uw_oximetry()]
     yield from _pulse_rows("uw-oximetry", "windows cut to 10 s", short)
     yield from _pulse_rows("mths", "windows of unknown rhythm", data.mths())

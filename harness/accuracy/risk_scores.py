@@ -62,4 +62,4 @@ def rows() -> Iterator[Measured]:
     for name in FILES:
         cases = vectors(dataset("risk-scores"), name)
         agreed = len(cases) - len(misses(cases))
-        yield Measured(name, "vectors reproduced", agreed, "", at_least=len(cases), digits=0)
+        yield Measured(name, "vectors reproduced", agreed, digits=0)

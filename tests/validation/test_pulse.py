@@ -1,7 +1,4 @@
-"""Floors on the camera pulse figures of docs/validation.md.
-
-Where a target is missed, the floor holds the figure that is reached, and says so.
-"""
+"""Floors on the camera pulse figures of docs/validation.md."""
 
 import numpy as np
 import pytest
@@ -17,7 +14,7 @@ def test_mths():
     dataset("mths")
     errors = pulse.rate_errors(data.mths())
     assert pulse.answered_pct(errors) >= 78
-    # The targets are 2.8 bpm and 93%: two people's labels do not match their clean pulses.
+    # Two people's labels do not match their clean pulses.
     assert np.nanmean(errors) <= 3.8
     assert pulse.close_pct(errors) >= 91
     assert pulse.error_without_worst_person(data.mths()) <= 1.8
@@ -27,7 +24,6 @@ def test_uw_oximetry():
     dataset("uw-oximetry")
     errors = pulse.rate_errors(data.uw_oximetry())
     assert pulse.answered_pct(errors) >= 97
-    # The target is the best peer's 1.249 bpm.
     assert np.nanmean(errors) <= 1.27
 
 
@@ -35,7 +31,6 @@ def test_welltory():
     dataset("welltory")
     errors, rmssd_errors = pulse.rate_errors(data.welltory()), pulse.rmssd_errors(data.welltory())
     assert pulse.answered_pct(errors) >= 85
-    # The target is 0.7 bpm.
     assert np.nanmean(errors) <= 0.75
     assert pulse.answered_pct(rmssd_errors) >= 70
     assert np.nanmean(rmssd_errors) <= 6

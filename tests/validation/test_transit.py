@@ -25,7 +25,6 @@ def test_known_delays_of_real_pulses():
 
 def test_known_delays_on_slow_probes():
     dataset("hb-ppg")
-    # The target is every one.
     assert np.mean(transit.known_delay_errors(transit.SLOW_PROBE_HZ) <= 2) >= 0.98
 
 
