@@ -66,6 +66,14 @@ def test_the_page_is_small_and_has_no_script_request_or_style_attribute(visit):
         assert not {"style", "src", "href"} & set(attributes)
 
 
+@pytest.mark.parametrize(("hdl_mmol_l", "marks"), [(None, 2), (1.6, 0)])
+def test_the_footnote_comes_only_with_a_marked_value(hdl_mmol_l, marks):
+    given = WELL | {"height_cm": 160, "weight_kg": 56, "waist_cm": 72, "hdl_mmol_l": hdl_mmol_l}
+    result = screening.analyze("questionnaire", **given)
+    assert "metabolic_syndrome_probability" in result.values
+    assert Parsed(rendered(Entry({}, result))).text.count("†") == marks
+
+
 def test_users_text_stays_text():
     odd = "<script>{x}</script>\"'&"
     broken = Result("pwa", Status.INVALID, "1", reason=Note.verbatim("unreadable", odd))
