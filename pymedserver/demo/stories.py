@@ -62,6 +62,9 @@ def _once(sex: str, age_years: int, *visit: Any, **rest: Any) -> Story:
 
 
 SHAKY, TOO_SHORT = _pulse(0.5, noise=3), _pulse(0.5, duration_s=5)
+NO_BLOOD = dict.fromkeys(
+    ("total_cholesterol_mmol_l", "hdl_mmol_l", "triglycerides_mmol_l", "fasting_glucose_mmol_l")
+)
 TREATED = {"bp_medication": True}
 SEEN_HIGH: dict[str, Any] = {"diagnosis": Finding.HYPERTENSION, "closed_as": "seen"}
 
@@ -108,6 +111,7 @@ TOLD = (
     _once("female", 55, 8, (162, 100), (SHAKY,), diagnosis=Finding.HYPERTENSION),
     _once("male", 60, 50, (156, 92), closed_as="lost"),
     _once("female", 50, 12, (118, 76), (TOO_SHORT, _pulse(0.4)), diagnosis=Finding.HEALTHY),
+    _once("male", 66, 10, (134, 84), (), NO_BLOOD | {"smoker": True}),
 )
 
 
