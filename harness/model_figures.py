@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from screening.learning import recipes
-from screening.learning.card_html import figure
 from screening.learning.model import built_in_card
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "models.md"
@@ -37,20 +36,25 @@ def _section(card: dict[str, Any]) -> Iterator[str]:
 def _table(card: dict[str, Any]) -> Iterator[str]:
     is_probability = card["gives"] == "probability"
     metric = "AUC" if is_probability else f"Mean absolute error, {card['unit']}"
-    last = "Calibration error" if is_probability else "Interval covers"
+    last = "Calibration error" if is_probability else "90% intervals hold the truth"
     decimals, detail = (3, "calibration_error") if is_probability else (2, "coverage")
-    yield f"| Tested | People | {metric} | Baseline | Gain | {last} |"
-    yield "|---|---|---|---|---|---|"
+    yield f"| Tested | People | {metric} | Its interval | Baseline | Gain | Its interval | {last} |"
+    yield "|---|---|---|---|---|---|---|---|"
     for variant in card["variants"]:
         for name, found in _tests(variant):
             cells = (
                 f"{found['people']:,}",
-                figure(found["model"], decimals),
+                *_value_and_interval(found["model"], decimals),
                 f"{found['baseline']['value']:.{decimals}f}",
-                figure(found["gain"], decimals),
+                *_value_and_interval(found["gain"], decimals),
                 f"{found['details'][detail]:.1%}",
             )
             yield f"| {name} | {' | '.join(cells)} |"
+
+
+def _value_and_interval(found: dict[str, float], decimals: int) -> tuple[str, str]:
+    value, low, high = (f"{found[key]:z.{decimals}f}" for key in ("value", "low", "high"))
+    return value, f"{low} to {high}"
 
 
 def _tests(variant: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -70,11 +74,12 @@ def _findings(card: dict[str, Any], variant: dict[str, Any]) -> str:
     details, unit = variant["overall"]["details"], card["unit"]
     said = [f"{variant['name']}. Chosen: {variant['chosen']}. {variant['why']}"]
     if card["gives"] == "probability":
-        said.append(f"Accuracy {details['accuracy']:.1%} at a probability of 0.5.")
+        said.append(f"It is {details['accuracy']:.1%} accurate at a threshold of 0.5.")
     else:
         said.append(
-            f"R² {details['r2']:z.2f}, mean error {details['mean_error']:z.1f} {unit} with SD "
-            f"{details['error_sd']:.1f}, interval ±{details['half_width']:.1f}."
+            f"R² is {details['r2']:z.2f}. The mean error is {details['mean_error']:z.1f} {unit}, "
+            f"with an SD of {details['error_sd']:.1f}. "
+            f"An estimate's 90% interval is ±{details['half_width']:.1f}."
         )
     if rule := variant["rule"]:
         said.append(f"The plain rule “{rule['name']}” is {rule['accuracy']:.1%} accurate.")
