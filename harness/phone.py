@@ -19,12 +19,18 @@ SCREEN = {"viewport": {"width": 360, "height": 720}, "is_mobile": True, "has_tou
 expect.set_options(timeout=PATIENCE_MS)
 
 #: Lets a test stand between the app and the real network: `window.network = (send, url) => ...`.
+#: `posted` lists the route of each write, and `options.sent` is a push or a part, unpacked.
 NETWORK = """
 const real = fetch;
 window.posted = [];
-window.fetch = (url, options) => {
+const unpacked = (body) => body.type.endsWith("gzip")
+  ? body.stream().pipeThrough(new DecompressionStream("gzip")) : body;
+window.fetch = async (url, options) => {
+  const body = options?.body;
+  if (body instanceof Blob) options.sent = await new Response(unpacked(body)).json();
   const send = () => {
-    if (options?.method === "POST") posted.push(url);
+    const routes = options?.sent?.items?.map(({ path }) => `/apis/${path}`) ?? [url];
+    if (options?.method === "POST") posted.push(...routes);
     return real(url, options);
   };
   return window.network ? network(send, String(url), options) : send();

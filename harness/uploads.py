@@ -90,3 +90,23 @@ def packed(body):
     """The `data` and `headers` of a compressed request."""
     headers = {"Content-Type": "application/json", "Content-Encoding": "gzip"}
     return {"data": gzip.compress(json.dumps(body).encode(), 6), "headers": headers}
+
+
+def screening_items(study_id, answers, pulse):
+    """A visit as the phone saves it: registration, danger signs, pressure, history and pulse."""
+    patient = patient_item(study_id)
+    pressure = {name: answers[name] for name in ("systolic_mmhg", "diastolic_mmhg")}
+    history = {name: answer for name, answer in answers.items() if name not in pressure}
+    about, visit = (study_id, patient["id"]), str(uuid4())
+    steps = [
+        upload_item(*about, data, visit=visit) for data in ({"symptoms": []}, pressure, history)
+    ]
+    return [patient, *steps, upload_item(*about, content=pulse, visit=visit)]
+
+
+def as_single_request(item):
+    """An item's path and JSON body, for its single route."""
+    if "file" not in item:
+        return item["path"], item["body"]
+    encoded = base64.b64encode(item["file"]["text"].encode()).decode()
+    return item["path"], item["body"] | {"file": {"name": item["file"]["name"], "base64": encoded}}

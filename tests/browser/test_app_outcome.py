@@ -190,8 +190,8 @@ def test_a_danger_sign_is_saved_at_once_listed_offline_and_sent_first(phone, off
     phone.open("")
     phone.reload()
     expect(page.locator(".rows li").first).to_contain_text(re.compile(f"{name}.*not sent yet"))
-    # The link carries two requests, and is gone.
-    network(phone, "(send) => posted.length < 2 ? send() : Promise.reject(new TypeError())")
+    # The link carries one request, and is gone.
+    network(phone, "(send) => posted.length < 1 ? send() : Promise.reject(new TypeError())")
     phone.offline(False)
     phone.has_unsent(2)
     assert [row["id"] for row in office.rows()] == [patient]
@@ -259,19 +259,22 @@ def test_a_return_visit_with_no_weight_asks_for_it_and_leads_there(phone, office
 
 
 def test_an_emergency_outlives_a_typing_error_and_passes_an_upload_that_hangs(phone, office):
+    phone.offline()
     other, patient = phone.register(), phone.register()
     network(
         phone,
-        "(send, url) => url.includes('/pwa/') ? new Promise(() => (window.hung = 1)) : send()",
+        """(send, url, { sent }) => sent?.items.some(({ file }) => file)
+          ? new Promise(() => (window.hung = 1)) : send()""",
     )
     phone.import_file(other, "pwa", PULSE)
-    phone.page.wait_for_function("() => window.hung")
+    phone.offline(False)
+    phone.page.wait_for_function("() => window.hung")  # With both registrations in it.
     phone.open(f"patient/{patient}/ask/pressure")
     phone.type("Pulse, if the machine shows it", "880")
     phone.type_pressure("214", "126")
     phone.tap("Next")
     phone.has_outcome("urgent")
-    phone.has_unsent(1)
+    phone.has_unsent(2)
     assert office.outcomes() == ["urgent"]
     expect(phone.exam_row("Blood pressure")).to_contain_text("Not saved yet")
 

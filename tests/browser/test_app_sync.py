@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
 from harness.phone import Phone, new_name, phone_on
+from harness.support import ROOT
 from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, Office, network, patients_listed
 
 pytestmark = pytest.mark.browser
@@ -40,9 +41,9 @@ def test_replies_lost_after_the_commit_double_nothing_and_equal_files_stay_two(p
         phone,
         """async (send, url, options) => {
           if (url.includes("pull")) throw new TypeError();
-          const id = options.body && (options.body.get?.("id") ?? JSON.parse(options.body).id);
-          if (!id || (window.lost ??= new Set()).has(id)) return send();
-          lost.add(id);
+          const ids = options.sent?.items.map(({ id }) => id) ?? [];
+          if (ids.every((id) => (window.lost ??= new Set()).has(id))) return send();
+          ids.forEach((id) => lost.add(id));
           await Promise.all([send(), send()]);
           throw new TypeError("Failed to fetch");
         }""",
@@ -51,7 +52,8 @@ def test_replies_lost_after_the_commit_double_nothing_and_equal_files_stay_two(p
     phone.open("outbox")
     while phone.page.locator(".status").inner_text() != "All sent":
         phone.tap("Sync now")
-    assert len(phone.page.evaluate("posted")) == 1 + 3 * 5  # The sign-in, then each write thrice.
+    assert phone.page.evaluate("lost.size") == 5
+    assert len(phone.page.evaluate("posted")) >= 1 + 3 * 5  # The sign-in, then each write thrice.
     assert [row["phone"] for row in office.rows()] == ["12345"]
     assert sorted(row["kind"] for row in office.rows(MEASUREMENTS)) == [
         "pwa",
@@ -61,10 +63,59 @@ def test_replies_lost_after_the_commit_double_nothing_and_equal_files_stay_two(p
     assert [len(row["measurement_ids"]) for row in office.rows(ANALYSES)] == [3]
 
 
+def test_a_large_file_goes_last_and_on_from_where_it_was_cut_after_a_restart(phone, office):
+    sound = ROOT / "examples" / "heart-sound.wav"
+    # Windows wrote this one: it has a byte order mark, which must arrive too.
+    text = b"\xef\xbb\xbf" + PULSE.read_bytes().replace(b"\n", b"\r\n")
+    phone.offline()
+    patient = phone.register()
+    phone.import_file(patient, "heart_sound", sound)
+    phone.import_file(patient, "pwa", {"name": "a.csv", "mimeType": "text/csv", "buffer": text})
+    network(
+        phone,
+        """(send, url, { sent }) => !sent?.offset ? send()
+          : Promise.reject(new TypeError(window.cutAt = sent.offset))""",
+    )
+    phone.offline(False)
+    cut_at = phone.page.wait_for_function("() => window.cutAt").json_value()
+    assert [row["kind"] for row in office.rows(MEASUREMENTS)] == ["pwa"]
+    phone.page.reload()
+    network(phone, "(send, url, { sent }) => ((window.resumedAt ??= sent?.offset), send())")
+    phone.unlock()
+    phone.has_unsent(0)
+    assert phone.page.evaluate("resumedAt") == cut_at
+    stored = {office.api.get(row["file_url"]).content for row in office.rows(MEASUREMENTS)}
+    assert stored == {text, sound.read_bytes()}
+
+
+def test_work_goes_with_no_compression_and_to_a_server_with_no_push(phone, office):
+    phone.offline()
+    patient = phone.register()
+    short = b"".join(PULSE.read_bytes().splitlines(keepends=True)[:300])
+    phone.import_file(patient, "pwa", {"name": "a.csv", "mimeType": "text/csv", "buffer": short})
+    # The server takes it all, and is then put back a release before the phone hears so.
+    phone.page.evaluate("delete window.CompressionStream")
+    network(
+        phone,
+        """async (send, url, options) => {
+          if (!/push|parts/.test(url)) return send();
+          if (options.sent.items) window.answers ??= (await (await send()).json()).answers;
+          return fetch("/apis/nowhere/");
+        }""",
+    )
+    phone.offline(False)
+    phone.has_unsent(0)
+    assert [answer["status"] for answer in phone.page.evaluate("answers")] == [201, 201]
+    phone.import_file(patient, "heart_sound", ROOT / "examples" / "heart-sound.wav")
+    phone.has_unsent(0)
+    assert sorted(row["kind"] for row in office.rows(MEASUREMENTS)) == ["heart_sound", "pwa"]
+
+
 def test_only_the_api_itself_can_acknowledge_and_a_busy_server_is_tried_again(phone, office):
     answers = {
         "new Response('<h1>Hotspot sign-in</h1>')": "The server cannot be reached",
         "new Response('', { status: 502 })": "The server had a fault",
+        "Response.json({ hotspot: 'ok' })": "The server cannot be reached",
         "new Response('', { status: 429, headers: { 'Retry-After': 1 } })": "The server is busy",
     }
     phone.offline()
@@ -89,16 +140,17 @@ def test_a_token_revoked_mid_sync_pauses_it_until_the_same_worker_signs_in(phone
         phone,
         """async (send, url, { headers }) => {
           const reply = await send();
-          if (url.endsWith("patients/")) await fetch("/apis/auth/logout/", { method: "POST", headers });
+          if (url.endsWith("studies/")) await fetch("/apis/auth/logout/", { method: "POST", headers });
           return reply;
         }""",  # noqa: E501
     )
     phone.offline(False)
     phone.open("")
     phone.sees("Sign in again to send your work")
+    network(phone)
     tried = phone.page.evaluate("posted.length")
     phone.import_file(patient, "pwa", PULSE)
-    phone.has_unsent(2)
+    phone.has_unsent(3)
     assert phone.page.evaluate("posted.length") == tried
     phone.open("outbox")
     phone.tap("Sign in again")

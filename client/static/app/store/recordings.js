@@ -26,11 +26,12 @@ export async function saveRecording(store, id, file) {
 
 /**
  * The browser holds the parts of a Blob outside the page, and may spill them to its disk.
- * @type {(store: Store, id: string, size: number) => Promise<Blob | null>}
+ * @type {(store: Store, id: string, end: number, from?: number) => Promise<Blob | null>}
  */
-export async function loadRecording(store, id, size) {
+export async function loadRecording(store, id, end, from = 0) {
   const parts = [];
-  for (let start = 0; start < size;) {
+  const first = from - (from % CHUNK_BYTES);
+  for (let start = first; start < end;) {
     const place = `${id}/${start}`;
     const sealed = await result(chunksOf(store).get(place));
     if (!sealed) return null;
@@ -38,7 +39,7 @@ export async function loadRecording(store, id, size) {
     parts.push(part);
     start += part.size;
   }
-  return new Blob(parts);
+  return new Blob(parts).slice(from - first, end - first);
 }
 
 /** @type {(store: Store, ids: string[]) => Promise<void>} */

@@ -36,7 +36,7 @@ export function verdictOf(status, body) {
 }
 
 /**
- * A POST if there is a body, and otherwise a GET. It never throws.
+ * A POST if there is a body, and otherwise a GET. It never throws. A Blob is JSON, perhaps gzipped.
  * @param {string} path Under /apis/.
  * @param {{ token?: string, body?: object | FormData }} [options]
  * @returns {Promise<Reply>}
@@ -45,12 +45,14 @@ export async function request(path, { token, body } = {}) {
   const headers = new Headers(token ? { Authorization: `Token ${token}` } : {});
   const isForm = body instanceof FormData;
   if (body && !isForm) headers.set("Content-Type", "application/json");
-  const file = isForm ? body.get("file") : null;
+  const isBlob = body instanceof Blob;
+  if (isBlob && body.type === "application/gzip") headers.set("Content-Encoding", "gzip");
+  const file = isForm ? body.get("file") : body;
   const uploadMs = file instanceof Blob ? Math.round(file.size / SLOWEST_BYTES_PER_MS) : 0;
   const response = await fetch(`/apis/${path}`, {
     method: body ? "POST" : "GET",
     headers,
-    body: isForm ? body : JSON.stringify(body),
+    body: isForm || isBlob ? body : JSON.stringify(body),
     credentials: "omit",
     redirect: "error",
     signal: AbortSignal.timeout(PATIENCE_MS + uploadMs),

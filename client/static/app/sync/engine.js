@@ -4,7 +4,7 @@ import { believedNow } from "./clock.js";
 import { dropExpired } from "./outbox.js";
 import { fetchWantedPages, pullOwnResults } from "./pages.js";
 import { pull } from "./pull.js";
-import { push, pushEmergencies } from "./push.js";
+import { progress, push, pushEmergencies } from "./push.js";
 import { refreshDefinitions, refreshStudies } from "./studies.js";
 
 /** @import { Store } from "../store/store.js" */
@@ -22,10 +22,13 @@ export function backOffS(tries, retryAfterS = 0) {
   return Math.max(waitS * (0.75 + Math.random() / 4), retryAfterS);
 }
 
-/** @type {(store: Store, asked: boolean) => Promise<void>} */
+/**
+ * True if a large file was paused for the pull.
+ * @type {(store: Store, asked: boolean) => Promise<boolean>}
+ */
 async function round(store, asked) {
   await refreshStudies(store);
-  await push(store);
+  const isPaused = await push(store);
   for (const { id, role } of store.all("studies")) {
     if (role === "patient") {
       await pullOwnResults(store, id);
@@ -40,6 +43,7 @@ async function round(store, asked) {
   }
   await dropExpired(store);
   await store.set("synced_ms", believedNow(store));
+  return isPaused;
 }
 
 /** Fires `change` when a round starts or ends. */
@@ -104,14 +108,18 @@ export class Sync extends EventTarget {
   /** @returns {Promise<number | undefined>} The seconds that the server asked to be left alone. */
   async #attempt() {
     const asked = this.#asked;
+    const before = progress;
     this.#asked = false;
     try {
-      await round(this.store, asked);
+      if (await round(this.store, asked)) this.#again = true;
       this.trouble = null;
     } catch (error) {
       this.trouble = error instanceof Interrupted ? error.reply.verdict : "phone_error";
       if (error instanceof Interrupted) return error.reply.retry_after_s;
       console.error(error);
+    } finally {
+      // A link that keeps dropping, but carries something each time, is not one to back off from.
+      if (progress > before) this.#tries = 0;
     }
   }
 
