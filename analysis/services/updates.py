@@ -3,15 +3,37 @@
 All of it needs the study's lock.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from uuid import UUID
+
+from django.db import transaction
 
 from analysis.models import Visit
 from analysis.services import history, results, retakes, visits
 from core.errors import Problem, Refusal
 from measurements.models import Measurement
 from screening.outcome.pooling import CARRIED
+
+#: Inside `once_for_all`: the measurements whose visits have yet to be updated.
+_arrivals: ContextVar[list[Measurement] | None] = ContextVar("arrivals", default=None)
+
+
+@contextmanager
+def once_for_all() -> Iterator[None]:
+    """One transaction for several new measurements, which updates their visits at its end."""
+    arrivals: list[Measurement] = []
+    with transaction.atomic():
+        token = _arrivals.set(arrivals)
+        try:
+            yield
+        finally:
+            _arrivals.reset(token)
+        _update(Visit.objects.filter(pk__in={m.visit_id for m in arrivals}), is_correction=False)
+        for measurement in arrivals:
+            _update_later_visits(measurement)
 
 
 def after_arrival(measurement: Measurement, replaced: Measurement | None) -> None:
@@ -23,6 +45,9 @@ def after_arrival(measurement: Measurement, replaced: Measurement | None) -> Non
     results.add_pending(measurement, number=1)
     if replaced:
         after_voiding(replaced, also=joined)
+    elif (arrivals := _arrivals.get()) is not None:
+        arrivals.append(measurement)
+        return
     else:
         _update(joined, is_correction=False)
     _update_later_visits(measurement)

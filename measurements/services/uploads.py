@@ -5,11 +5,12 @@ import os
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import IO, Any
 from uuid import UUID
 
+from django.db import Error as DatabaseFailure
 from django.utils import timezone
 
 from core.errors import Refusal, invalid
@@ -38,6 +39,8 @@ _reading_a_large_file = threading.Lock()
 class Upload:
     name: str
     file: IO[bytes]
+    #: Set by `stored_ahead`.
+    key: str = ""
 
     def fingerprint(self) -> tuple[int, str]:
         """Size and SHA-256."""
@@ -156,9 +159,34 @@ def _telling_of_danger(kind: Kind, answers: Mapping[str, Any]) -> Iterator[None]
         raise
 
 
+@contextmanager
+def stored_ahead(
+    *, by: User, id: UUID, study_id: UUID, patient_id: UUID, upload: Upload
+) -> Iterator[Upload]:
+    """For a caller that takes the study's lock early: the file store is too slow to wait for then.
+
+    The file is removed again unless a measurement has come to name it.
+    """
+    patient = patients.resolve(by, study_id, patient_id)
+    patients.require_consent(patient)
+    key = storage.store(study_id, patient.pk, upload.file)
+    may_have_committed = False
+    try:
+        yield replace(upload, key=key)
+    except DatabaseFailure:  # A commit whose answer was lost may yet happen.
+        may_have_committed = True
+        raise
+    finally:
+        named = Measurement.objects.filter(pk=id, file_key=key)
+        if not may_have_committed and not named.exists():
+            storage.discard(key)
+
+
 def _commit(by: User, measurement: Measurement, patient: Patient, upload: Upload | None) -> None:
     if upload:
-        measurement.file_key = storage.store(patient.study_id, patient.pk, upload.file)
+        measurement.file_key = upload.key or storage.store(
+            patient.study_id, patient.pk, upload.file
+        )
     try:
         _insert(by, measurement, patient.pk)
     except Refusal:

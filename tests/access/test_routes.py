@@ -13,7 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve
 from rest_framework.views import APIView
 
-from sync.api.push import PUSHABLE
+from sync.api.items import PUSHABLE
 from tests.access.scene import Scene
 from tests.access.table import ANYONE, MEMBERS, SIGNED_IN, STAFF, Route
 

@@ -10,25 +10,30 @@ from django.core.files.storage import default_storage
 from django.db import OperationalError
 from django.db.models import F
 
+from analysis.models import Result
 from analysis.services.sweep import sweep
 from harness.uploads import (
+    RAISED,
     URGENT,
     WELL,
+    as_single_request,
     packed,
     part_body,
     patient_item,
     pulse_csv,
+    screening_items,
     upload_item,
     upload_path,
 )
 from measurements.models import Measurement
 from pymedserver.backup.files import State, survey
-from sync.api import push as push_api
+from sync.api import items as push_items
 from sync.models import FilePart
 from sync.services.parts import MAX_FILES
 from sync.services.parts import MIN_PART_BYTES as PART
 from tests.clinic import refusal, work
 from users import audit
+from users.models import Change
 
 FILE = pulse_csv()
 
@@ -106,8 +111,41 @@ def test_a_fault_in_one_item_stores_nothing_of_it_and_can_be_retried(
     assert push(clinic.worker, *items) == [200, 201, 200]
 
 
+@pytest.mark.both_databases
+@pytest.mark.parametrize("answers", [WELL, RAISED, URGENT], ids=["well", "raised", "urgent"])
+def test_a_visit_that_is_stored_at_once_ends_as_one_sent_singly(clinic, answers):
+    def state(items):
+        visit = clinic.analysis(items[1]["body"]["metadata"]["visit"], html=False)
+        referrals = clinic.admin.list("diagnostics/referrals/", patient_ids=items[0]["id"])
+        results = [Result.objects.filter(measurement=item["id"]) for item in items[1:]]
+        return (
+            [visit[name] for name in ("status", "outcome", "assessment", "carried")],
+            [(referral["status"], referral["due_on"]) for referral in referrals],
+            [list(each.values_list("inputs", "status")) for each in results],
+        )
+
+    pushed, single = (screening_items(clinic.id, answers, FILE) for _ in range(2))
+    push(clinic.worker, *pushed)
+    for item in single:
+        clinic.worker.ok(*as_single_request(item))
+    assert state(pushed) == state(single)
+    visit = pushed[1]["body"]["metadata"]["visit"]
+    assert Change.objects.filter(row_id=visit).count() == 1  # It was assessed once.
+    work()
+    assert state(pushed) == state(single)
+
+
+def test_a_bad_step_of_a_visit_fails_alone_and_no_file_is_left_over(clinic):
+    items = screening_items(clinic.id, URGENT | {"height_cm": 1.7}, FILE)
+    assert push(clinic.worker, *items) == [201, 201, 201, "invalid", 201]
+    assert clinic.analysis(items[1]["body"]["metadata"]["visit"])["outcome"] == "urgent"
+    del items[3]
+    assert push(clinic.worker, *items) == [200] * 4
+    assert len(files_of(clinic)) == 1
+
+
 def test_items_are_not_begun_once_time_has_run_out(clinic, monkeypatch):
-    monkeypatch.setattr(push_api, "MAX_SECONDS", -1)
+    monkeypatch.setattr(push_items, "MAX_SECONDS", -1)
     assert push(clinic.worker, patient_item(clinic.id)) == ["not_tried"]
 
 
