@@ -92,15 +92,17 @@ def packed(body):
     return {"data": gzip.compress(json.dumps(body).encode(), 6), "headers": headers}
 
 
-def screening_items(study_id, answers, pulse):
-    """A visit as the phone saves it: registration, danger signs, pressure, history and pulse."""
-    patient = patient_item(study_id)
+def steps_of(answers):
+    """The questionnaires that the phone saves: danger signs, pressure and history."""
     pressure = {name: answers[name] for name in ("systolic_mmhg", "diastolic_mmhg")}
-    history = {name: answer for name, answer in answers.items() if name not in pressure}
+    return [{"symptoms": []}, pressure, {k: v for k, v in answers.items() if k not in pressure}]
+
+
+def screening_items(study_id, answers, pulse):
+    """A registration, and a visit of three steps and a pulse."""
+    patient = patient_item(study_id)
     about, visit = (study_id, patient["id"]), str(uuid4())
-    steps = [
-        upload_item(*about, data, visit=visit) for data in ({"symptoms": []}, pressure, history)
-    ]
+    steps = [upload_item(*about, data, visit=visit) for data in steps_of(answers)]
     return [patient, *steps, upload_item(*about, content=pulse, visit=visit)]
 
 
