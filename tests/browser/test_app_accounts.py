@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from harness.chromium import assert_accessible
+from harness.chromium import WHOLE_BROWSERS, assert_accessible
 from harness.phone import PIN, first_load_bytes, new_name, phone_on
 from harness.servers import Server
 from harness.support import ROOT, program
@@ -191,7 +191,7 @@ def test_a_phone_set_to_hindi_gives_urgent_advice_in_hindi_offline(browser, serv
 
 
 def test_the_app_is_installable_and_small(playwright, server, tmp_path):
-    options = {"executable_path": program("chromium", "chromium-browser", "google-chrome")}
+    options = {"executable_path": program(*WHOLE_BROWSERS)}
     with playwright.chromium.launch_persistent_context(tmp_path, **options) as context:
         page = context.new_page()
         page.goto(f"{server.url}/app/")

@@ -1,10 +1,8 @@
 import re
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import screening
-from harness.support import program
 from screening import page, simulate
 from screening.outcome import assess
 from screening.visit import Entry
@@ -30,17 +28,10 @@ def entries():
     ]
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
 @pytest.mark.parametrize("language", ["en", "hi"])
-def test_it_fits_a_small_phone_and_one_sheet_of_a4(chromium, entries, language):
+def test_it_fits_a_small_phone_and_one_sheet_of_a4(browser, entries, language):
     header = page.Header("Simulated patient 12", 58, "male", reference="0" * 64)
-    tab, requests = chromium.new_page(viewport=PHONE), []
+    tab, requests = browser.new_page(viewport=PHONE), []
     tab.on("request", requests.append)
     tab.set_content(page.render(entries, assess(entries), header=header, language=language))
 
