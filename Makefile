@@ -7,7 +7,8 @@ run: .venv/installed
 	$(BIN)/pymedserver serve --demo --data-dir data $(ARGS)
 
 # Tests start many processes: each reads cached bytecode, and computes on one thread.
-PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
+PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile \
+	--no-loadscope-reorder
 
 test: .venv/installed-dev
 	$(PYTEST) -m "not slow" $(ARGS)

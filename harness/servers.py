@@ -18,10 +18,13 @@ PATIENCE_S = 180
 def eventually(probe, what="the condition", patience_s=PATIENCE_S):
     """The first true value of `probe()`. The deadline only stops a hang: it times nothing."""
     deadline = time.monotonic() + patience_s
-    while not (value := probe()):
+    while True:
+        asked_at = time.monotonic()
+        if value := probe():
+            return value
         assert time.monotonic() < deadline, f"Gave up waiting for {what}."
-        time.sleep(0.05)
-    return value
+        # A costly probe rests longer, or it would take the processor from what it waits for.
+        time.sleep(min(max(0.05, 2 * (time.monotonic() - asked_at)), 0.5))
 
 
 @contextmanager

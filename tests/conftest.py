@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,25 @@ from tests.clinic import Clinic
 
 #: The folders that `make test` leaves to `make test-slow`, with the tests that need the demo.
 SLOW = {"browser", "faults", "fuzz", "validation", "compatibility", "pymedserver"}
+#: These start first, so that no process is left alone with a long file at the end. Of the first
+#: three slow ones only one needs the demo, so that the others work while it is made.
+LONGEST_FIRST = (
+    "faults/test_faults.py",
+    "browser/test_app_outcome.py",
+    "fuzz/test_schemathesis.py",
+    "validation/test_heart.py",
+    "faults/",
+    "browser/",
+    "validation/test_models.py",
+    "pymedserver/",
+    "compatibility/",
+    "fuzz/",
+    "access/",
+    "analysis/",
+    "screening/learning/",
+    "screening/ppg/",
+    "reports/",
+)
 
 
 @pytest.fixture
@@ -54,7 +74,8 @@ def demo_folder(tmp_path_factory):
 
 def _make_demo(folder):
     def is_analysed(api):
-        return all(row["status"] == "done" for row in api.list("diagnostics/view_analyses/"))
+        visits = api.list("diagnostics/view_analyses/", html=False)
+        return all(visit["status"] == "done" for visit in visits)
 
     with Server(folder) as server:
         admins = [server.api("admin", study) for study in range(len(server.studies))]
@@ -88,7 +109,9 @@ def _no_skips_in_ci(report):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Set the markers by which the Makefile divides the tests."""
+    """Set the markers by which the Makefile divides the tests, and the order of a parallel run."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items.sort(key=_turn)
     for item in items:
         folders = set(item.path.parts[len(Path(__file__).parent.parts) : -1])
         needs_demo = "demo_folder" in item.fixturenames
@@ -98,3 +121,14 @@ def pytest_collection_modifyitems(items):
         commits = "transactional_db" in item.fixturenames or options.get("transaction")
         if commits or "access" in folders:
             item.add_marker("both_databases")
+
+
+def _turn(item):
+    name = item.nodeid.removeprefix("tests/")
+    turns = (turn for turn, start in enumerate(LONGEST_FIRST) if name.startswith(start))
+    return next(turns, len(LONGEST_FIRST))
+
+
+def pytest_collection_finish():
+    """All that is imported by now stays to the end: the collector need not go through it again."""
+    gc.freeze()
