@@ -77,7 +77,8 @@ class PatientQuerySet(StudyDataQuerySet["Patient"]):
         return self.filter(home__in=Place.objects.ids_below(place_ids))
 
     def unmerged(self) -> Self:
-        return self.filter(merged_into=None)
+        # Asked for `IS NULL`, SQLite prefers this column's index, which holds nearly everyone.
+        return self.exclude(merged_into__isnull=False)
 
     def matching(self, words: str) -> Self:
         """Those whose name, phone, place or record number holds every word.
