@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
 from harness.phone import fingertip_video, launch_with_camera, new_name, phone_on
+from harness.servers import eventually
 from harness.support import ROOT
 
 pytestmark = pytest.mark.browser
@@ -297,10 +298,10 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
 
 
 def test_a_full_phone_says_so_and_keeps_the_answers(phone):
-    page = phone.page
-    phone.register()
+    page, patient = phone.page, phone.register()
     phone.tap("History and tests")
     phone.type("Height", "171")
+    eventually(lambda: any(f"drafts/{patient}/" in key for key in phone.stored()), "the draft")
     phone.has_unsent(0)
     page.evaluate("""() => { IDBObjectStore.prototype.put = () => {
       throw new DOMException("", "QuotaExceededError") } }""")
