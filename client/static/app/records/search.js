@@ -1,12 +1,13 @@
 /** Finding patients by what people type, and spotting someone who is already registered. */
 import data from "../search/data.js";
-import { alike, finds, sameName } from "../search/names.js";
+import { alike, finder, sameName } from "../search/names.js";
 import { digitsOf, national, sameNumber } from "../search/phones.js";
-import { wordsOf } from "../search/spelling.js";
+import { read, wordsOf } from "../search/spelling.js";
 import { fold } from "../search/text.js";
 
+/** @import { Word } from "../search/spelling.js" */
 /** @import { Details, Patient } from "../types.js" */
-/** @typedef {{ text: string, words: string[], terms: string[], phone: string }} Indexed */
+/** @typedef {{ text: string, words: string[], terms: Word[], phone: string }} Indexed */
 
 const PHONE = new RegExp(data.phone, "g");
 /** Guessed ages of one person differ by years. */
@@ -23,7 +24,7 @@ function indexed(patient) {
     const text = fold([name, phone, digitsOf(phone), place, number].join(" "));
     const words = wordsOf(name);
     const joined = words.slice(1).map((word, at) => words[at] + word);
-    found = { text, words, terms: [...words, ...joined], phone: national(phone) };
+    found = { text, words, terms: [...words, ...joined].map(read), phone: national(phone) };
     index.set(patient, found);
   }
   return found;
@@ -40,11 +41,11 @@ function asPhone(typed) {
 
 /** @type {(typed: string) => (patient: Indexed, village: string) => boolean} */
 function asWord(typed) {
-  const words = wordsOf(typed);
+  const finders = wordsOf(typed).map(finder);
   return ({ text, terms }, village) =>
     text.includes(typed) ||
     village.includes(typed) ||
-    (words.length > 0 && words.every((word) => terms.some((term) => finds(word, term))));
+    (finders.length > 0 && finders.every((finds) => terms.some(finds)));
 }
 
 /**

@@ -2,6 +2,8 @@
 import data from "./data.js";
 import { apply, read } from "./spelling.js";
 
+/** @import { Word } from "./spelling.js" */
+
 const NUMBER = /[0-9]/;
 const [HAN, TWO_HAN] = [new RegExp(data.han), new RegExp(`^${data.han}{2}$`)];
 
@@ -41,13 +43,17 @@ function isSlip(a, b) {
 }
 
 /**
- * In a search, where the word may not have been typed to its end.
- * @type {(typed: string, stored: string) => boolean}
+ * Whether a stored word answers a search, where the word may not have been typed to its end.
+ * @type {(typed: string) => (stored: Word) => boolean}
  */
-export function finds(typed, stored) {
-  if (NUMBER.test(typed)) return false;
-  const [a, b] = [read(typed), read(stored)];
-  return (a.key.length >= data.least_for_prefix && b.key.startsWith(a.key)) || alike(typed, stored);
+export function finder(typed) {
+  if (NUMBER.test(typed)) return () => false;
+  const { key, initials } = read(typed);
+  const mayBegin = key.length >= data.least_for_prefix;
+  // Few words pass the test of initials, and `alike` is too slow to ask of them all.
+  return (stored) =>
+    (mayBegin && stored.key.startsWith(key)) ||
+    (stored.initials === initials && alike(typed, stored.text));
 }
 
 /**

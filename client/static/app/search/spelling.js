@@ -3,7 +3,7 @@ import data from "./data.js";
 import { fold } from "./text.js";
 
 /** @import { Rules } from "./data.js" */
-/** @typedef {{ sounds: string, key: string, initials: string, script: string }} Word */
+/** @typedef {{ text: string, sounds: string, key: string, initials: string, script: string }} Word */
 
 const LATIN = new Map(
   Object.entries(data.latin).flatMap(([latin, letters]) => [...letters].map((c) => [c, latin])),
@@ -41,6 +41,7 @@ export function read(text) {
     const letters = [...apply(data.before_latin, text)];
     const sounds = apply(data.sounds, letters.map((c) => LATIN.get(c) ?? c).join(""));
     word = {
+      text,
       sounds,
       key: apply(data.key, sounds),
       initials: apply(data.initials, sounds).slice(0, data.initials_kept),
