@@ -52,6 +52,7 @@ def walk_through(server, folder, **env):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert '"diagnosis":"hypertension"' in done.stdout
+    assert "[201,201]" in done.stdout  # The push.
     analysis = json.loads((folder / "analysis.json").read_text())
     assert analysis["outcome"] == "refer"
     assert analysis["reasons"][0]["message"] in (folder / "result.html").read_text()
