@@ -5,6 +5,8 @@ import secrets
 import sqlite3
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -41,20 +43,36 @@ def _take(folder: Path, script: str) -> bool:
     return True
 
 
+@contextmanager
+def _draft(path: Path, text: str) -> Iterator[Path]:
+    """A private file beside `path`. It is closed, since Windows renames no open file."""
+    descriptor, name = tempfile.mkstemp(dir=path.parent)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+        yield Path(name)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
 def write_once(path: Path, text: str) -> None:
     """Write a private file whole or not at all. Of several writers, the first wins."""
-    with tempfile.NamedTemporaryFile("w", dir=path.parent, encoding="utf-8") as draft:
-        draft.write(text)
-        draft.flush()
-        os.fsync(draft.fileno())
-        try:
-            os.link(draft.name, path)
-        except FileExistsError:
-            return
+    # On Windows a rename replaces nothing, and works on disks that have no links.
+    give_name = os.rename if os.name == "nt" else os.link
+    with _draft(path, text) as draft, suppress(FileExistsError):
+        give_name(draft, path)
+
+
+def overwrite(path: Path, text: str) -> None:
+    """Write a private file whole, or leave it as it was."""
+    with _draft(path, text) as draft:
+        draft.replace(path)
 
 
 def secret_key(folder: Path) -> str:
     path = folder / "secret_key"
     if not path.exists():
         write_once(path, secrets.token_urlsafe(64))
-    return path.read_text().strip()
+    return path.read_text(encoding="utf-8").strip()

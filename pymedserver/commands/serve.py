@@ -23,12 +23,19 @@ def _port(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="add two studies of simulated patients")
     parser.add_argument("--lan", action="store_true", help="serve HTTPS to phones on this network")
+    parser.add_argument(
+        "--new-certificate",
+        action="store_true",
+        help="with --lan: replace a certificate that release 0.1.0 made, and delete its key",
+    )
     parser.add_argument("--host", help="address to listen on (default: 127.0.0.1, or the LAN's)")
     parser.add_argument("--port", type=_port, default=8000, metavar="N")
     add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.new_certificate and not args.lan:
+        sys.exit("--new-certificate goes with --lan.")
     os.environ.setdefault("PYMEDSERVER_LOG_LEVEL", "WARNING")
     if args.lan:
         os.environ["PYMEDSERVER_HTTPS"] = "true"
@@ -68,17 +75,16 @@ def _listen(host: str | None, port: int, tls: Any = None) -> tuple[list[Any], st
 def _listen_on_lan(args: argparse.Namespace) -> tuple[list[Any], str]:
     from pymedserver import lan
     from pymedserver.lan import start_page
-    from pymedserver.lan.certificates import Authority
     from pymedserver.web_server import WebServer
 
     folder = data_folder.prepare() / "lan"
     folder.mkdir(mode=0o700, exist_ok=True)
     address = lan.choose_address(args.host, folder)
-    authority = Authority.of(address, folder)
+    authority = lan.open_authority(address, folder, renew=args.new_certificate)
     [secure], greeting = _listen(str(address), args.port, lan.tls(authority, address))
     page = start_page.application(authority, secure.url)
     plain = WebServer(page, str(address), args.port and args.port + 1)
-    return [secure, plain], f"{lan.instructions(authority, plain.url)}\n{greeting}"
+    return [secure, plain], f"{lan.instructions(authority, plain.url, folder)}\n{greeting}"
 
 
 def _welcome(*, demo: bool) -> None:
@@ -89,7 +95,8 @@ def _welcome(*, demo: bool) -> None:
 
         print(ensure_demo())
     elif not Study.objects.exists():
-        if sys.stdin and sys.stdin.isatty():
+        # Windows calls its null device a terminal, and a question in a log file is never seen.
+        if all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
             setup.ask()
         else:
             print(

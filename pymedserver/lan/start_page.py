@@ -1,52 +1,41 @@
 """The one page that is served without HTTPS: it hands a phone the certificate, and nothing else."""
 
+import re
 from collections.abc import Iterable
-from html import escape
+from urllib.parse import parse_qs
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from pymedserver.lan.certificates import Authority
+from client.phone import set_up
+from pymedserver.lan.certificates import Authority, common_name
 
 CERTIFICATE_PATH = "/pymedserver.crt"
-PAGE = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Set up this phone</title>
-<style>
-body {{ font: 1.1rem/1.45 system-ui, sans-serif; max-width: 30rem; margin: auto; padding: 1rem }}
-ol {{ padding-left: 1.5rem }}
-li {{ margin-bottom: 1.5rem }}
-a {{ display: block; padding: .8rem; border-radius: .5rem; background: #0b5563; color: #fff;
-  font-weight: 600; text-align: center; text-decoration: none }}
-</style>
-<main>
-<h1>Set up this phone</h1>
-<p>Do this once. The camera works only when the phone trusts the clinic's computer.
-<ol>
-<li><a href="{certificate}" download>Download the certificate</a>
-<li>Open <b>Settings</b> and search for <b>CA certificate</b>. Choose it, then
-<b>Install anyway</b>, then the file <b>pymedserver.crt</b>.
-<li>In <b>Trusted credentials</b>, under <b>User</b>, open <b>PyMedServer</b>. Check that its
-SHA-256 fingerprint is the one on the clinic computer's screen. If it is not, remove it.
-<li><a href="{url}/app/">Open the app</a>
-</ol>
-</main>
-</html>
-"""
+
+
+def _language(environ: WSGIEnvironment) -> str:
+    chosen = parse_qs(environ.get("QUERY_STRING", "")).get("language")
+    return (chosen or re.split("[,;]", environ.get("HTTP_ACCEPT_LANGUAGE", "")))[0]
 
 
 def application(authority: Authority, secure_url: str) -> WSGIApplication:
-    page = PAGE.format(certificate=CERTIFICATE_PATH, url=escape(secure_url)).encode()
-    files = {
-        "/": ("text/html; charset=utf-8", page),
-        CERTIFICATE_PATH: ("application/x-x509-ca-cert", authority.public_pem),
-    }
+    def answer(environ: WSGIEnvironment) -> tuple[str, str, bytes]:
+        if environ["PATH_INFO"] == CERTIFICATE_PATH:
+            return "200 OK", "application/x-x509-ca-cert", authority.public_pem
+        if environ["PATH_INFO"] != "/":
+            return "404 Not Found", "text/plain", b"Not found."
+        page = set_up.page(
+            language=_language(environ),
+            name=common_name(authority.root),
+            old=common_name(authority.retired) if authority.retired else "",
+            certificate_url=CERTIFICATE_PATH,
+            app_url=f"{secure_url}/app/",
+        )
+        return "200 OK", "text/html; charset=utf-8", page.encode()
 
     def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        found = files.get(environ["PATH_INFO"])
-        content_type, body = found or ("text/plain", b"Not found.")
-        headers = [("Content-Type", content_type), ("Content-Length", str(len(body)))]
-        start_response("200 OK" if found else "404 Not Found", headers)
+        status, content_type, body = answer(environ)
+        # The page holds the time, and the certificate can be replaced.
+        headers = [("Content-Type", content_type), ("Cache-Control", "no-store")]
+        start_response(status, [*headers, ("Content-Length", str(len(body)))])
         return [body]
 
     return respond
