@@ -188,20 +188,27 @@ def test_a_reset_clock_changes_no_age_and_loses_nothing(phone, office):
     assert (now - born).days / 365.25 == pytest.approx(47.5, abs=0.02)
 
 
-def test_a_second_worker_neither_sees_nor_wipes_the_first_ones_work(phone, office):
+def test_a_second_worker_is_told_of_the_first_ones_emergency_but_cannot_see_or_wipe_it(
+    phone, office
+):
     second, _ = office.hire("health_worker")
     phone.offline()
     name = new_name()
-    phone.answer(phone.register(name))
+    phone.answer(phone.register(name), "210", "125")
     phone.open("settings")
     phone.tap("Lock, or change person")
+    waiting = f"Urgent cases of {office.worker['username']} not sent: 1"
+    phone.sees(waiting)
+    assert name not in phone.page.content() + str(phone.stored())
     phone.tap("Someone else")
     phone.sees("2 unsent")
+    phone.sees(waiting)
     assert_accessible(phone.page)
     phone.offline(False)
     phone.tap("Add a person")
     phone.sign_in(account=second, pin="1357")
     phone.sees("No patients yet")
+    phone.sees(waiting)
     phone.register()
     phone.sync()
     assert len(office.rows()) == 1
@@ -214,6 +221,9 @@ def test_a_second_worker_neither_sees_nor_wipes_the_first_ones_work(phone, offic
     assert [row["name"] for row in office.rows()].count(name) == 1
     (row,) = office.rows(MEASUREMENTS)
     assert row["metadata"]["recorded_by"]["username"] == office.worker["username"]
+    phone.page.reload()
+    phone.shows("Who is working?")
+    expect(phone.page.get_by_text("Urgent cases")).to_have_count(0)
 
 
 @pytest.mark.parametrize("announced", [True, False], ids=["older than the cursor", "newer"])

@@ -7,6 +7,7 @@ import { lockWhenIdle } from "./session.js";
 import { deleteOrphans } from "./store/recordings.js";
 import { Store } from "./store/store.js";
 import { Sync } from "./sync/engine.js";
+import { keepUrgentCount } from "./sync/urgent.js";
 import { notice } from "./ui/dom.js";
 import { show, showFailure } from "./ui/frame.js";
 import { keepForOffline } from "./updates.js";
@@ -24,6 +25,7 @@ async function start() {
   if (grant) await store.set("token", grant.token);
   await deleteOrphans(store).catch(console.warn);
   await upgradeStore(store).catch(showFailure);
+  keepUrgentCount(store);
   void navigator.storage?.persist?.();
   const sync = new Sync(store);
   sync.start();

@@ -11,6 +11,7 @@ import { actions, button, h, link, notice } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { PROBLEMS, list, patientRow, referralBadge } from "../ui/words.js";
 import { applyUpdate, updateIsReady } from "../updates.js";
+import { urgentWaiting } from "./urgent-waiting.js";
 
 /** @import { OpenReferral } from "../records/referrals.js" */
 /** @import { Child, Patient, Screen, StudyView } from "../types.js" */
@@ -131,6 +132,7 @@ export async function homeScreen(view) {
   return {
     title: view.study.name,
     body: [
+      await urgentWaiting(view.store.id),
       await view.live(() => notices(view)),
       box,
       results,

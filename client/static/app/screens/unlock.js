@@ -11,6 +11,7 @@ import { languagePicker } from "../ui/languages.js";
 import { badge, failureText } from "../ui/words.js";
 import { pair, pairingCode, signInForm } from "./sign-in.js";
 import { signUpForm } from "./sign-up.js";
+import { urgentWaiting } from "./urgent-waiting.js";
 
 /** @import { Account, Unlocked } from "../store/accounts.js" */
 /** @import { Child, Grant, User } from "../types.js" */
@@ -65,6 +66,7 @@ async function chooseWorker(enter) {
   step(
     t("Who is working?"),
     null,
+    await urgentWaiting(),
     h("div", { class: "stack" }, await Promise.all(choices)),
     card(
       "",
@@ -134,8 +136,8 @@ function choosePin(enter, { grant, password }, existing) {
   step(t("Choose a PIN"), null, element);
 }
 
-/** @type {(enter: Enter, account: Account, signedIn?: SignedIn) => void} */
-function askPin(enter, account, signedIn) {
+/** @type {(enter: Enter, account: Account, signedIn?: SignedIn) => Promise<void>} */
+async function askPin(enter, account, signedIn) {
   const open = submit([icon("lock"), t("Unlock")]);
   const wait = h("p", { class: "error" });
   const element = form(
@@ -164,7 +166,7 @@ function askPin(enter, account, signedIn) {
     if (seconds) setTimeout(countDown, 1000, seconds - 1);
   }
   countDown(phone.waitS(account));
-  step(t("Heart screening"), null, element);
+  step(t("Heart screening"), null, await urgentWaiting(), element);
 }
 
 /** @type {(enter: Enter, account: Account, signedIn?: SignedIn) => Promise<void>} */

@@ -1,5 +1,6 @@
 /**
- * One worker's encrypted rows. Only ids, and whether a row is unsent, are stored in the clear.
+ * One worker's encrypted rows. Only ids, whether a row is unsent, and the number of unsent urgent
+ * cases are stored in the clear.
  *
  * One tab owns a store at a time. The newest takes it over, and every write checks the owner in
  * its own transaction, so a tab that slept through the takeover can write nothing.
@@ -24,6 +25,9 @@ const RESIDENT = /** @type {const} */ ([
 ]);
 /** @typedef {typeof RESIDENT[number]} Resident */
 
+/** Its key in the table `owner`, which is not encrypted. */
+const URGENT_COUNT = "urgent";
+
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
 /** @param {string} id */
@@ -47,6 +51,16 @@ export async function unsentIn(id) {
   const database = await open(id);
   const rows = database.transaction("rows").objectStore("rows");
   return result(rows.index("unsent").count()).finally(() => database.close());
+}
+
+/**
+ * Known without the PIN, so that others can fetch the worker who has it.
+ * @type {(id: string) => Promise<number>}
+ */
+export async function urgentIn(id) {
+  const database = await open(id);
+  const count = database.transaction("owner").objectStore("owner").get(URGENT_COUNT);
+  return (await result(count).finally(() => database.close())) ?? 0;
 }
 
 /** @param {string} id */
@@ -147,6 +161,11 @@ export class Store extends EventTarget {
   /** @type {(id: string, value: unknown) => Promise<void>} */
   set(id, value) {
     return this.write(() => [{ table: "settings", id, value }]);
+  }
+
+  /** @param {number} count */
+  setUrgentCount(count) {
+    return this.commit((writing) => writing.objectStore("owner").put(count, URGENT_COUNT));
   }
 
   /** @param {(transaction: IDBTransaction) => void} work */
