@@ -20,10 +20,11 @@ from analysis.services import sweep
 from care.services import records
 from measurements import storage
 from pymedserver import data_folder
-from pymedserver.backup import Stop, archive, database, files, tables
+from pymedserver.backup import Stop, archive, database, files, tables, withdrawals
 from pymedserver.backup.archive import Manifest, Summary
 from pymedserver.backup.files import Ledger, State
 from pymedserver.backup.tables import Key, Table
+from pymedserver.lan import certificates
 from sync.models import FilePart
 from users import audit
 from users.models import Change, Erasure, Study, User
@@ -48,11 +49,15 @@ class _RestoreState:
     added: Ledger = field(default_factory=Ledger)
     #: Each erased patient, with their study.
     erased: Ledger = field(default_factory=Ledger)
+    #: Each patient who has withdrawn consent, with their study and the time.
+    withdrawn: Ledger = field(default_factory=Ledger)
+    #: The studies whose withdrawals and erasures the old database could tell.
+    studies_known: set[UUID] = field(default_factory=set)
     #: The small files of the data folder, by path.
     texts: dict[str, str] = field(default_factory=dict)
 
     def close(self) -> None:
-        for ledger in (self.old_files, self.added, self.erased):
+        for ledger in (self.old_files, self.added, self.erased, self.withdrawn):
             ledger.close()
 
 
@@ -90,7 +95,7 @@ def restore(path: Path, *, overwrite: bool) -> Checked:
         with database.replacement(), _removing_on_failure(work.added):
             _load(path, _migrations(backup.manifest), backup.summary, work)
             call_command("migrate", verbosity=0)
-            remarks += _resume(backup.manifest, work.erased)
+            remarks += _resume(backup.manifest, work)
             _check_files(backup.summary)
         return replace(backup, remarks=remarks + _tidy_up(work))
 
@@ -107,6 +112,8 @@ def _note_old_data(work: _RestoreState, *, overwrite: bool) -> list[str]:
             raise refusal
         erasures = Erasure.objects.values_list("pk", "study_id").iterator()
         work.erased.add((str(patient), str(study)) for patient, study in erasures)
+        work.withdrawn.add(withdrawals.noted())
+        work.studies_known = set(Study.objects.values_list("pk", flat=True))
         work.old_files.add(files.named())
         work.old_files.add(files.parts())
     except DatabaseError as error:
@@ -114,7 +121,7 @@ def _note_old_data(work: _RestoreState, *, overwrite: bool) -> list[str]:
             raise
         if not overwrite:
             raise refusal from None
-        return ["The old database was damaged: erase again anyone erased since the backup."]
+        return ["The old database was damaged."]
     return []
 
 
@@ -177,22 +184,40 @@ def _check_files(summary: Summary) -> None:
             raise Stop(f"The file {key} would be {state}.")
 
 
-def _resume(manifest: Manifest, erased: Ledger) -> list[str]:
+def _resume(manifest: Manifest, work: _RestoreState) -> list[str]:
     """Make the restored data fit to be served."""
     with transaction.atomic():
         studies = set(Study.objects.values_list("pk", flat=True))
         again = sum(
             records.erase_again(study_id=UUID(study), patient_id=UUID(patient))
-            for patient, study in erased
+            for patient, study in work.erased
             if UUID(study) in studies
         )
+        remarks = [f"Patients erased since the backup began stay erased: {again}."] if again else []
+        remarks += withdrawals.repeat(work.withdrawn, studies)
         # No phone's cursor holds any longer, so each sends again what the backup may lack.
         Change.objects.update(nonce=new_nonce())
         FilePart.objects.all().delete()  # A backup does not hold their files.
         sweep.make_all_due()
         for study_id in studies:
             audit.record(None, "server.restored", study_id, backup_of=manifest.created_at)
-    return [f"Patients erased since the backup began stay erased: {again}."] if again else []
+    return [*remarks, _to_repeat(manifest, studies - work.studies_known)]
+
+
+def _to_repeat(manifest: Manifest, unknown: set[UUID]) -> str:
+    """What may have been lost, where only the date can tell."""
+    since = f"since {manifest.created_at}"
+    accounts = "removal of a member, change of password and revoked phone"
+    if not unknown:
+        return (
+            "Every other withdrawal and erasure in the replaced database still holds. "
+            f"Repeat each {accounts} {since}."
+        )
+    names = Study.objects.filter(pk__in=unknown).order_by("name").values_list("name", flat=True)
+    return (
+        f"Nothing here tells what happened {since} in: {', '.join(names)}. Before phones sync, "
+        f"REPEAT EACH WITHDRAWAL OF CONSENT AND ERASURE made since then, and each {accounts}."
+    )
 
 
 def _tidy_up(work: _RestoreState) -> list[str]:
@@ -202,8 +227,9 @@ def _tidy_up(work: _RestoreState) -> list[str]:
         for name, text in work.texts.items():
             path = settings.DATA_DIR / name
             path.parent.mkdir(mode=0o700, exist_ok=True)
-            path.unlink(missing_ok=True)
-            data_folder.write_once(path, text)
+            # An old backup must not bring back the root's key that was deleted.
+            if not certificates.has_replaced(path, text):
+                data_folder.overwrite(path, text)
         with closing(Ledger(files.named())) as kept:
             for key, _ in work.old_files:
                 if key not in kept:

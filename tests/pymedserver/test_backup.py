@@ -39,12 +39,15 @@ def first(demo_folder):
         kept = record(api, study, 1)
         (server.data_dir / "lan").mkdir()
         (server.data_dir / AUTHORITY).write_text("what phones trust")
+        withdrew_later = record(api, study, 5)
         cursor = api.get("sync/pull/", params={"study": study}).json()["cursor"]
         erased, added = back_up_while_busy(server, api, file)
         refused = run(server, "restore", file, "--overwrite", status=1)
         checked = run(server, "restore", file, "--check")
         erased_later = record(api, study, 4)
         api.ok(f"users/patients/{erased_later.patient}/erase/")
+        for each in (withdrew_later, added):
+            api.ok(f"users/patients/{each.patient}/consent/", {"consent": False})
     return SimpleNamespace(**locals())
 
 
@@ -99,7 +102,11 @@ def test_a_restored_server_carries_on(first, tmp_path):
                 result |= {"status": "pending", "running": True, "due_at": "2199-01-01T00:00:00Z"}
         held[name] = "".join(json.dumps(result) + "\n" for result in results).encode()
     server = Server(tmp_path)
-    assert "stay erased: 1" in run(server, "restore", repacked(held, tmp_path / "mid-job.tar.gz"))
+    said = run(server, "restore", repacked(held, tmp_path / "mid-job.tar.gz"))
+    assert "stay erased: 1" in said
+    made = json.loads(held[archive.MANIFEST])["created_at"]
+    assert f"Nothing here tells what happened since {made}" in said
+    assert "REPEAT EACH WITHDRAWAL" in said
     assert (server.data_dir / AUTHORITY).read_text() == "what phones trust"
     assert (server.data_dir / AUTHORITY).stat().st_mode & 0o777 == 0o600
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
@@ -114,13 +121,20 @@ def test_a_restored_server_carries_on(first, tmp_path):
         eventually(lambda: api.list("diagnostics/view_results/", **asked), "the pending result")
 
 
-def test_data_is_replaced_only_when_asked_and_erasures_outlive_it(first, copy):
+def test_data_is_replaced_only_when_asked_and_erasures_and_withdrawals_outlive_it(first, copy):
     before = stored_files(copy)
     assert "--overwrite" in run(copy, "restore", first.file, status=1)
     assert stored_files(copy) == before
     (rotten,) = [path for path in before if first.kept.patient in str(path)]
     rotten.write_bytes(b"rot")
-    run(copy, "restore", first.file, "--overwrite")
+    withdrawn = "SELECT id, withdrawn_at FROM users_patient WHERE withdrawn_at IS NOT NULL"
+    withdrawals = dict(query(copy, withdrawn))
+    said = run(copy, "restore", first.file, "--overwrite")
+    kept, _, to_repeat = said.partition("not in the backup")
+    assert first.withdrew_later.patient in kept and first.added.patient in to_repeat
+    assert "REPEAT EACH" not in said
+    del withdrawals[first.added.patient.replace("-", "")]
+    assert dict(query(copy, withdrawn)) == withdrawals
     assert stored_files(copy) == {
         p: b for p, b in before.items() if first.added.patient not in str(p)
     }
@@ -152,7 +166,8 @@ def test_an_earlier_releases_backup_is_migrated_and_replaces_a_damaged_database(
     migrations = json.loads(contents(file)[archive.MANIFEST])["migrations"]
     assert [name for app, name in migrations if app == "analysis"] == ["0001_initial"]
     (copy.data_dir / "database.sqlite3").write_bytes(b"damaged" * 1000)
-    assert "was damaged" in run(copy, "restore", file, "--overwrite")
+    said = run(copy, "restore", file, "--overwrite")
+    assert "was damaged" in said and "REPEAT EACH WITHDRAWAL" in said
     assert query(copy, count) == before
     applied = query(copy, "SELECT name FROM django_migrations WHERE app = 'analysis'")
     assert len(applied) == len(list(ROOT.glob("analysis/migrations/0*.py")))

@@ -14,6 +14,7 @@ from users import access, audit
 from users.models import (
     ADMINS,
     STAFF,
+    AuditEvent,
     Change,
     Erasure,
     FormerPatient,
@@ -255,3 +256,25 @@ def set_consent(*, by: User, patient_id: UUID, consent: bool) -> Patient:
         access.announce(study.pk, [patient])
         audit.record_on(by, "consent.given" if consent else "consent.withdrawn", patient)
     return patient
+
+
+def withdraw_again(*, study_id: UUID, patient_id: UUID, at: datetime) -> bool:
+    """Repeat a withdrawal that a restored backup lacks, and say whether that changed anything."""
+    with access.locked(study_id):
+        named = Patient.objects.get(study_id=study_id, pk=patient_id)
+        patient = named.merged_into or named
+        # The backup may be the newer of the two, and hold a later consent.
+        consented_since = patient.consent_at > at and _has_consented_again(patient)
+        if patient.withdrawn_at or consented_since:
+            return False
+        patient.withdrawn_at = at
+        patient.save()
+        access.announce(study_id, [patient])
+        audit.record_on(None, "consent.withdrawn", patient)
+    return True
+
+
+def _has_consented_again(patient: Patient) -> bool:
+    """The time of a first consent comes from a phone, whose clock may be ahead."""
+    events = AuditEvent.objects.filter(study_id=patient.study_id, action="consent.given")
+    return events.about(patient.pk).exists()
