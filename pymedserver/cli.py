@@ -1,6 +1,7 @@
 """The `pymedserver` command. Only the chosen subcommand is imported, so each starts quickly."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -22,7 +23,14 @@ COMMANDS = {
 }
 
 
+def _escape_what_cannot_be_written() -> None:
+    """Windows gives redirected output a code page, which lacks most of the world's letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    _escape_what_cannot_be_written()
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(prog="pymedserver", description="Cardiovascular screening.")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)

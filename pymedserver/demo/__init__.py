@@ -31,14 +31,14 @@ SILENCES = [timedelta(minutes=12), timedelta(hours=5), timedelta(days=9)]
 def ensure_demo() -> str:
     """Make the demo if it is not there, and return its sign-ins as text."""
     path = data_folder.prepare() / "demo.json"
-    demo = json.loads(path.read_text()) if path.exists() else {"studies": []}
+    demo = json.loads(path.read_bytes()) if path.exists() else {"studies": []}
     if not Study.objects.filter(pk__in=[study["id"] for study in demo["studies"]]).exists():
         # Written before the commit, so a crash leaves no accounts whose passwords are lost.
         with transaction.atomic():
             demo = {"studies": [_study(n, place) for n, place in enumerate(STUDIES, 1)]}
             path.unlink(missing_ok=True)
             path.touch(mode=0o600)
-            path.write_text(json.dumps(demo, indent=2) + "\n")
+            path.write_text(json.dumps(demo, indent=2) + "\n", encoding="utf-8")
     lines = [f"Demo sign-ins (also in {path}):"]
     for study in demo["studies"]:
         lines.append(f"  Study {study['id']}")

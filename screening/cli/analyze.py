@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import io
 import os
 import sys
 from contextlib import closing
@@ -84,8 +83,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _analyse(settings: Settings, jobs: list[Job], args: argparse.Namespace) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     if args.html:
         args.html.mkdir(parents=True, exist_ok=True)
     status = ALL_OK

@@ -24,6 +24,8 @@ PARALLEL_COST = 5_000_000
 #: Each process takes several chunks, so that slow files are shared out.
 CHUNKS_PER_PROCESS = 8
 MAX_CHUNK = 200
+#: Windows refuses a larger pool.
+MAX_PROCESSES = 61
 
 
 class Done(NamedTuple):
@@ -81,7 +83,7 @@ def run_all(
     settings: Settings, jobs: Sequence[Job], report: Callable[[float], None]
 ) -> Generator[Done, None, None]:
     """Each job's result in turn. `report` is told how many are done, with a video's fraction."""
-    processes = min(cores(), len(jobs))
+    processes = min(cores(), len(jobs), MAX_PROCESSES)
     if processes < 2 or sum(map(_cost, jobs)) < PARALLEL_COST:
         for count, job in enumerate(jobs):
             yield settings.run(job, partial(_report_progress, report, count))
