@@ -10,12 +10,14 @@ from analysis.models import Diagnosis, Visit
 from analysis.services import results, retakes, updates
 from care.models import CarePlan, Contact, FollowUp, Referral, ReferredVisit
 from care.services import follow_up, referrals
+from core import sqlite
 from core.errors import Problem, Refusal, invalid
 from measurements import storage
 from measurements.models import Measurement
 from users import access, audit
 from users.models import ADMINS, Erasure, Patient, PatientData, User
 from users.services import moves, patients
+from users.signals import patient_erased
 
 logger = logging.getLogger(__name__)
 
@@ -95,15 +97,24 @@ def _erase(by: User | None, patient: Patient) -> None:
     Erasure.objects.bulk_create(Erasure(id=id, study_id=study_id) for id in ids)
     User.objects.filter(memberships__patient__in=ids).delete()
     patient.delete()
+    patient_erased.send(Patient)
     audit.record(by, "patient.erased", study_id, ids)
 
 
 def remove_erased_files() -> None:
     """Also run by the sweep, in case the store was down or the server died first."""
-    for erasure in Erasure.objects.filter(files_remain=True):
-        try:
-            storage.remove_all(erasure.study_id, erasure.pk)
-        except OSError as error:
-            logger.error("The files of %s remain for now (%s).", erasure, type(error).__name__)
-        else:
-            Erasure.objects.filter(pk=erasure.pk).update(files_remain=False)
+    erasures = list(Erasure.objects.filter(files_remain=True))
+    removed = [erasure.pk for erasure in erasures if _remove_recordings(erasure)]
+    if removed and sqlite.forget_deleted_rows():
+        with transaction.atomic():
+            for id in removed:
+                Erasure.objects.filter(pk=id).update(files_remain=False)
+
+
+def _remove_recordings(erasure: Erasure) -> bool:
+    try:
+        storage.remove_all(erasure.study_id, erasure.pk)
+    except OSError as error:
+        logger.error("The files of %s remain for now (%s).", erasure, type(error).__name__)
+        return False
+    return True

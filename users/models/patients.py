@@ -187,5 +187,5 @@ class Erasure(BaseModel):
     """All that is left of an erased patient: their id, by which late uploads are refused."""
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="+")
-    #: Until their folder of recordings is gone.
+    #: Until their folder of recordings is gone, and their bytes from SQLite's files.
     files_remain = models.BooleanField(default=True, db_index=True)

@@ -9,7 +9,8 @@ from django.http import HttpResponse
 from care.services import records
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.patient import AboutPatient, ReviewInput, once
-from client.console.views.worklist import GLIMPSE, SEARCH, SearchInput
+from client.console.views.worklist import GLIMPSE, SearchInput
+from client.receivers import SEARCH
 from core.api.inputs import checked
 from core.errors import Problem, Refusal, invalid
 from users import audit

@@ -11,6 +11,7 @@ from care.services import patient_list
 from care.services.patient_list import UNSCREENED
 from care.services.worklist import CARE_GROUPS, MOST_COUNTED, Group, Worklist
 from client.console.pages import Form, Scoped, Shown, go
+from client.receivers import SEARCH
 from core.api.inputs import Input
 from measurements.models import Finding
 from screening.outcome import Outcome
@@ -19,8 +20,6 @@ from users.models import STAFF, Sex, Study, User
 PAGE_SIZE = 50
 #: Of each group, on the page that shows them all.
 GLIMPSE = 10
-#: In the session, to keep names out of addresses.
-SEARCH = "search"
 
 
 class SearchInput(Input):
