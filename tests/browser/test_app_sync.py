@@ -188,9 +188,7 @@ def test_a_reset_clock_changes_no_age_and_loses_nothing(phone, office):
     assert (now - born).days / 365.25 == pytest.approx(47.5, abs=0.02)
 
 
-def test_a_second_worker_is_told_of_the_first_ones_emergency_but_cannot_see_or_wipe_it(
-    phone, office
-):
+def test_a_second_worker_hears_of_the_first_ones_emergency_but_cannot_see_or_wipe_it(phone, office):
     second, _ = office.hire("health_worker")
     phone.offline()
     name = new_name()
