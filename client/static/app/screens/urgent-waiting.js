@@ -14,8 +14,10 @@ import { h, notice } from "../ui/dom.js";
 export async function urgentWaiting(unlockedId) {
   const locked = (await accounts()).filter(({ id }) => id !== unlockedId);
   const notices = locked.map(async ({ id, user }) => {
-    const words = { count: await urgentIn(id), name: user.name || user.username };
-    if (!words.count) return null;
+    // One store that cannot be read must not keep everyone out.
+    const count = await urgentIn(id).catch(() => 0);
+    const words = { count, name: user.name || user.username };
+    if (!count) return null;
     const advice = t(
       "The clinic may not know. {name} must unlock this app where there is a network. If they are not here, call them now.",
       words,
