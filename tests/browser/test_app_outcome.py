@@ -173,6 +173,9 @@ def test_a_danger_sign_is_saved_at_once_listed_offline_and_sent_first(phone, off
     phone.type("Height", "1.58")
     phone.tap("Back")
     phone.tap("Danger signs")
+    # The form's pause after typing is held, to end only once the sign has been saved.
+    page.evaluate("""() => { const real = setTimeout; window.held = [];
+      window.setTimeout = (then, ms) => (ms === 800 ? held.push(then) && 0 : real(then, ms)) }""")
     page.get_by_label("New chest pain").check()
     assert_accessible(page)
     phone.tap("No, my mistake")
@@ -185,6 +188,7 @@ def test_a_danger_sign_is_saved_at_once_listed_offline_and_sent_first(phone, off
     phone.open(f"patient/{patient}/ask/danger")
     phone.tap("Yes, save it now")
     phone.has_outcome("urgent")
+    assert page.evaluate("Promise.all(held.map((then) => then()))")
     phone.sees("the clinic has not been told yet")
     expect(page.get_by_role("link", name="Call 108")).to_have_attribute("href", "tel:108")
     phone.open("")

@@ -79,7 +79,11 @@ export function saving(view, form, { news = (data) => data, missing = () => ({})
   /** The draft is marked, so that Home lists the patient as urgent if the worker runs for help. */
   async function warnAndMark() {
     if (!(await warn())) return;
-    await view.store.write(() => (isSaving ? [] : [form.drafted(typedIn(form.element), true)]));
+    await view.store.write(() => {
+      const marked = form.drafted(typedIn(form.element), true);
+      // This screen may have been left, and its answers saved from another, during the pause.
+      return isSaving || !view.store.get("drafts", marked.id) ? [] : [marked];
+    });
   }
 
   async function save() {
