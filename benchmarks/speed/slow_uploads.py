@@ -18,6 +18,7 @@ from harness.slow_clients import many_uploads
 from harness.stack import Stack
 from harness.uploads import pulse_csv
 
+HOST = "127.0.0.1"
 UPLOADS = 200
 BYTES_A_SECOND = 20_000
 #: Each phone sends this many pieces a second. Real packets are smaller, and often come together.
@@ -96,7 +97,14 @@ def _embedded(name: str, *options: str) -> Iterator[Measured]:
     ):
         study = server.found_study()
         processes = [psutil.Process(server.process.pid)]
-        yield from _measure(name, lambda: server.api("admin"), study, processes)
+
+        def sign_in() -> Any:
+            api = Api(server.url)
+            # The authority's file holds its root, which is all that a client takes from it.
+            api.verify = str(server.data_dir / "lan" / f"{HOST}.pem")
+            return api.sign_in(server.studies[0]["accounts"]["admin"])
+
+        yield from _measure(name, sign_in, study, processes)
 
 
 def _scaled() -> Iterator[Measured]:
@@ -106,4 +114,5 @@ def _scaled() -> Iterator[Measured]:
 
 
 def main() -> None:
-    print_table([*_embedded("serve"), *_scaled()])
+    on_lan = _embedded("serve --lan", "--lan", "--host", HOST)
+    print_table([*_embedded("serve"), *on_lan, *_scaled()])
