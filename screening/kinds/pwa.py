@@ -39,7 +39,7 @@ KIND: Kind = Kind(
         Quantity("rising_edge_parameter", N_("Rising edge parameter")),
         Quantity("sd_parameter", N_("S-D parameter")),
         Quantity("dawber_class", N_("Dawber class")),
-        Quantity("irregular_probability", N_("Chance of irregular rhythm")),
+        Quantity("irregular_probability", N_("Irregular rhythm score")),
         Quantity("hypertension_probability", N_("Chance of high blood pressure")),
         Quantity("systolic_mmhg_estimate", N_("Estimated systolic pressure"), "mmHg"),
         Quantity("diastolic_mmhg_estimate", N_("Estimated diastolic pressure"), "mmHg"),
