@@ -10,7 +10,7 @@ from werkzeug.serving import make_server
 
 from harness.servers import PATIENCE_S, Server, eventually
 from harness.stack import COMPOSE
-from harness.uploads import pulse_csv, upload_body, upload_path
+from harness.uploads import part_body, pulse_csv, upload_body, upload_item, upload_path
 from tests.pymedserver.backups import contents, record, run
 
 pytestmark = pytest.mark.services
@@ -93,3 +93,13 @@ def test_a_store_that_hangs_gives_a_retryable_error(clinic):
     finally:
         clinic.store.answering.set()
     assert clinic.api.post(upload_path("pwa"), json=body).status_code == 201
+
+
+def test_a_file_in_parts_is_joined_from_the_bucket(clinic):
+    file, about = pulse_csv(3), (clinic.study, clinic.second.patient)
+    item = upload_item(*about, content=file) | {"file": {"name": "a.csv", "size": len(file)}}
+    for span in ((0, 20_000), (20_000, None)):
+        clinic.api.ok("sync/parts/", part_body(item["id"], *about, file, *span))
+    answers = clinic.api.ok("sync/push/", {"items": [item, item]})["answers"]
+    assert [answer["status"] for answer in answers] == [201, 200]
+    assert clinic.api.get(f"diagnostics/files/{item['id']}/").content == file
