@@ -7,7 +7,7 @@ import json
 import resource
 import signal
 from collections import Counter
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import psycopg2
 
@@ -45,12 +45,18 @@ def _sessions(stack, condition, *parameters):
 @contextmanager
 def _frozen_when_idle(trial, *names):
     """Frozen outside any transaction, whose lock would stop the uploads too."""
-    for _ in range(MOST_TRIES):
-        with _frozen(trial.server, *names):
-            if not set(names) & set(_sessions(trial.server, "state != 'idle'")):
-                yield
-                return
-    raise AssertionError("The workers are never idle.")
+
+    def freeze():
+        with ExitStack() as attempt:
+            attempt.enter_context(_frozen(trial.server, *names))
+            is_busy = set(names) & set(_sessions(trial.server, "state != 'idle'"))
+            return not is_busy and attempt.pop_all()
+
+    # The phones pause meanwhile, or on a busy machine the workers might never catch up.
+    with trial.phones.between_visits:
+        frozen = trial.phones.wait_for(freeze, "the workers to be idle")
+    with frozen:
+        yield
 
 
 @contextmanager

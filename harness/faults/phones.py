@@ -111,7 +111,9 @@ class Phones:
         self.wait_for(lambda: self.met[what] >= goal, f"the phones to meet '{what}'")
 
     def _rest(self, response, **_):
-        self._stopped.wait(min(self.pace * response.elapsed.total_seconds(), LONGEST_REST_S))
+        # A push gives the workers as much to do as several requests.
+        longest_s = LONGEST_REST_S * (3 if response.url.endswith("push/") else 1)
+        self._stopped.wait(min(self.pace * response.elapsed.total_seconds(), longest_s))
 
     def _work(self, api, phone):
         api.hooks["response"].append(self._rest)
