@@ -113,7 +113,8 @@ def test_an_erased_patient_leaves_the_phone_and_no_retry_brings_them_back(phone,
     left = {
         k: v for k, v in phone.stored().items() if patient in v or re.match("chunks|rows/pages", k)
     }
-    assert not left
+    # Only the note that keeps a restored server from being sent their data again.
+    assert list(left) == [f"rows/settings/refusal/{patient}"]
 
 
 def test_leaving_a_study_clears_its_patients_and_keeps_unsent_work(phone, office):
