@@ -16,6 +16,8 @@ from pymedserver.middleware import MAX_QUERY_CHARACTERS
 
 #: A waiting upload holds two: its connection and its temporary file.
 OPEN_FILES = 10_000
+#: Seconds that requests get to finish. A phone sends again whatever was not acknowledged.
+STOPPING_S = 5
 OPTIONS: dict[str, Any] = {
     # Windows' own loop stops listening when a phone drops its connection at the wrong moment.
     "loop": "asyncio:SelectorEventLoop",
@@ -24,7 +26,7 @@ OPTIONS: dict[str, Any] = {
     "lifespan": "off",
     "h11_max_incomplete_event_size": 2 * MAX_QUERY_CHARACTERS,
     "timeout_keep_alive": 180,  # Longer than the proxy's, so that the proxy closes first.
-    "timeout_graceful_shutdown": 5,  # A phone sends again whatever was not acknowledged.
+    "timeout_graceful_shutdown": STOPPING_S,
     "proxy_headers": False,  # `behind_proxy` alone decides which proxy headers to trust.
     "server_header": False,
     "log_config": None,
@@ -53,6 +55,8 @@ class WebServer:
         self.url = f"{'https' if tls else 'http'}://{_in_url(self.host)}:{port}"
         context = (lambda *_: tls) if tls else None
         config = uvicorn.Config(Buffered(application), ssl_context_factory=context, **OPTIONS)
+        # Not on its thread: a signal that stops this one during an import could block that one.
+        config.load()
         self._server = uvicorn.Server(config)
         self._thread = threading.Thread(target=self._server.run, args=[[self._socket]], daemon=True)
 
@@ -63,7 +67,7 @@ class WebServer:
     def stop(self) -> None:
         self._server.should_exit = True
         if self._thread.is_alive():
-            self._thread.join()
+            self._thread.join(2 * STOPPING_S)
         self._socket.close()
 
     def addresses(self) -> list[str]:
