@@ -201,7 +201,11 @@ def _resume(manifest: Manifest, work: _RestoreState) -> list[str]:
         sweep.make_all_due()
         for study_id in studies:
             audit.record(None, "server.restored", study_id, backup_of=manifest.created_at)
-    return [*remarks, _to_repeat(manifest, studies - work.studies_known)]
+    console_work = (
+        "Enter again each care plan and diagnosis entered in the console since "
+        f"{manifest.created_at}: no phone sends them back."
+    )
+    return [*remarks, console_work, _to_repeat(manifest, studies - work.studies_known)]
 
 
 def _to_repeat(manifest: Manifest, unknown: set[UUID]) -> str:

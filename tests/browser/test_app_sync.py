@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from uuid import uuid4
 
 import pytest
 from playwright.sync_api import expect
@@ -259,6 +260,96 @@ def test_what_a_restore_loses_is_sent_again(phone, office, announced):
     expect(patients_listed(phone, "simulated")).to_have_count(3 if announced else 2)
 
 
+def test_what_only_the_phone_holds_after_a_restore_is_kept_and_marked(phone, office):
+    def record(path, **body):
+        about = {"id": str(uuid4()), "patient": patient, "study": office.id}
+        office.api.ok(path, about | body)
+
+    def prescribe(name):
+        plan = {"conditions": ["stroke"], "medicines": [{"name": name}]}
+        record("care/plans/", recorded_at=datetime.now(UTC).isoformat(), **plan)
+
+    def card(title):
+        heading = phone.page.get_by_role("heading", name=title, exact=True)
+        return phone.page.locator(".card", has=heading)
+
+    patient = office.enrol()
+    prescribe("Aspirin")
+    with office.undone():
+        prescribe("Clopidogrel")
+        record("diagnostics/add_analysis/", diagnosis="cvd")
+        record("care/contacts/", result="no_answer", recorded_at=datetime.now(UTC).isoformat())
+        stranger = office.enrol()
+        phone.sync()
+        phone.answer(patient)
+        phone.sync()
+        phone.offline()
+    phone.offline(False)
+    phone.sync()
+    phone.reload()
+    phone.open_patient(stranger)
+    phone.sees("The server lost this patient's record.")
+    phone.open_patient(patient)
+    expect(card("Care plan that the server lost")).to_contain_text(
+        re.compile("Ask the clinic.*Clopidogrel")
+    )
+    expect(card("Older care plan, still on the server")).to_contain_text("Aspirin")
+    # The plan, the diagnosis and the contact. The phone's own visit was sent again.
+    expect(phone.page.get_by_text("The server lost this. Ask the clinic.")).to_have_count(3)
+    expect(phone.page.get_by_text("lost this patient's record")).to_have_count(0)
+    assert_accessible(phone.page)
+
+    prescribe("Clopidogrel")
+    phone.sync()
+    phone.open_patient(patient)
+    expect(card("Care plan")).to_contain_text("Clopidogrel")
+    expect(card("Care plan that the server lost")).to_have_count(0)
+
+
+def test_an_erased_patient_stays_off_the_phone_after_a_restore_until_a_new_consent(phone, office):
+    patient = office.enrol()
+    phone.sync()
+    phone.answer(patient, "170", "100")
+    phone.tap("See the result")
+    phone.tap("Full report")
+    expect(phone.result_page).to_be_visible()
+    (visit,) = office.rows(ANALYSES)
+    with office.undone():
+        office.api.ok(f"users/patients/{patient}/erase/")
+        phone.sync()
+        phone.offline()
+    assert len(office.rows()) == 1
+    phone.offline(False)
+    phone.sync()
+    left = [key for key, value in phone.stored().items() if patient in key + value]
+    assert left == [f"rows/settings/refusal/{patient}"]
+    phone.open(f"result/{visit['id']}")
+    phone.sees("may have been erased")
+
+    for given in (False, True):
+        office.api.ok(f"users/patients/{patient}/consent/", {"consent": given})
+    phone.sync()
+    phone.open_patient(patient)
+    expect(phone.exam_row("Blood pressure")).to_contain_text("170/100")
+
+
+def test_a_resumed_upload_shows_how_much_has_gone_and_no_old_problem(phone):
+    phone.offline()
+    patient = phone.register()
+    for _ in range(2):
+        phone.import_file(patient, "heart_sound", ROOT / "examples" / "heart-sound.wav")
+    network(phone, "(send, url) => /parts/.test(url) ? Promise.reject(new TypeError()) : send()")
+    phone.offline(False)
+    phone.open("outbox")
+    unreachable = phone.page.get_by_text("The server cannot be reached")
+    expect(unreachable).to_have_count(3)  # Above the list, and on each file.
+    network(phone, "(send, url, { sent }) => sent?.offset ? new Promise(() => {}) : send()")
+    phone.page.evaluate("dispatchEvent(new Event('online'))")
+    expect(phone.page.locator(".item").first).to_contain_text(re.compile(r"Sent so far: \d+ kB of"))
+    expect(unreachable).to_have_count(0)
+    assert_accessible(phone.page)
+
+
 def test_a_restore_does_not_make_the_phone_forget_who_withdrew_or_was_erased(phone, office):
     def consent(patient, given):
         office.api.ok(f"users/patients/{patient}/consent/", {"consent": given})
@@ -290,17 +381,18 @@ def test_a_restore_does_not_make_the_phone_forget_who_withdrew_or_was_erased(pho
     expect(phone.page.locator("[aria-busy]")).to_have_count(0)
     phone.sees("Last sync")
     assert phone.page.evaluate("posted") == []
-    expect(phone.page.locator(".item.rejected")).to_have_count(6)
+    # What was sent of the erased patient has left the phone with them.
+    expect(phone.page.locator(".item.rejected")).to_have_count(5)
     expect(phone.page.get_by_role("button", name="Try again")).to_have_count(0)
     phone.open_patient(pulled)
     phone.sees("This patient has withdrawn consent.")
 
     consent(refused, False)
     consent(refused, True)
-    phone.sync(unsent=6)
+    phone.sync(unsent=5)
     phone.open("outbox")
     phone.tap("Try again")
-    phone.has_unsent(5)
+    phone.has_unsent(4)
     assert [row["metadata"]["patient"] for row in office.rows(MEASUREMENTS)] == [refused]
 
 

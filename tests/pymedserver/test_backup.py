@@ -107,6 +107,7 @@ def test_a_restored_server_carries_on(first, tmp_path):
     made = json.loads(held[archive.MANIFEST])["created_at"]
     assert f"Nothing here tells what happened since {made}" in said
     assert "REPEAT EACH WITHDRAWAL" in said
+    assert f"care plan and diagnosis entered in the console since {made}" in said
     assert (server.data_dir / AUTHORITY).read_text() == "what phones trust"
     assert (server.data_dir / AUTHORITY).stat().st_mode & 0o777 == 0o600
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):

@@ -161,8 +161,12 @@ export interface Draft {
 export interface Progress {
   study: string;
   cursor: string;
-  /** Some rows before the cursor were pulled by a release that did not keep them. */
+  /** Some rows before the cursor were not kept: by release 0.1, or of a patient then erased. */
   partial?: boolean;
+  /** How many restores the server has announced. Each pulled row notes the count at its arrival. */
+  restores?: number;
+  /** That count when a pull last reached its end. */
+  restores_pulled?: number;
   /** Analyses whose page is still to fetch. */
   pages_wanted: string[];
   /** This phone's measurements and analyses that the server is still working on. */
@@ -207,6 +211,8 @@ export interface Item {
   sent_ms?: number;
   kind?: string;
   file?: { name: string; size: number; freed?: boolean };
+  /** How much of a large file the server last said it had. */
+  received_bytes?: number;
   /** The phone's own analysis of a recording. It is never sent. */
   result?: Result;
   /** The visit's outcome on this phone, once this item was added. */

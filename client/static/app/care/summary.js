@@ -1,7 +1,8 @@
 /** The care part of a patient's screen: the next date, the plan, and pressure over time. */
 import { dayText, t } from "../i18n.js";
 import { believedNow, dayOf } from "../sync/clock.js";
-import { card, h } from "../ui/dom.js";
+import { card, h, notice } from "../ui/dom.js";
+import { isLost } from "../sync/restore.js";
 import { badge } from "../ui/words.js";
 import { pressureChart } from "./chart.js";
 import { standingContacts } from "./contacts.js";
@@ -13,12 +14,13 @@ import { CONDITIONS, REASONS, dueBadge } from "./words.js";
 /** @import { Child, PatientView } from "../types.js" */
 /** @import { Plan } from "./types.js" */
 
-/** @param {Plan} plan */
-function planCard({ conditions, medicines, note, by, taken_at: takenAt }) {
+/** @type {(plan: Plan, title?: string, warning?: Child) => HTMLElement} */
+function planCard({ conditions, medicines, note, by, taken_at: takenAt }, title, warning) {
   const lines = medicines.map(({ name, dose }) => h("li", {}, h("bdi", {}, `${name} ${dose}`)));
   const signed = [by?.name || by?.username, dayText(dayOf(Date.parse(takenAt)))];
   return card(
-    t("Care plan"),
+    title ?? t("Care plan"),
+    warning,
     h(
       "p",
       { class: "detail conditions" },
@@ -30,11 +32,29 @@ function planCard({ conditions, medicines, note, by, taken_at: takenAt }) {
   );
 }
 
+/**
+ * The server's plan and, above it, a newer one that a restore lost: it may be the only record.
+ * @type {(history: History) => Child}
+ */
+function planCards({ plans, lost }) {
+  const [plan, newer] = [plans.at(-1), lost.plans.at(-1)];
+  if (!newer || (plan && Date.parse(plan.taken_at) > Date.parse(newer.taken_at))) {
+    return plan && planCard(plan);
+  }
+  const warning = t(
+    "The server was put back to an older copy and lost this plan. Ask the clinic which medicines and date are right.",
+  );
+  return [
+    planCard(newer, t("Care plan that the server lost"), notice("problem", warning)),
+    plan && planCard(plan, t("Older care plan, still on the server")),
+  ];
+}
+
 /** @type {(view: PatientView, history: History) => Promise<Child>} */
 export async function careSummary(view, history) {
   const { patient, store } = view;
   const [[next], today] = [await followUpsOf(view, [patient]), dayOf(believedNow(store))];
-  const [contacts, plan] = [standingContacts(history), history.plans.at(-1)];
+  const contacts = standingContacts(history);
   const last =
     next.reason === "died"
       ? contacts.findLast(({ result }) => result === "died")
@@ -57,8 +77,10 @@ export async function careSummary(view, history) {
       h("details", {}, h("summary", {}, t("What happened?")), resultButtons(view, patient)),
   );
   return [
+    isLost(store, patient) &&
+      notice("warning", t("The server lost this patient's record. Ask the clinic.")),
     next.reason !== "withdrawn" && nextDate,
-    plan && planCard(plan),
+    planCards(history),
     pressureChart(history, today),
   ];
 }

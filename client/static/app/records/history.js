@@ -2,6 +2,7 @@
 import { assessVisit, carriedHistory } from "../rules/index.js";
 import { HOUR_MS, believedNow, dayOf } from "../sync/clock.js";
 import { isUnsent } from "../sync/outbox.js";
+import { isLost } from "../sync/restore.js";
 import { ageAt, itemsAbout } from "./patients.js";
 
 /** @import { Assessment, Inputs, Result } from "../rules/types.js" */
@@ -97,7 +98,16 @@ export async function historyOf(store, patient) {
       Date.parse(a.taken_at) - Date.parse(b.taken_at) ||
       Date.parse(a.received_at) - Date.parse(b.received_at),
   );
-  const care = { plans, contacts, referrals, closedReferrals };
+  /** @param {{ id: string, study: string }} row */
+  const isGone = (row) => isLost(store, row);
+  // What a restore lost is shown apart, and sets no date that the clinic does not have.
+  const care = {
+    plans: plans.filter((row) => !isGone(row)),
+    contacts: contacts.filter((row) => !isGone(row)),
+    lost: { plans: plans.filter(isGone), contacts: contacts.filter(isGone) },
+    referrals,
+    closedReferrals: closedReferrals.filter((row) => !isGone(row)),
+  };
   return { measurements: ordered([...taken.values()]), analyses, diagnoses, items, ...care };
 }
 

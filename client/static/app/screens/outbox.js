@@ -98,6 +98,7 @@ function remedies({ store, sync }, item) {
 /** @type {(store: Store, item: Item) => Child} */
 function reasonFor(store, item) {
   const { problem } = item;
+  if (!problem && item.received_bytes) return null;
   if (!problem)
     return h(
       "p",
@@ -110,6 +111,13 @@ function reasonFor(store, item) {
     problem.verdict === "refused" &&
       h("p", { lang: "en" }, [...details].join(" ") || problem.message),
   ];
+}
+
+/** @type {(item: Item) => Child} */
+function amountSent({ state, file, received_bytes: bytes }) {
+  if (state !== "unsent" || !file || !bytes) return null;
+  const text = t("Sent so far: {sent} of {size}", { sent: sizeText(bytes), size: sizeText(file.size) });
+  return h("p", {}, text, h("progress", { value: bytes, max: file.size, "aria-label": text }));
 }
 
 /** @type {(view: View, item: Item) => HTMLElement} */
@@ -128,6 +136,7 @@ function itemCard(view, item) {
     t(title),
     h("small", {}, facts.filter(Boolean).join(" · ")),
     answers.length > 0 && h("p", {}, h("b", {}, answers.slice(0, ANSWERS_SHOWN).join(" · "))),
+    amountSent(item),
     reasonFor(store, item),
     item.problem?.verdict === "conflict" ? conflictChoice(view, item) : remedies(view, item),
   );

@@ -35,6 +35,9 @@ function pageFrame(html) {
   return frame;
 }
 
+export const goneNotice = () =>
+  notice("", t("This result is not on this phone. The patient's record may have been erased or moved."));
+
 /** @type {(view: View, id: string) => Promise<Screen>} */
 export async function reportScreen(view, id) {
   const { store, sync, signal } = view;
@@ -51,6 +54,7 @@ export async function reportScreen(view, id) {
       store.load("pages", id),
       store.load("analyses", id),
     ]);
+    if (!analysis && !sync.running && !sync.trouble) return goneNotice();
     if (!page || !analysis) {
       const absent = t("This result is not on the phone. It needs a network.");
       return notice("", sync.trouble ? absent : t("Getting the result…"));

@@ -8,7 +8,7 @@ import { actions, button, fill, h, link, notice } from "../ui/dom.js";
 import { measurementRows, stepRows } from "../ui/history.js";
 import { slipOf } from "../ui/slip.js";
 import { list, rejectedNotice } from "../ui/words.js";
-import { reportScreen } from "./report.js";
+import { goneNotice, reportScreen } from "./report.js";
 
 /** @import { Visit } from "../records/history.js" */
 /** @import { Assessment } from "../rules/types.js" */
@@ -98,7 +98,7 @@ export async function resultScreen(view, id) {
   const status = h("div", { class: "alerts", role: "status" });
   const body = await view.live(() => {
     const now = factsOf(store, facts.patient.id);
-    return now && result({ ...view, ...now }, id, status);
+    return now ? result({ ...view, ...now }, id, status) : goneNotice();
   });
   return { title: t("Result"), back: `patient/${facts.patient.id}`, body: [status, body] };
 }

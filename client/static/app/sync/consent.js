@@ -51,9 +51,22 @@ export function refusalNoted(store, patient, verdict) {
   if (!isRefusal(verdict)) return [];
   const row = findPatient(store, patient);
   const id = verdict === "erased" ? patient : (row?.id ?? patient);
-  const at = noteOn(store, id)?.at ?? row?.consent_at ?? new Date(believedNow(store)).toISOString();
+  const now = new Date(believedNow(store)).toISOString();
+  const last = noteOn(store, id)?.at ?? row?.consent_at ?? now;
+  // An erasure also ends any consent that this phone had not heard of.
+  const at = verdict === "erased" && Date.parse(now) > Date.parse(last) ? now : last;
   return [noted(id, { verdict, at })];
 }
+
+/** @type {(store: Store, patient: string) => boolean} */
+export const isErased = (store, patient) => noteOn(store, patient)?.verdict === "erased";
+
+/**
+ * Whether a pulled patient has consented since the withdrawal or erasure that the phone knows of.
+ * @type {(store: Store, row: Patient) => boolean}
+ */
+export const consentsAgain = (store, row) =>
+  Date.parse(row.consent_at ?? "") > Date.parse(noteOn(store, row.id)?.at ?? "");
 
 /**
  * A pulled patient as the phone should keep them, and what becomes of the note on them.
@@ -61,10 +74,10 @@ export function refusalNoted(store, patient, verdict) {
  */
 export function withKnownConsent(store, row) {
   const note = noteOn(store, row.id);
-  if (row.withdrawn_at && note?.verdict !== "erased") {
+  if (row.withdrawn_at) {
     return { row, notes: [noted(row.id, { verdict: "consent_withdrawn", at: row.withdrawn_at })] };
   }
   if (!note) return { row, notes: [] };
-  if (Date.parse(row.consent_at ?? "") > Date.parse(note.at)) return { row, notes: [noted(row.id)] };
+  if (consentsAgain(store, row)) return { row, notes: [noted(row.id)] };
   return { row: { ...row, withdrawn_at: note.at }, notes: [noted(row.id, note)] };
 }

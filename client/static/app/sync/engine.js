@@ -50,7 +50,7 @@ async function round(store, asked) {
 export class Sync extends EventTarget {
   running = false;
   /**
-   * What ended the last round early.
+   * What ended the last round early, until the server takes something again.
    * @type {Verdict | "phone_error" | null}
    */
   trouble = null;
@@ -110,6 +110,13 @@ export class Sync extends EventTarget {
     const asked = this.#asked;
     const before = progress;
     this.#asked = false;
+    // A round with a large file is long, and must not show the last one's trouble all the while.
+    const noteProgress = () => {
+      if (progress === before || !this.trouble) return;
+      this.trouble = null;
+      this.dispatchEvent(new Event("change"));
+    };
+    this.store.addEventListener("change", noteProgress);
     try {
       if (await round(this.store, asked)) this.#again = true;
       this.trouble = null;
@@ -118,6 +125,7 @@ export class Sync extends EventTarget {
       if (error instanceof Interrupted) return error.reply.retry_after_s;
       console.error(error);
     } finally {
+      this.store.removeEventListener("change", noteProgress);
       // A link that keeps dropping, but carries something each time, is not one to back off from.
       if (progress > before) this.#tries = 0;
     }

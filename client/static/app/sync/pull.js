@@ -1,13 +1,13 @@
 /** Pulling a study's changes. Each page is stored with its cursor, or not at all. */
 import { requestAs, required } from "./api.js";
 import { believedNow } from "./clock.js";
-import { refusalNoted, withKnownConsent } from "./consent.js";
+import { consentsAgain, isErased, refusalNoted, withKnownConsent } from "./consent.js";
 import { changed, deleteFiles, dropped, isUnsent, visitIdOf } from "./outbox.js";
 import { afterRestore, resendMissing } from "./restore.js";
 import { leaveStudy } from "./studies.js";
 
 /** @import { Store } from "../store/store.js" */
-/** @import { Change, Progress } from "../types.js" */
+/** @import { Change, Patient, Progress } from "../types.js" */
 
 const LISTS = /** @type {const} */ ([
   "patients",
@@ -46,7 +46,8 @@ export async function pull(store, study) {
 }
 
 /**
- * Release 0.1 passed over plans, contacts and closed referrals, so its rows are pulled once more.
+ * Rows that were passed over are pulled once more: release 0.1 kept no plans, contacts or closed
+ * referrals, and nothing is kept of an erased patient until they consent again.
  * @type {(store: Store, study: string) => Promise<boolean>}
  */
 async function startOverIfPartial(store, study) {
@@ -61,23 +62,59 @@ async function startOverIfPartial(store, study) {
   return true;
 }
 
-/** @type {(store: Store, study: string, page: any) => Promise<void>} */
-async function keep(store, study, page) {
-  const withFiles = store.all("outbox").filter((item) => item.file);
-  await store.write(async () => [
-    ...LISTS.flatMap((table) => page[table].flatMap(arrival.bind(null, store, table))),
-    ...(await removals(store, page.removed)),
-    { table: "progress", id: study, value: advanced(store, study, page) },
+/**
+ * A page as it would be if the server still knew of every erasure that this phone knows of.
+ * @type {(store: Store, study: string, page: any) => any}
+ */
+function withoutErased(store, study, page) {
+  /** @type {Patient[]} */
+  const arriving = page.patients;
+  const returned = arriving.filter((row) => isErased(store, row.id) && consentsAgain(store, row));
+  /** @param {string} id */
+  const staysErased = (id) => isErased(store, id) && !returned.some((row) => row.id === id);
+  const held = store.all("patients").filter((row) => row.study === study);
+  const sent = store.all("outbox").filter((item) => item.study === study && !isUnsent(item));
+  const erased = new Set([
+    ...[...held, ...arriving]
+      .filter(({ id, merged_into: kept }) => staysErased(id) || (kept && staysErased(kept)))
+      .map(({ id }) => id),
+    ...sent.map(({ patient }) => patient).filter(staysErased),
   ]);
+  /** @param {any} row */
+  function isKept(row) {
+    const patient = (row.metadata ?? row).patient ?? row.id;
+    return !erased.has(patient) && !staysErased(patient);
+  }
+  return {
+    ...page,
+    ...Object.fromEntries(LISTS.map((list) => [list, page[list].filter(isKept)])),
+    removed: [...page.removed, ...[...erased].map((id) => ({ list: "patients", id }))],
+    partial: returned.length > 0,
+  };
+}
+
+/** @type {(store: Store, study: string, pulled: any) => Promise<void>} */
+async function keep(store, study, pulled) {
+  const withFiles = store.all("outbox").filter((item) => item.file);
+  await store.write(async () => {
+    const page = withoutErased(store, study, pulled);
+    const progress = advanced(store, study, page);
+    return [
+      ...LISTS.flatMap((table) => page[table].flatMap(arrival.bind(null, store, progress, table))),
+      ...(await removals(store, page.removed)),
+      { table: "progress", id: study, value: progress },
+    ];
+  });
   const gone = withFiles.filter((item) => !store.get("outbox", item.id));
   await deleteFiles(store, gone);
 }
 
 /**
  * A row that this phone wrote is confirmed by its arrival, even if the acknowledgement was lost.
- * @type {(store: Store, table: typeof LISTS[number], row: any) => Change[]}
+ * @type {(store: Store, progress: Progress, table: typeof LISTS[number], pulled: any) => Change[]}
  */
-function arrival(store, table, row) {
+function arrival(store, { restores }, table, pulled) {
+  const row = { ...pulled, restores };
   const { study, patient } = row.metadata ?? row;
   if (table === "referrals") {
     // Only the open ones are held in memory.
@@ -107,7 +144,8 @@ async function removals(store, removed) {
   const gone = new Set(removed.map(({ id }) => id));
   for (const { id, moved } of removed.filter(({ list }) => list === "patients")) {
     if (!moved) changes.push(...refusalNoted(store, id, "erased"));
-    changes.push(...(await store.places("patient", id)).filter(({ table }) => table !== "outbox"));
+    const rows = (await store.places("patient", id)).filter(({ table }) => table !== "outbox");
+    for (const row of rows) changes.push(row, { table: "pages", id: row.id });
   }
   const moved = new Set(removed.filter((row) => row.moved).map(({ id }) => id));
   // Unsent work on an erased patient stays, with its reason, until the worker has seen it.
@@ -136,6 +174,14 @@ function advanced(store, study, page) {
     else if (row.outcome) wanted.add(row.id);
   }
   for (const { id } of page.removed) pending.delete(id);
-  const partial = before.partial ?? before.cursor !== "";
-  return { study, cursor: page.cursor, partial, pending: [...pending], pages_wanted: [...wanted] };
+  const restores = (before.restores ?? 0) + (page.restored ? 1 : 0);
+  return {
+    study,
+    cursor: page.cursor,
+    partial: page.partial || (before.partial ?? before.cursor !== ""),
+    restores,
+    restores_pulled: page.more ? before.restores_pulled : restores,
+    pending: [...pending],
+    pages_wanted: [...wanted],
+  };
 }

@@ -48,11 +48,24 @@ function settled(store, item, { verdict, error }) {
     verdict === "accepted"
       ? {
           problem: undefined,
+          received_bytes: undefined,
           sent_ms: believedNow(store),
           acknowledgements: (now.acknowledgements ?? 0) + 1,
         }
       : { problem: { verdict, message: error?.message, fields: error?.fields } };
   return [changed(now, { state: STATE_AFTER[verdict], ...outcome }), ...notes];
+}
+
+/**
+ * The server has answered about a part, so no item still waits because it cannot be reached.
+ * @type {(store: Store, id: string, bytes: number) => Change[]}
+ */
+function partTaken(store, id, bytes) {
+  return store.all("outbox").flatMap((item) => {
+    if (item.state !== "unsent") return [];
+    if (item.id === id) return [changed(item, { problem: undefined, received_bytes: bytes })];
+    return item.problem?.verdict === "offline" ? [changed(item, { problem: undefined })] : [];
+  });
 }
 
 /** One pass over the outbox. */
@@ -133,6 +146,7 @@ class Pass {
       if (!isAnswer) return this.#settle(item, { verdict: "offline" });
       if (received > (offset ?? Infinity)) progress += 1;
       this.#received.set(item.id, received);
+      await this.store.write(() => partTaken(this.store, item.id, received));
       return reply;
     }
     // Either the patient or this route is missing, and the answer to a batch tells which.

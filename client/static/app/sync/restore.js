@@ -28,6 +28,13 @@ export function afterRestore(store, study) {
 }
 
 /**
+ * Whether a pulled row did not come back after a restore, and is not this phone's to send again.
+ * @type {(store: Store, row: { id: string, study: string, restores?: number }) => boolean}
+ */
+export const isLost = (store, { id, study, restores = 0 }) =>
+  restores < (store.get("progress", study)?.restores_pulled ?? 0) && !store.get("outbox", id);
+
+/**
  * A row that the next whole pull shows need not be sent again, which spares large recordings.
  * @type {(store: Store, study: string) => Change[]}
  */

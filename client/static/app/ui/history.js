@@ -1,12 +1,14 @@
 /** The steps of a visit, and a patient's earlier visits and diagnoses, as rows of a list. */
+import { RESULTS } from "../care/words.js";
 import { N_, momentText, sentence, t } from "../i18n.js";
 import { QUESTIONNAIRE, outcomeOf, settledRow, standing } from "../records/history.js";
 import { askedNow } from "../records/own-questions.js";
 import { needsSecondReading, pathOf, recordingKinds, savedIn } from "../records/path.js";
+import { isLost } from "../sync/restore.js";
 import { h } from "./dom.js";
 import { headline } from "./outcome.js";
 import { everyAnswerLine } from "./questions.js";
-import { FINDINGS, badge, row } from "./words.js";
+import { FINDINGS, badge, lostBadge, row } from "./words.js";
 
 /** @import { History, Taken, Visit } from "../records/history.js" */
 /** @import { Child, PatientFacts } from "../types.js" */
@@ -29,6 +31,10 @@ const STEP_TITLES = {
 
 /** @type {(view: PatientFacts, kind: string) => string} */
 export const kindTitle = ({ definitions }, kind) => t(definitions.rules.kinds[kind] ?? kind);
+
+/** @type {(view: PatientFacts, taken: Taken[]) => Child} */
+const lostMark = ({ store }, taken) =>
+  taken.some(({ row: pulled }) => pulled && isLost(store, pulled)) && lostBadge();
 
 /** @type {(taken: Taken) => Child} */
 function takeText({ stage, result, row: pulled }) {
@@ -60,6 +66,7 @@ export function stepRows(view, visit) {
       detail: [
         taken.length ? detail : !isBegun && t("To do"),
         isBegun && badge(t("Not saved yet"), "refer"),
+        lostMark(view, taken),
       ],
     });
   }
@@ -94,7 +101,7 @@ export function measurementRows(view, visit) {
   const { patient, definitions } = view;
   return standing(visit.taken).flatMap((taken) => {
     const by = taken.row?.metadata.recorded_by;
-    const who = by && h("span", {}, by.name || by.username);
+    const who = [by && h("span", {}, by.name || by.username), lostMark(view, [taken])];
     if (taken.kind !== QUESTIONNAIRE) {
       return [row({ title: kindTitle(view, taken.kind), detail: [takeText(taken), who] })];
     }
@@ -117,33 +124,48 @@ function outcomeBadge(view, history, visit) {
 
 /** @type {(view: PatientFacts, history: History, visits: Visit[]) => Child[]} */
 export function pastRows(view, history, visits) {
-  const { diagnoses, items, measurements } = history;
+  const { diagnoses, items, measurements, lost } = history;
   const unpulled = items
     .filter(({ id, type }) => type === "diagnosis" && !diagnoses.some((one) => one.id === id))
     .map(({ body, made_ms: ms }) => ({ ...body, ms }));
-  const pulled = diagnoses.map((one) => ({ ...one, ms: Date.parse(one.received_at) }));
+  const pulled = diagnoses.map((one) => {
+    return { ...one, ms: Date.parse(one.received_at), mark: isLost(view.store, one) && lostBadge() };
+  });
   const listed = new Set(visits.flatMap(({ taken }) => taken.map(({ id }) => id)));
   const events = [
     ...visits.map((visit) => ({
       ms: visit.ms,
       route: `result/${visit.id}`,
       title: t("Visit"),
-      marks: outcomeBadge(view, history, visit),
+      marks: [outcomeBadge(view, history, visit), lostMark(view, visit.taken)],
     })),
-    .../** @type {any[]} */ ([...unpulled, ...pulled]).map(({ ms, diagnosis, notes, by }) => ({
+    .../** @type {any[]} */ ([...unpulled, ...pulled]).map(({ ms, diagnosis, notes, by, mark }) => ({
       ms,
       title: t("Diagnosis: {finding}", { finding: t(FINDINGS[diagnosis]) }),
       marks: [
         by && h("span", {}, by.name || by.username),
         notes && h("span", { class: "notes" }, notes),
+        mark,
       ],
     })),
+    ...lost.plans.map(({ taken_at: takenAt, medicines }) => ({
+      ms: Date.parse(takenAt),
+      title: t("Care plan"),
+      marks: [medicines.map(({ name, dose }) => h("bdi", {}, `${name} ${dose}`)), lostBadge()],
+    })),
+    ...lost.contacts
+      .filter((contact) => !contact.undone_at)
+      .map(({ taken_at: takenAt, result }) => ({
+        ms: Date.parse(takenAt),
+        title: t("Call or home visit"),
+        marks: [h("span", {}, t(RESULTS[result] ?? result)), lostBadge()],
+      })),
     ...measurements
       .filter(({ id, visit }) => !visit && !listed.has(id))
       .map((taken) => ({
         ms: taken.ms,
         title: kindTitle(view, taken.kind),
-        marks: takeText(taken),
+        marks: [takeText(taken), lostMark(view, [taken])],
       })),
   ];
   return events

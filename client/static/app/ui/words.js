@@ -138,3 +138,6 @@ export function patientRow(store, patient, ...marks) {
   const detail = [h("span", {}, personText(store, patient)), marks];
   return row({ route: `patient/${patient.id}`, title: h("bdi", {}, patient.name), detail });
 }
+
+/** For a row that a restore took from the server, and that this phone cannot send again. */
+export const lostBadge = () => badge(t("The server lost this. Ask the clinic."), "refer");
