@@ -7,15 +7,12 @@ from typing import Any
 
 from botocore.config import Config
 from botocore.exceptions import ClientError
-from django.core.exceptions import ImproperlyConfigured
 from storages.backends.s3 import S3Storage
 
 logger = logging.getLogger(__name__)
 
 #: A request holds its thread meanwhile, and a phone or the sweep tries again in any case.
 ATTEMPTS = 2
-CHECKSUM_MODES = ("when_required", "when_supported")
-ADDRESSING_STYLES = ("auto", "path", "virtual")
 
 
 def _raising_os_error(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -36,26 +33,18 @@ def _raising_os_error(method: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _chosen(name: str, value: str, choices: tuple[str, ...]) -> str | None:
-    """None leaves the choice to boto3 and its own variables."""
-    if value and value not in choices:
-        raise ImproperlyConfigured(f"{name} must be one of: {', '.join(choices)}.")
-    return value or None
-
-
 class BucketStorage(S3Storage):  # type: ignore[misc]
     """Raises OSError when the bucket cannot be reached, which callers treat as retryable."""
 
     def __init__(self, *, timeout_s: float, checksums: str, addressing: str, **options: Any):
-        mode = _chosen("PYMEDSERVER_S3_CHECKSUMS", checksums, CHECKSUM_MODES)
-        style = _chosen("PYMEDSERVER_S3_ADDRESSING", addressing, ADDRESSING_STYLES)
+        # None leaves a choice to boto3 and its own variables.
         config = Config(
             connect_timeout=timeout_s,
             read_timeout=timeout_s,
             retries={"mode": "standard", "total_max_attempts": ATTEMPTS},
-            request_checksum_calculation=mode,
-            response_checksum_validation=mode,
-            s3={"addressing_style": style},
+            request_checksum_calculation=checksums or None,
+            response_checksum_validation=checksums or None,
+            s3={"addressing_style": addressing or None},
         )
         super().__init__(client_config=config, **options)
 

@@ -6,11 +6,21 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 from csp.constants import NONE, SELF
+from django.core.exceptions import ImproperlyConfigured
 
 from pymedserver import data_folder
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
+
+
+def _choice(name: str, *choices: str) -> str:
+    """Empty if it is not set."""
+    value: str = env.str(name, default="")
+    if value and value not in choices:
+        raise ImproperlyConfigured(f"{name} must be one of: {', '.join(choices)}.")
+    return value
+
 
 DATA_DIR = data_folder.prepare()
 DEBUG = env.bool("PYMEDSERVER_DEBUG", default=False)
@@ -113,9 +123,9 @@ if _bucket := env.str("PYMEDSERVER_S3_BUCKET", default=""):
             "region_name": env.str("PYMEDSERVER_S3_REGION", default="") or None,
             "timeout_s": env.float("PYMEDSERVER_S3_TIMEOUT_SECONDS", default=10),
             # Many stores other than Amazon's refuse the checksums that boto3 adds by default.
-            "checksums": env.str("PYMEDSERVER_S3_CHECKSUMS", default="")
+            "checksums": _choice("PYMEDSERVER_S3_CHECKSUMS", "when_required", "when_supported")
             or ("when_required" if _endpoint else ""),
-            "addressing": env.str("PYMEDSERVER_S3_ADDRESSING", default=""),
+            "addressing": _choice("PYMEDSERVER_S3_ADDRESSING", "auto", "path", "virtual"),
             "max_memory_size": 4 * 1024 * 1024,  # A larger download goes to a temporary file.
         },
     }

@@ -19,6 +19,7 @@ def add_data_dir(parser: argparse.ArgumentParser) -> None:
 
 def start_django(args: argparse.Namespace, *, migrate: bool = False) -> None:
     import django
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import call_command
     from django.db import OperationalError
 
@@ -29,6 +30,8 @@ def start_django(args: argparse.Namespace, *, migrate: bool = False) -> None:
         django.setup()
         if migrate:
             call_command("migrate", verbosity=0)
+    except ImproperlyConfigured as error:
+        sys.exit(f"A setting is wrong: {error}")
     except OSError as error:
         sys.exit(f"The data folder cannot be used: {error}")
     except OperationalError as error:

@@ -103,3 +103,8 @@ def test_a_file_in_parts_is_joined_from_the_bucket(clinic):
     answers = clinic.api.ok("sync/push/", {"items": [item, item]})["answers"]
     assert [answer["status"] for answer in answers] == [201, 200]
     assert clinic.api.get(f"diagnostics/files/{item['id']}/").content == file
+
+
+def test_a_mistyped_setting_stops_the_start_and_is_named(clinic, tmp_path):
+    server = Server(tmp_path, env=clinic.env | {"PYMEDSERVER_S3_CHECKSUMS": "off"})
+    assert "PYMEDSERVER_S3_CHECKSUMS must be one of" in run(server, "migrate", status=1)
