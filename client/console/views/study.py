@@ -78,7 +78,7 @@ class NewStudy(Form):
 
 
 class Settings(Scoped[Study], Form):
-    """Several forms. Each sends its own settings only."""
+    """One form, so that saving one part cannot discard what was typed in another."""
 
     roles, template, tab = ADMINS, "settings", "settings"
 
@@ -90,11 +90,13 @@ class Settings(Scoped[Study], Form):
             **{name: getattr(self.study, name) for name in names},
             **{limit["name"]: limit["value"] for group in groups.values() for limit in group},
             "consent_text": consents[0].text,
+            "consent_shown": consents[0].version,
         }
         return _choices() | {
             "values": values,
             "consents": consents,
             "groups": groups,
+            "ticked": self.request.POST.getlist("kinds") or self.study.kinds,
             "recordings": [kind for kind in kinds.every() if kind.reader],
         }
 
@@ -108,9 +110,21 @@ class Settings(Scoped[Study], Form):
         if chosen := self.request.POST.getlist("kinds"):
             whole["kinds"] = chosen
         changes = self.posted(StudyChanges, **whole)
+        if set(chosen) == set(self.study.kinds):
+            changes.pop("kinds", None)  # A study that never chose goes on offering every kind.
+        if self._is_consent_as_shown(changes.get("consent_text", "")):
+            changes.pop("consent_text", None)
         studies.update_study(by=self.user, study_id=self.study.pk, **changes)
         message = "The settings are saved. They apply to screenings from now on."
         return self.done(message, "settings", self.study.pk)
+
+    def _is_consent_as_shown(self, text: str) -> bool:
+        """A text that was left alone makes no version, even if another admin has changed it."""
+        shown = self.request.POST.get("consent_shown")
+        return any(
+            str(consent.version) == shown and consent.text.replace("\r\n", "\n").strip() == text
+            for consent in self.study.consent_texts.all()
+        )
 
 
 class AuditQuery(Input):

@@ -37,7 +37,7 @@ def test_a_new_study_is_empty_and_every_page_says_what_to_do(client):
         assert advice in text(client.get(f"/studies/{study.pk}/{path}"))
 
 
-def test_each_settings_form_changes_its_own_settings_only(clinic, client):
+def test_settings_that_are_not_sent_are_left_alone(clinic, client):
     path = f"/studies/{clinic.id}/settings/"
     assert "must not be above" in text(client.post(path, {"refer_systolic_mmhg": "220"}))
     client.post(path, {"refer_systolic_mmhg": "160", "urgent_systolic_mmhg": ""})
@@ -48,6 +48,25 @@ def test_each_settings_form_changes_its_own_settings_only(clinic, client):
     assert (study.thresholds, study.consent_version) == ({"refer_systolic_mmhg": 160}, 2)
     assert (study.name, study.referral_days, study.country) == ("Renamed", 7, "IND")
     assert "Version 1" in text(client.get(path))
+
+
+def test_one_save_keeps_every_part_of_the_settings_page(clinic, client):
+    path = f"/studies/{clinic.id}/settings/"
+    page = client.get(path)
+    [form] = re.findall("<form.*?</form>", page.text.partition("<main")[2], flags=re.DOTALL)
+    typed = {"name": "Renamed", "consent_text": "New words.", "refer_systolic_mmhg": "150"}
+    typed["kinds"] = ["questionnaire", "ecg"]
+    assert all(f'name="{name}"' in form for name in typed)
+    refused = client.post(path, hidden(page) | typed | {"referral_days": "0"}).text
+    assert "New words." in refused and re.findall(r'value="(\w+)" checked', refused) == ["ecg"]
+    first = Study.objects.get().consent_texts.get().text
+    client.post(path, hidden(page) | typed)
+    # A page that was opened before that change does not bring the old words back.
+    assert client.post(path, hidden(page) | typed | {"consent_text": first}).status_code == 303
+    study = Study.objects.get()
+    assert (study.name, study.thresholds) == ("Renamed", {"refer_systolic_mmhg": 150})
+    assert study.consent_texts.get(version=study.consent_version).text == "New words."
+    assert set(study.kinds) == {"questionnaire", "ecg"}
 
 
 def test_thresholds_are_typed_in_the_studys_units_and_kinds_are_ticked(clinic, client):
