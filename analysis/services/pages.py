@@ -37,7 +37,9 @@ def entries_for(role: Role, visit: Visit) -> list[tuple[Result, Entry]]:
     return entries
 
 
-def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
+def result_page(
+    role: Role, visit: Visit, language: str = "en", care: page.Care | None = None
+) -> str | None:
     """One self-contained HTML page, or None while the outcome is pending."""
     if (assessment := visit.assessed) is None:
         return None
@@ -63,4 +65,5 @@ def result_page(role: Role, visit: Visit, language: str = "en") -> str | None:
         language=language,
         reader=READERS[role],
         carried=history.from_stored(visit.carried),
+        care=care,
     )

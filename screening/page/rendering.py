@@ -5,12 +5,12 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache, partial
 from pathlib import Path
 
 from babel import Locale
-from babel.dates import format_datetime
+from babel.dates import format_date, format_datetime
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -32,6 +32,8 @@ from screening.risk.who import REGIONS
 from screening.visit import Entry
 
 _TEMPLATES = Path(__file__).with_name("templates")
+#: The steps that say when to seek help at once, which still hold after the clinic.
+_WARNING_STEPS = ("today_if_", "pressure_soon", "pregnancy_danger_signs")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,17 @@ class Header:
     clinic_phone: str = ""
 
 
+@dataclass(frozen=True)
+class Care:
+    """What a clinic has done since the screening."""
+
+    #: Set only if it has dealt with the outcome. The page then sends nobody to a clinic.
+    seen_on: date | None = None
+    #: Each with its dose. None if there is no plan.
+    medicines: Sequence[str] | None = None
+    next_visit_on: date | None = None
+
+
 def render(
     entries: Sequence[Entry],
     assessment: Assessment,
@@ -59,6 +72,7 @@ def render(
     language: str = "en",
     reader: Reader = Reader.CLINICIAN,
     carried: Mapping[str, Carried] | None = None,
+    care: Care | None = None,
 ) -> str:
     """The whole page. It shows any research values, so remove them first where they are barred."""
     language = i18n.best_language(language)
@@ -67,11 +81,14 @@ def render(
         View(_in_zone(entry, header.when), language, reader, risk, carried or {})
         for entry, risk in zip(ordered, _risks_drawn(ordered, assessment, reader), strict=True)
     ]
+    told = assessment.to_patient() if reader is Reader.PATIENT else assessment
     page = _environment(language).get_template("page.html")
     return _compact(
         page.render(
             header=header,
-            assessment=assessment.to_patient() if reader is Reader.PATIENT else assessment,
+            care=care or Care(),
+            warnings=[s for s in told.next_steps if s.code.startswith(_WARNING_STEPS)],
+            assessment=told,
             carried=carried_answers(
                 carried or {}, language, header.when.tzinfo if header.when else None
             ),
@@ -173,7 +190,11 @@ def _environment(language: str) -> Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        said=said, number=number, cut=cut, moment=partial(_moment, language=language)
+        said=said,
+        number=number,
+        cut=cut,
+        moment=partial(_moment, language=language),
+        day=partial(format_date, format="d MMM y", locale=language),
     )
     environment.globals.update(
         _=words,

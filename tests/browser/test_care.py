@@ -1,5 +1,6 @@
 """One patient across months, on a worker's phone and in a clinician's console."""
 
+import re
 import sys
 from datetime import UTC, datetime, time, timedelta
 from urllib.parse import unquote
@@ -134,3 +135,62 @@ def test_from_screening_offline_to_under_control(months):
     expect(months.card()).to_have_count(0)
     assert months.sync_and_agree(patient) == ("screening", 143)
     phone.sees("Blood pressure is under control")
+
+
+def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months):
+    phone, console, office = months.phone, months.console, months.office
+    main = phone.page.locator("main")
+
+    def settle(patient):
+        phone.sync()
+        office.outcomes()
+        phone.sync()
+        phone.open_patient(patient)
+
+    def consult(patient, upper, lower, button="Save the plan"):
+        months.sign_in_to_console(f"/patients/{patient}/plan/")
+        console.get_by_label("Systolic").fill(upper)
+        console.get_by_label("Diastolic").fill(lower)
+        console.locator("input[name=medicine]").first.fill("Simulated tablet")
+        console.get_by_label("4 weeks").check()
+        console.get_by_role("button", name=button).click()
+        expect(console.locator(".care")).to_be_visible()
+        settle(patient)
+
+    office.set(emergency_phone="108")
+    months.go_to_day(0)
+    treated = phone.register(NAME)
+    for _ in range(2):
+        phone.answer(treated, "164", "100")
+    settle(treated)
+    consult(treated, "162", "98")
+    expect(main.locator(".notice")).to_contain_text("Seen at the clinic on")
+    expect(main.locator(".pressures b")).to_have_text("162/98")
+    expect(phone.exam_row("Blood pressure")).to_contain_text("164/100")
+    phone.tap("See the result")
+    phone.has_outcome("seen")
+    day = FIRST_DAY + timedelta(days=28)
+    expect(main.locator(".slip")).to_contain_text(f"Next visit: {day:%b} {day.day}")
+    expect(main.locator(".slip")).to_contain_text("Simulated tablet")
+    expect(main.locator(".slip")).not_to_contain_text(re.compile("Go to the clinic|within 14"))
+    assert_accessible(phone.page)
+
+    # The clinic's own reading is an emergency that it has not closed.
+    consult(treated, "220", "130", "Save only the readings")
+    phone.has_outcome("urgent")
+    expect(main).not_to_contain_text("Seen at the clinic")
+
+    ill = phone.register()
+    phone.answer(ill, "220", "130")
+    settle(ill)
+    call = main.get_by_role("link", name="Call 108")
+    expect(call).to_be_visible()
+    consult(ill, "150", "95")
+    expect(main.get_by_text("Simulated tablet").first).to_be_in_viewport()
+    expect(call).to_have_count(0)
+    phone.offline()
+    phone.answer(ill, "222", "132")
+    expect(call).to_be_visible()
+    phone.offline(False)
+    settle(ill)
+    expect(call).to_be_visible()

@@ -13,7 +13,7 @@ from analysis.models import Visit
 from analysis.services import diagnoses, pages
 from care.api.referrals import ClosingInput
 from care.models import Contact, Referral
-from care.services import referrals
+from care.services import referrals, sheet
 from care.services.worklist import Worklist
 from client.console import charts
 from client.console.pages import JUST_CLOSED, Form, Scoped, go
@@ -168,7 +168,7 @@ class ResultPage(Scoped[Visit]):
     def get(self, request: HttpRequest) -> HttpResponse:
         visit = pages.with_results(Visit.objects.filter(pk=self.row.pk), plots=True).get()
         language = i18n.best_language(request.GET.get("language", "en"))
-        html = pages.result_page(Role.PATIENT, visit, language)
+        html = pages.result_page(Role.PATIENT, visit, language, sheet.care_since(visit))
         if html is None:
             raise Refusal(Problem.WRONG_STATE, "This screening is still being analysed.")
         audit.record_read(self.user, "analysis", [visit])

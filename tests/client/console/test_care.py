@@ -9,7 +9,7 @@ from care.models import CarePlan, Contact
 from client.console import treatment
 from harness.uploads import RAISED, URGENT, WELL
 from tests.care.story import Story
-from tests.client.console.pages import browsing, hidden, text
+from tests.client.console.pages import ago, browsing, hidden, text
 from tests.clinic import work
 
 pytestmark = pytest.mark.both_databases
@@ -49,6 +49,42 @@ def test_one_form_sent_twice_stores_one_reading_and_one_plan_and_ends_the_referr
 def test_an_urgent_reading_at_the_clinic_stays_in_sight(console, story):
     consult(console, story, random_glucose_mmol_l="22")
     assert story.listed["urgent"]
+
+
+def sheet(console, visit, **query):
+    return text(console.get(f"/screenings/{visit}/", query))
+
+
+@pytest.mark.parametrize("at_clinic", [PRESSURE, {"systolic_mmhg": "124", "diastolic_mmhg": "78"}])
+def test_a_treated_patients_sheet_gives_the_plan_and_no_referral(console, story, at_clinic):
+    referred = story.visit(0, RAISED)["id"]
+    assert "Go to a clinic within 14 days" in sheet(console, referred)
+    consult(console, story, **at_clinic)
+    day = story.day(-28)
+    for visit in Visit.objects.all():
+        page = sheet(console, visit.pk)
+        assert "Seen at the clinic on" in page and "Typed 5 mg" in page
+        assert f"Next visit: {day.day} {day:%b %Y}" in page
+        assert "within 14 days" not in page and "Referral slip" not in page
+    assert "क्लिनिक में देखा गया" in sheet(console, referred, language="hi")
+
+
+def test_a_sheet_stays_urgent_until_the_clinic_has_dealt_with_all_of_it(clinic, console, story):
+    def is_urgent():
+        page = sheet(console, visit)
+        assert ("Urgent: get care today" in page) != ("Seen at the clinic" in page)
+        return "Urgent: get care today" in page
+
+    story.plan(0)
+    visit = story.visit(1, URGENT)["id"]  # It reaches the server after the plan.
+    assert is_urgent() and "Amlodipine 5 mg" in sheet(console, visit)
+    story.close("lost")
+    assert is_urgent()
+    story.close("seen")
+    assert not is_urgent()
+    clinic.upload(data=URGENT, patient=story.id, visit=visit, recorded_at=ago(seconds=0))
+    work()
+    assert is_urgent()
 
 
 def test_a_reading_alone_is_a_visit_that_moves_the_date_on(console, story):

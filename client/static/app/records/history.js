@@ -149,29 +149,51 @@ export function visitsOf(history) {
     .sort((a, b) => b.ms - a.ms);
 }
 
+/** @type {(bytes: Iterable<number>) => string} */
+const hexOf = (bytes) => [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+
+/**
+ * The UUID of a name, by RFC 9562.
+ * @type {(hash: string, version: number, name: BufferSource) => Promise<string>}
+ */
+async function uuidOf(hash, version, name) {
+  const bytes = new Uint8Array(await crypto.subtle.digest(hash, name), 0, 16);
+  bytes[6] = (bytes[6] & 0x0f) | (version << 4);
+  bytes[8] = (bytes[8] & 0x3f) | 0x80;
+  return hexOf(bytes).replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}
+
+/**
+ * The console keeps a clinic's readings in a visit of their own, whose id follows from theirs:
+ * see care/services/readings.py.
+ * @param {Taken} taken
+ */
+async function isClinicReading({ id, visit }) {
+  const namespace = (id.match(/[\da-f]{2}/g) ?? []).map((pair) => parseInt(pair, 16));
+  const name = new Uint8Array([...namespace, ...new TextEncoder().encode("visit")]);
+  return visit === (await uuidOf("SHA-1", 5, name));
+}
+
 /**
  * A UUID that follows from the patient and the day, so that two phones with no network agree on it.
  * @type {(patient: string, ms: number) => Promise<string>}
  */
-async function visitIdOn(patient, ms) {
-  const name = new TextEncoder().encode(`visit/${patient}/${dayOf(ms)}`);
-  const bytes = new Uint8Array(await crypto.subtle.digest("SHA-256", name), 0, 16);
-  bytes[6] = (bytes[6] & 0x0f) | 0x80; // Version 8 of RFC 9562, and then its variant.
-  bytes[8] = (bytes[8] & 0x3f) | 0x80;
-  const hex = [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-  return hex.replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-}
+const visitIdOn = (patient, ms) =>
+  uuidOf("SHA-256", 8, new TextEncoder().encode(`visit/${patient}/${dayOf(ms)}`));
 
 /**
- * The visit that a new measurement joins, whichever phone began it. It may be empty.
+ * The visit that a new measurement joins, whichever phone began it. It may be empty, and is never
+ * that of a clinic's readings.
  * @type {(view: PatientFacts, history: History) => Promise<Visit>}
  */
 export async function todaysVisit({ store, patient }, history) {
   const nowMs = believedNow(store);
-  const last = history.measurements.findLast(
+  const recent = history.measurements.filter(
     ({ visit, replaces, ms }) =>
       visit && !replaces && (dayOf(ms) === dayOf(nowMs) || Math.abs(nowMs - ms) < LONGEST_PAUSE_MS),
   );
+  const areClinics = await Promise.all(recent.map(isClinicReading));
+  const last = recent.findLast((_, index) => !areClinics[index]);
   const visit = visitOf(history, last?.visit ?? (await visitIdOn(patient.id, nowMs)));
   return { ...visit, ms: visit.ms || nowMs };
 }

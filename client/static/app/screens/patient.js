@@ -1,6 +1,7 @@
 /** A patient: their conditions, last pressures and open referral, then today's visit and the past. */
+import { refers, seenLine } from "../care/seen.js";
 import { careSummary } from "../care/summary.js";
-import { dayText, t } from "../i18n.js";
+import { dayText, sentence, t } from "../i18n.js";
 import {
   carriedInto,
   historyOf,
@@ -42,8 +43,8 @@ function conditions(view, history) {
 function lastPressures({ measurements }) {
   /** @type {Map<string, string>} */
   const byDay = new Map();
-  for (const names of [FIRST_READING, SECOND_READING]) {
-    for (const { data, ms } of standing(measurements)) {
+  for (const { data, ms } of standing(measurements)) {
+    for (const names of [FIRST_READING, SECOND_READING]) {
       if (readingText(data, names)) byDay.set(dayOf(ms), readingText(data, names));
     }
   }
@@ -80,6 +81,9 @@ function who(view, history) {
 /** @type {(view: PatientView, history: History, visit: Visit) => Child} */
 function todaysOutcome(view, history, visit) {
   const assessment = outcomeOf(view, history, visit);
+  if (refers(assessment.outcome) && seenLine(view, history, visit)) {
+    return h("p", { class: "muted" }, `${t("Before the clinic")}: ${sentence(assessment.headline)}`);
+  }
   // A green outcome must not stand under a danger sign that is still to be saved.
   if (assessment.outcome !== "urgent" && unsavedSteps(view).some(({ urgent }) => urgent)) return null;
   const call = emergencyCall(view.study, assessment);
@@ -114,20 +118,33 @@ async function record(view) {
   const history = await historyOf(store, patient.id);
   const visit = await todaysVisit(view, history);
   const earlier = visitsOf(history).filter(({ id }) => id !== visit.id);
-  // It gives way to a visit that is under way.
+  // An emergency in another visit of today, such as the clinic's readings, must not be passed over.
+  const emergency = [visit, ...earlier].find(
+    (one) =>
+      one.taken.length > 0 &&
+      (one === visit || dayOf(one.ms) === dayOf(believedNow(store))) &&
+      outcomeOf(view, history, one).outcome === "urgent" &&
+      !seenLine(view, history, one),
+  );
+  const shown = emergency ?? (visit.taken.length > 0 ? visit : undefined);
+  const latest = shown ?? earlier[0];
+  const seen = latest && seenLine(view, history, latest);
   const care = await careSummary(view, history);
+  // Care gives way to a visit that the clinic has yet to see.
+  const isCareFirst = !shown || Boolean(seen);
   const diagnose = link(t("Diagnose and label"), `patient/${patient.id}/diagnose`);
   return [
     who(view, history),
     patient.withdrawn_at && notice("problem", t(PROBLEMS.consent_withdrawn)),
     history.items.some(({ state }) => state === "rejected") && rejectedNotice(),
     unsavedCorrection(view, history),
-    !visit.taken.length && care,
+    seen && notice("", h("b", {}, seen)),
+    isCareFirst && care,
     h("h2", { class: "heading" }, t("Today")),
-    visit.taken.length > 0 && todaysOutcome(view, history, visit),
+    shown && todaysOutcome(view, history, shown),
     list("", stepRows(view, visit)),
     study.role !== "health_worker" && h("div", { class: "stack" }, diagnose),
-    visit.taken.length > 0 && care,
+    !isCareFirst && care,
     list(t("Earlier"), pastRows(view, history, earlier)),
     nextActions(view, history, visit),
   ];

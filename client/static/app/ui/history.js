@@ -1,4 +1,5 @@
 /** The steps of a visit, and a patient's earlier visits and diagnoses, as rows of a list. */
+import { refers, seenLine } from "../care/seen.js";
 import { RESULTS } from "../care/words.js";
 import { N_, momentText, sentence, t } from "../i18n.js";
 import { QUESTIONNAIRE, outcomeOf, settledRow, standing } from "../records/history.js";
@@ -115,6 +116,10 @@ export function measurementRows(view, visit) {
 /** @type {(view: PatientFacts, history: History, visit: Visit) => HTMLElement} */
 function outcomeBadge(view, history, visit) {
   const given = settledRow(visit);
+  if (refers(given?.outcome) && seenLine(view, history, visit)) {
+    const was = given?.outcome === "urgent" ? t("Urgent") : t("Referred to the clinic");
+    return badge(`${was} · ${seenLine(view, history, visit)}`);
+  }
   if (given?.outcome && !given.assessment?.headline) {
     return badge(headline(view.definitions.rules, given.outcome), given.outcome);
   }

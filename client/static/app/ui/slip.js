@@ -1,4 +1,5 @@
 /** The slip that a patient takes away. It is made on the phone, in the language now chosen. */
+import { planSince, refers, seenLine } from "../care/seen.js";
 import { momentText, sentence, t } from "../i18n.js";
 import { carriedInto, isUnread, standing } from "../records/history.js";
 import { nearestClinic } from "../records/places.js";
@@ -10,6 +11,9 @@ import { personText } from "./words.js";
 /** @import { History, Visit } from "../records/history.js" */
 /** @import { Assessment } from "../rules/types.js" */
 /** @import { PatientFacts } from "../types.js" */
+
+/** The steps that say when to seek help at once, which still hold after the clinic. */
+const WARNING_STEP = /^(today_if_|pressure_soon|pregnancy_danger_signs)/;
 
 /**
  * What a clinic would ask for first: readings, symptoms, test results, and what was answered "yes".
@@ -59,13 +63,19 @@ function clinicLine({ store, patient }, { outcome }) {
 
 /**
  * What to do comes before why, so that a long list of reasons cannot hide an urgent step.
+ * Once the clinic has seen the patient, its plan leads, and nothing sends them back to it.
  * @type {(view: PatientFacts, history: History, visit: Visit, assessment: Assessment) => { element: HTMLElement, text: string }}
  */
 export function slipOf(view, history, visit, assessment) {
   const { store, study, patient } = view;
   const about = [personText(store, patient, visit.ms), momentText(visit.ms), study.name];
-  const date = dateLine(assessment, visit.ms);
-  const clinic = clinicLine(view, assessment);
+  const seen = seenLine(view, history, visit);
+  const plan = seen ? planSince(view, history, visit) : undefined;
+  const date = plan?.date ?? dateLine(assessment, visit.ms);
+  const clinic = !seen && clinicLine(view, assessment);
+  const isAnswered = seen && refers(assessment.outcome);
+  const steps = assessment.next_steps.filter(({ code }) => !isAnswered || WARNING_STEP.test(code));
+  const always = isAnswered ? [t("Chest pain or signs of stroke always need care at once.")] : [];
   const research = view.definitions.rules.research_kinds ?? [];
   const caveat =
     standing(visit.taken).some((taken) => isUnread(taken) && !research.includes(taken.kind)) &&
@@ -73,8 +83,9 @@ export function slipOf(view, history, visit, assessment) {
   const risk = assessment.risk && assessment.outcome !== "urgent" ? [riskText(assessment.risk)] : [];
   const ending = t("This is a screening, not a diagnosis.");
   const parts = /** @type {[string, "ol" | "ul", string[]][]} */ ([
-    [t("What to do next"), "ol", assessment.next_steps.map(sentence)],
-    [t("Why"), "ul", assessment.reasons.map(sentence)],
+    [t("Medicines"), "ul", plan?.medicines ?? []],
+    [t("What to do next"), "ol", [...steps.map(sentence), ...always]],
+    [seen ? t("What the screening found") : t("Why"), "ul", assessment.reasons.map(sentence)],
     [t("Findings"), "ul", [...risk, ...findings(view, history, visit)]],
   ]).filter(([, , lines]) => lines.length);
   const element = h(
@@ -83,12 +94,12 @@ export function slipOf(view, history, visit, assessment) {
     h("p", { class: "whose" }, h("bdi", {}, patient.name), h("small", {}, about.join(" · "))),
     h(
       "section",
-      { class: `outcome ${assessment.outcome}` },
-      outcomeTitle(assessment),
+      { class: `outcome ${seen ? "seen" : assessment.outcome}` },
+      seen ? h("h2", {}, seen) : outcomeTitle(assessment),
       h(
         "div",
         {},
-        emergencyCall(study, assessment),
+        !seen && emergencyCall(study, assessment),
         date && h("p", { class: "date" }, date),
         clinic && h("p", { class: "date" }, clinic),
         caveat && h("p", { class: "muted" }, caveat),
@@ -106,7 +117,7 @@ export function slipOf(view, history, visit, assessment) {
   );
   const paragraphs = [
     [patient.name, ...about],
-    [sentence(assessment.headline), date, clinic, caveat],
+    [seen || sentence(assessment.headline), date, clinic, caveat],
     ...parts.map(([title, , lines]) => [title, ...lines.map((line) => `- ${line}`)]),
     [ending],
   ];

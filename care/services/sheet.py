@@ -1,0 +1,41 @@
+"""What the clinic has done since a visit, for the sheet that the patient takes home."""
+
+from datetime import datetime
+
+from analysis.models import Visit
+from care.models import CarePlan, FollowUp, Referral
+from care.services.referrals import REFERRING, URGENT
+from screening.page import Care
+
+
+def care_since(visit: Visit) -> Care:
+    """The phone has the same rule, in `app/care/seen.js`."""
+    day_of = visit.study.day_of
+    plans = CarePlan.objects.filter(patient=visit.patient_id).oldest_first()
+    since = [plan for plan in plans if day_of(plan.taken_at) >= day_of(visit.screened_at)]
+    seen_at = _seen_at(visit, since)
+    plan = since[-1] if since else None
+    next_on = plan.next_visit_on if plan else None
+    if seen_at and not next_on:
+        dates = FollowUp.objects.filter(patient=visit.patient_id).values_list("due_on", flat=True)
+        next_on = dates.first()
+    return Care(
+        seen_on=day_of(seen_at) if seen_at else None,
+        medicines=[f"{m['name']} {m['dose']}".strip() for m in plan.medicines] if plan else None,
+        next_visit_on=next_on,
+    )
+
+
+def _seen_at(visit: Visit, plans: list[CarePlan]) -> datetime | None:
+    """None while anything is left that the clinic has not dealt with."""
+    if not visit.outcome or Referral.objects.open().filter(patient=visit.patient_id).exists():
+        return None
+    if visit.outcome not in REFERRING:
+        times = (p.taken_at for p in plans if p.patient_seen and p.taken_at >= visit.screened_at)
+        return next(times, None)
+    referral = visit.referrals.filter(status=Referral.Status.SEEN).first()
+    if referral is None or referral.closed_at is None:
+        return None
+    # A danger sign that comes back on the same day joins the same visit, and opens no referral.
+    later = visit.measurements.filter(taken_at__gt=referral.closed_at)
+    return None if visit.outcome == URGENT and later.exists() else referral.closed_at
