@@ -265,8 +265,8 @@ def test_what_only_the_phone_holds_after_a_restore_is_kept_and_marked(phone, off
         about = {"id": str(uuid4()), "patient": patient, "study": office.id}
         office.api.ok(path, about | body)
 
-    def prescribe(name):
-        plan = {"conditions": ["stroke"], "medicines": [{"name": name}]}
+    def prescribe(name, **more):
+        plan = {"conditions": ["stroke"], "medicines": [{"name": name}]} | more
         record("care/plans/", recorded_at=datetime.now(UTC).isoformat(), **plan)
 
     def card(title):
@@ -276,7 +276,7 @@ def test_what_only_the_phone_holds_after_a_restore_is_kept_and_marked(phone, off
     patient = office.enrol()
     prescribe("Aspirin")
     with office.undone():
-        prescribe("Clopidogrel")
+        prescribe("Clopidogrel", next_visit_on=str(datetime.now(UTC).date() + timedelta(days=9)))
         record("diagnostics/add_analysis/", diagnosis="cvd")
         record("care/contacts/", result="no_answer", recorded_at=datetime.now(UTC).isoformat())
         stranger = office.enrol()
@@ -291,7 +291,7 @@ def test_what_only_the_phone_holds_after_a_restore_is_kept_and_marked(phone, off
     phone.sees("The server lost this patient's record.")
     phone.open_patient(patient)
     expect(card("Care plan that the server lost")).to_contain_text(
-        re.compile("Ask the clinic.*Clopidogrel")
+        re.compile("Ask the clinic.*Clinic appointment: .*Clopidogrel")
     )
     expect(card("Older care plan, still on the server")).to_contain_text("Aspirin")
     # The plan, the diagnosis and the contact. The phone's own visit was sent again.

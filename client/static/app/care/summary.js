@@ -14,13 +14,13 @@ import { CONDITIONS, REASONS, dueBadge } from "./words.js";
 /** @import { Child, PatientView } from "../types.js" */
 /** @import { Plan } from "./types.js" */
 
-/** @type {(plan: Plan, title?: string, warning?: Child) => HTMLElement} */
-function planCard({ conditions, medicines, note, by, taken_at: takenAt }, title, warning) {
+/** @type {(plan: Plan, title?: string, preface?: Child) => HTMLElement} */
+function planCard({ conditions, medicines, note, by, taken_at: takenAt }, title, preface) {
   const lines = medicines.map(({ name, dose }) => h("li", {}, h("bdi", {}, `${name} ${dose}`)));
   const signed = [by?.name || by?.username, dayText(dayOf(Date.parse(takenAt)))];
   return card(
     title ?? t("Care plan"),
-    warning,
+    preface,
     h(
       "p",
       { class: "detail conditions" },
@@ -44,8 +44,9 @@ function planCards({ plans, lost }) {
   const warning = t(
     "The server was put back to an older copy and lost this plan. Ask the clinic which medicines and date are right.",
   );
+  const date = newer.next_visit_on && h("p", {}, `${t(REASONS.plan)}: ${dayText(newer.next_visit_on)}`);
   return [
-    planCard(newer, t("Care plan that the server lost"), notice("problem", warning)),
+    planCard(newer, t("Care plan that the server lost"), [notice("problem", warning), date]),
     plan && planCard(plan, t("Older care plan, still on the server")),
   ];
 }
