@@ -1,6 +1,7 @@
-"""Make this release's data folder, backup and phone app: `python -m tests.compatibility.make`.
+"""Make this release's data folder, backup, phone app and phone store.
 
-Run it once for each release. What an earlier release made is never made again.
+Run `python -m tests.compatibility.make` once for each release.
+What an earlier release made is never made again.
 """
 
 import gzip
@@ -11,6 +12,7 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
@@ -32,6 +34,7 @@ from screening.readers import write_csv
 from screening.readers.audio import write_wav
 from screening.sound.simulate import heart_sounds
 from tests.clinic import PASSWORD
+from tests.compatibility.phone_store import keep_store
 from tests.compatibility.reading import THIS_RELEASE, read_whole
 
 #: The fewest that a model is trained on, and a few over.
@@ -51,8 +54,9 @@ class Programme:
         body = patient_body(self.study, name=f"Simulated patient {number}", **details)
         return self.api.ok("users/patients/", body)["id"]
 
-    def upload(self, patient, kind, data=None, content=None):
-        body = upload_body(self.study, patient, data, content, device={"model": "Simulated phone"})
+    def upload(self, patient, kind, data=None, content=None, **metadata):
+        metadata["device"] = {"model": "Simulated phone"}
+        body = upload_body(self.study, patient, data, content, **metadata)
         return self.api.ok(upload_path(kind), body)["id"]
 
     def screen(self, *ids):
@@ -131,6 +135,26 @@ class Programme:
         retake = self.upload(patient, "pwa", content=short)
         self.screen(retake, self.upload(patient, "pwa", content=b"# crash\n" + short))
 
+    def care(self):
+        """A place, a corrected visit, a plan and a call."""
+        district = {"id": str(uuid4()), "study": self.study, "name": "Simulated district"}
+        clinic = district | {"id": str(uuid4()), "name": "Simulated clinic", "is_clinic": True}
+        for place in (district, clinic | {"parent": district["id"]}):
+            self.api.ok("users/places/", place)
+        patient, visit = self.enrol(9, place_id=clinic["id"], sex="other"), str(uuid4())
+        mistyped = self.upload(patient, "questionnaire", URGENT, visit=visit)
+        self.upload(patient, "questionnaire", RAISED, visit=visit, replaces=mistyped)
+        self.settle()
+        self.api.finished_analysis(visit)
+        about = {"patient": patient, "study": self.study}
+        plan = {
+            "conditions": ["hypertension"],
+            "medicines": [{"name": "Amlodipine", "dose": "5 mg"}],
+        }
+        for path, body in (("care/contacts/", {"result": "will_go"}), ("care/plans/", plan)):
+            now = datetime.now(UTC).isoformat()
+            self.api.ok(path, about | body | {"id": str(uuid4()), "recorded_at": now})
+
     def corrections(self):
         kept, duplicate, withdrawn = self.enrol(6), self.enrol(6, age_years=47), self.enrol(7)
         wrong = self.upload(duplicate, "questionnaire", URGENT)
@@ -165,7 +189,7 @@ def keep_app(api, study, target):
     release = json.loads(re.match("const RELEASE = (.*);", api.get(api.url + worker).text)[1])
     paths = ["/app/", worker, "/app/manifest.webmanifest", *release["files"]]
     kept = {}
-    for path in [*paths, f"/apis/sync/definitions/?study={study}"]:
+    for path in [*paths, f"/apis/sync/definitions/?study={study}&version=2"]:
         response = api.get(api.url + path)
         response.raise_for_status()
         names = {"Content-Type", "Content-Security-Policy"} & {*response.headers}
@@ -183,15 +207,16 @@ def main():
         del env["PYMEDSERVER_ANALYSIS_SECONDS"]  # Nothing here hangs.
         with Server(Path(folder), env=env, demo=False) as server:
             made = Programme(server)
-            for step in (made.hire, made.train, made.every_kind, made.every_outcome):
+            for step in (made.hire, made.train, made.every_kind, made.every_outcome, made.care):
                 step()
             expected = {"merged": made.corrections(), "erased": made.erased[-1]}
             expected |= {"study": made.study, "accounts": made.accounts}
+            shutil.rmtree(target, ignore_errors=True)
+            target.mkdir()
+            keep_store(server, target)
             expected["seen"] = read_whole(server.url, made.accounts)
             pull = made.api.get("sync/pull/", params={"study": made.study, "limit": 500})
             expected["cursor"] = pull.json()["cursor"]
-            shutil.rmtree(target, ignore_errors=True)
-            target.mkdir()
             keep_app(made.api, made.study, target / "app.json.xz")
         _keep_folder(server.data_dir, target / "data")
         server.run("backup", target / "backup.tar.gz")

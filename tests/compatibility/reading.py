@@ -17,6 +17,9 @@ LISTS = (
     *(f"diagnostics/view_{name}/" for name in ("clinician_analyses", "labels", "references")),
     "diagnostics/referrals/",
     "training/models/",
+    "users/places/",
+    "care/plans/",
+    "care/contacts/",
 )
 
 

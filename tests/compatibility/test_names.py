@@ -1,7 +1,7 @@
-"""Every Python name that the docs of release 0.1.0 mention still imports.
+"""Every Python name that the docs of a release mention still imports.
 
-They also mention `pymedserver.prepared`, as an internal module. It was removed because it could
-return the wrong rows.
+Those of 0.1.0 also mention `pymedserver.prepared`, as an internal module. It was removed because it
+could return the wrong rows.
 """
 
 import os
@@ -15,6 +15,7 @@ from harness.support import ROOT
 
 NAMES = """
     analysis.evidence.shown_to  analysis.models.Job  users.access.writing
+    screening.analyze_people
     screening.analyze  screening.from_arrays  screening.Grade  screening.InvalidInput
     screening.Note  screening.Recording  screening.Recording.duration_s  screening.Status
     screening.Result  screening.Result.all_warnings  screening.Result.to_json

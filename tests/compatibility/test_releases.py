@@ -141,5 +141,6 @@ def test_this_release_has_a_small_folder_with_one_of_everything_and_no_secret_ke
     assert {result["kind"] for result in results if result["status"] == "ok"} >= usual
     assert {result["status"] for result in results} >= {"ok", "retake", "failed"}
     assert {row["outcome"] for row in seen["diagnostics/view_analyses/"].values()} == {*Outcome}
-    assert sum(path.stat().st_size for path in release.rglob("*") if path.is_file()) < 1_000_000
+    assert sum(path.stat().st_size for path in release.rglob("*") if path.is_file()) < 1_500_000
     assert not list(release.rglob("secret_key"))
+    assert (release / "phone.json.xz").exists()
