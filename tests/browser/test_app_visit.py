@@ -273,7 +273,7 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
     kind = {"name": "breath", "title": "Breath test", "accept": ".csv", "fields": [field]}
     phone.page.evaluate(
         """(kind) => { window.network = async (send, url, options) => {
-          if (url.includes("/breath/")) window.form = options.body;
+          window.sent ??= options?.sent?.items?.find(({ path }) => path.includes("/breath/"));
           if (!/definitions|studies/.test(url)) return send();
           const known = await (await send()).json();
           for (const study of known.results ?? []) study.kinds?.push(kind.name);
@@ -291,10 +291,7 @@ def test_a_kind_that_the_app_has_never_heard_of_gets_a_form_and_file_import(phon
     phone.type("Puffs", "3")
     phone.import_file(patient, "breath", EXAMPLES / "pulse.csv")
     phone.sync(unsent=1)  # This server has no such route.
-    assert phone.page.evaluate("[form.get('data'), form.get('file').name]") == [
-        '{"puffs":3}',
-        "pulse.csv",
-    ]
+    assert phone.page.evaluate("[sent.body.data, sent.file.name]") == [{"puffs": 3}, "pulse.csv"]
 
 
 def test_a_full_phone_says_so_and_keeps_the_answers(phone):
