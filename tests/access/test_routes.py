@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 from uuid import uuid4
@@ -16,6 +17,7 @@ from rest_framework.views import APIView
 from sync.api.items import PUSHABLE
 from tests.access.scene import Scene
 from tests.access.table import ANYONE, MEMBERS, SIGNED_IN, STAFF, Route
+from users.services import devices
 
 ROUTES = [
     route
@@ -53,6 +55,12 @@ def scene(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
         yield Scene()
         transaction.set_rollback(True)
+
+
+@pytest.fixture(autouse=True)
+def devices_seen_lately(monkeypatch):
+    """In a slow run, the note of when a device was last seen would count as a route's write."""
+    monkeypatch.setattr(devices, "LAST_SEEN_STEP", timedelta(days=1))
 
 
 def call(route, scene, name):

@@ -1,10 +1,13 @@
 """`backup`, `restore` and `verify`, as real commands, on SQLite, PostgreSQL and S3."""
 
+import gzip
 import json
 import shutil
 import sqlite3
 import subprocess
 import sys
+import zlib
+from contextlib import suppress
 from types import SimpleNamespace
 
 import boto3
@@ -236,11 +239,18 @@ def test_an_altered_or_newer_backup_is_refused(first, tmp_path, spoil, sums, wor
         restoring.check(repacked(spoil(contents(first.file)), tmp_path / "spoiled", sums=sums))
 
 
+def unpacked(data):
+    with suppress(OSError, EOFError, zlib.error):
+        return gzip.decompress(data)
+
+
 def test_any_cut_or_flipped_byte_is_found_before_anything_is_touched(first, tmp_path):
     whole, file = first.file.read_bytes(), tmp_path / "spoiled"
     for place in (0, 20, len(whole) // 3, len(whole) - 40, len(whole) - 1):
         flipped = whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :]
         for spoiled in (whole[:place], flipped):
+            if unpacked(spoiled) == unpacked(whole):
+                continue  # In a run of zeros, a flip can point to other zeros, and harm nothing.
             file.write_bytes(spoiled)
             with pytest.raises(Stop, match="damaged"):
                 list(archive.members(file))
