@@ -200,8 +200,10 @@ class Phone:
 
     def leave_by(self, name):
         """Tap a button, and wait for the next screen."""
+        button = self.page.get_by_role("button", name=name, exact=True)
+        button.wait_for()  # Until then, the heading may be that of the screen before.
         heading = self.page.locator("h1").element_handle()
-        self.page.get_by_role("button", name=name, exact=True).click()
+        button.click()
         heading.wait_for_element_state("hidden")
 
     def skip_to(self, title):
