@@ -1,5 +1,6 @@
 """A small study and its people, who talk to the API through Django's test client."""
 
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from uuid import uuid4
 
@@ -114,6 +115,10 @@ class Clinic:
 
     def measurement(self, id, by=None):
         return (by or self.worker).list("diagnostics/view_measurements/", ids=id)[0]
+
+
+def ago(**span):
+    return (datetime.now(UTC) - timedelta(**span)).isoformat()
 
 
 def work():

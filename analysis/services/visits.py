@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -19,6 +20,7 @@ from screening import kinds, outcome
 from screening import result as science
 from screening.outcome.combining import combine
 from screening.outcome.conditions import USUAL
+from screening.risk.questions import SYMPTOMS
 from screening.visit import Entry
 from users import access, audit
 from users.models import STAFF, User
@@ -130,6 +132,27 @@ def _alone(result: Result) -> Entry:
     return Entry(inputs, result.unfiltered(), result.measurement.taken_at)
 
 
+def has_danger_after(visit: Visit, moment: datetime) -> bool:
+    """Whether what was taken after that moment has a symptom, or is urgent without the rest."""
+    later = visit.results.filter(measurement__taken_at__gt=moment)
+    results = in_order(later.select_related("measurement").defer("detail"))
+    if not results:
+        return False
+    if any(result.measurement.data.get(SYMPTOMS.name) for result in results):
+        return True
+    known = history.before(visit.patient_id, results[0].measurement.taken_at)
+    together = combine(
+        list(map(_alone, results)),
+        history={name: answer.value for name, answer in known.items()},
+        models=StudyModel.objects.active_in(visit.study_id),
+    )
+    return outcome.assess(together, _limits(visit)).outcome is outcome.Outcome.URGENT
+
+
+def _limits(visit: Visit) -> dict[str, float]:
+    return {USUAL: visit.study.referral_days} | visit.thresholds
+
+
 def _assess(visit: Visit) -> None:
     results = in_order(visit.results.select_related("measurement").defer("detail"))
     standing = [result.measurement for result in results]
@@ -141,7 +164,7 @@ def _assess(visit: Visit) -> None:
         history={name: answer["value"] for name, answer in visit.carried.items()},
         models=StudyModel.objects.active_in(visit.study_id),
     )
-    found = outcome.assess(together, {USUAL: visit.study.referral_days} | visit.thresholds)
+    found = outcome.assess(together, _limits(visit))
     pending = [kinds.get(result.kind) for result in results if result.status == PENDING]
     is_waiting = any(not kind.is_research for kind in pending)
     # A danger sign waits for no recording. `run_analysis` promises no outcome while pending.

@@ -9,6 +9,7 @@ from django.core import mail
 from django.utils import timezone
 
 from analysis.models import Visit
+from analysis.services.visits import has_danger_after
 from care.models import Referral, ReferredVisit
 from care.services import follow_up
 from core import queue
@@ -30,11 +31,14 @@ def follow(visit: Visit) -> None:
     if (found := visit.assessed) and visit.outcome in REFERRING:
         news = _news(visit, found)
         closed = None if news else _closed_for_same_measurements(visit)
+        if is_back := closed is not None and _is_urgent_again(visit, closed):
+            closed = None
         was_urgent = Referral.objects.open().filter(patient=visit.patient_id, urgent=True).exists()
         referral = closed or _open_for(visit, referral)
         link = {"referral": referral, "concerns": found.concerns()}
         ReferredVisit.objects.update_or_create(visit=visit, defaults=link)
-        if visit.outcome == URGENT and not closed and (0 in news.values() or not was_urgent):
+        is_new_emergency = is_back or 0 in news.values() or not was_urgent
+        if visit.outcome == URGENT and not closed and is_new_emergency:
             _raise_alarm(referral)
     else:
         ReferredVisit.objects.filter(visit=visit).update(concerns={})
@@ -64,6 +68,13 @@ def _closed_for_same_measurements(visit: Visit) -> Referral | None:
         if wanted <= set(referral.visits.values_list("measurements", flat=True)):
             return referral
     return None
+
+
+def _is_urgent_again(visit: Visit, closed: Referral) -> bool:
+    """The same danger can come back later in the day, which is still the same visit."""
+    if visit.outcome != URGENT or closed.closed_at is None:
+        return False
+    return has_danger_after(visit, closed.closed_at)
 
 
 def _open_for(visit: Visit, own: Referral | None) -> Referral:

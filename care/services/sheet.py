@@ -36,6 +36,6 @@ def _seen_at(visit: Visit, plans: list[CarePlan]) -> datetime | None:
     referral = visit.referrals.filter(status=Referral.Status.SEEN).first()
     if referral is None or referral.closed_at is None:
         return None
-    # A danger sign that comes back on the same day joins the same visit, and opens no referral.
+    # A later reading may be dangerous only beside the earlier ones, and then opens no referral.
     later = visit.measurements.filter(taken_at__gt=referral.closed_at)
     return None if visit.outcome == URGENT and later.exists() else referral.closed_at

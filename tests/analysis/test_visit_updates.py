@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from harness.support import ROOT
 from harness.uploads import WELL, upload_path
-from tests.clinic import refusal, work
+from tests.clinic import ago, refusal, work
 
 pytestmark = pytest.mark.both_databases
 CUFF = ("systolic_mmhg", "diastolic_mmhg")
@@ -18,10 +18,6 @@ NO_CUFF = {name: answer for name, answer in WELL.items() if name not in CUFF}
 
 def cuff(systolic, diastolic, reading=""):
     return {f"systolic{reading}_mmhg": systolic, f"diastolic{reading}_mmhg": diastolic}
-
-
-def ago(**time):
-    return (timezone.now() - timedelta(**time)).isoformat()
 
 
 def example(name):

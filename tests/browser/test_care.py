@@ -194,3 +194,17 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
     phone.offline(False)
     settle(ill)
     expect(call).to_be_visible()
+
+    def report_danger(patient, sign):
+        phone.open(f"patient/{patient}/ask/danger")
+        phone.page.get_by_label(re.compile(sign, re.I)).check()
+        phone.leave_by("Yes, save it now")
+        settle(patient)
+        return [row["urgent"] for row in office.open_referrals() if row["patient"] == patient]
+
+    in_pain = phone.register()
+    assert report_danger(in_pain, "^[^:]*chest pain") == [True]
+    consult(in_pain, "128", "80")
+    expect(call).to_have_count(0)
+    assert report_danger(in_pain, "^Again: .*chest pain") == [True]
+    expect(call).to_be_visible()

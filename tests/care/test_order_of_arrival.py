@@ -7,6 +7,7 @@ import pytest
 from care.models import CarePlan, Referral
 from harness.uploads import RAISED, URGENT
 from tests.care.story import Story
+from tests.clinic import ago, work
 
 HIGH = RAISED | {"systolic_mmhg": 165}
 
@@ -46,6 +47,20 @@ def test_a_late_visit_that_was_seen_does_not_age_a_newer_referral(clinic):
     story.visit(5, HIGH)
     story.visit(100, HIGH)
     assert referrals_of(story) == [("seen", 100, 90), ("open", 5, None)]
+
+
+def test_chest_pain_that_came_back_after_the_plan_stays_open_however_late_it_is_sent(clinic):
+    def chest_pain(story, days_ago):
+        data, at = {"symptoms": ["chest_pain"]}, ago(days=days_ago)
+        clinic.upload(data=data, patient=story.id, visit=story.id, recorded_at=at)
+        work()
+
+    events = [lambda s: chest_pain(s, 7.2), lambda s: s.plan(7.1), lambda s: chest_pain(s, 7)]
+    for order in permutations(events):
+        story = Story(clinic)
+        for event in order:
+            event(story)
+        assert (story.follow_up.reason, story.follow_up.urgent) == ("referral", True)
 
 
 def test_a_plan_of_many_years_ago_keeps_its_date(clinic):

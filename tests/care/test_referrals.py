@@ -5,8 +5,9 @@ import pytest
 from django.utils import timezone
 
 from care import tasks
+from care.models import Referral
 from harness.uploads import RAISED, URGENT, WELL
-from tests.clinic import refusal, work
+from tests.clinic import ago, refusal, work
 
 
 def referrals(clinic):
@@ -122,6 +123,53 @@ def test_a_visit_that_was_dealt_with_refers_again_only_for_something_new(clinic)
     assert states(clinic) == [("seen", False)]
     clinic.upload(data={"random_glucose_mg_dl": 250}, visit=visit)
     assert states(clinic) == [("open", False), ("seen", False)]
+
+
+CHEST_PAIN, PREGNANT = {"symptoms": ["chest_pain"]}, {"pregnant": True}
+
+
+def pressure(upper, lower):
+    return {"systolic_mmhg": upper, "diastolic_mmhg": lower}
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "is_back"),
+    [
+        (CHEST_PAIN, CHEST_PAIN, True),
+        (pressure(230, 130), pressure(222, 126), True),
+        (pressure(230, 130), {"systolic_2_mmhg": 222, "diastolic_2_mmhg": 126}, True),
+        (pressure(230, 130), {"symptoms": ["vomiting"]}, True),
+        (pressure(165, 112) | PREGNANT, pressure(162, 110), True),
+        ({"random_glucose_mg_dl": 40}, {"random_glucose_mg_dl": 45}, True),
+        (pressure(230, 130), pressure(150, 95), False),
+        (CHEST_PAIN, WELL | {"symptoms": []}, False),
+    ],
+)
+def test_a_danger_that_comes_back_after_the_clinic_refers_again(clinic, first, later, is_back):
+    visit, patient = str(uuid4()), clinic.enrol(sex="female", age_years=34)
+
+    def take(data):
+        clinic.upload(data=data, patient=patient, visit=visit, recorded_at=ago(seconds=0))
+        work()
+
+    take(first)
+    close(clinic)
+    take(later)
+    assert states(clinic) == [("open", True)] * is_back + [("seen", True)]
+    close(clinic)
+    take({"waist_cm": 80})
+    assert states(clinic) == [("seen", True)] * (1 + is_back)
+
+
+@pytest.mark.parametrize("status", ["seen", "declined", "lost"])
+def test_a_danger_that_comes_back_mails_again(clinic, settings, status):
+    settings.MAIL_IS_SET_UP = True
+    visit = str(uuid4())
+    clinic.upload(data=CHEST_PAIN, visit=visit)
+    close(clinic, status)
+    clinic.upload(data=CHEST_PAIN, visit=visit, recorded_at=ago(seconds=0))
+    assert urgent_names(clinic) == [clinic.patient_id]
+    assert Referral.objects.open().get().mail_due_at
 
 
 def test_a_closed_referral_reopens_as_it_was_unless_another_is_open(clinic):

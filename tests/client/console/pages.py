@@ -2,7 +2,6 @@
 
 import html
 import re
-from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from django.test import Client
@@ -33,10 +32,6 @@ def hidden(response):
     """The hidden fields, as a browser would send them back."""
     pairs = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', response.text)
     return {name: html.unescape(value) for name, value in pairs}
-
-
-def ago(**span):
-    return (datetime.now(UTC) - timedelta(**span)).isoformat()
 
 
 def screened(clinic, answers, name="Simulated patient", **person):

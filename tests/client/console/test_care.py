@@ -9,8 +9,8 @@ from care.models import CarePlan, Contact
 from client.console import treatment
 from harness.uploads import RAISED, URGENT, WELL
 from tests.care.story import Story
-from tests.client.console.pages import ago, browsing, hidden, text
-from tests.clinic import work
+from tests.client.console.pages import browsing, hidden, text
+from tests.clinic import ago, work
 
 pytestmark = pytest.mark.both_databases
 PRESSURE = {"systolic_mmhg": "158", "diastolic_mmhg": "96"}

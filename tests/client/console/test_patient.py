@@ -11,8 +11,8 @@ from harness.uploads import RAISED, URGENT, WELL, pulse_csv, upload_path
 from measurements.models import Label, Reference
 from screening.ecg.simulate import ecg
 from screening.readers import write_csv
-from tests.client.console.pages import ago, browsing, hidden, screened, sound_wav, text
-from tests.clinic import refusal, work
+from tests.client.console.pages import browsing, hidden, screened, sound_wav, text
+from tests.clinic import ago, refusal, work
 from users.models import Patient
 
 

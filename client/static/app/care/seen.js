@@ -20,7 +20,7 @@ function closings({ closedReferrals }, visit, isUrgent) {
     .sort((a, b) => closedMs(a) - closedMs(b));
   // A referral does not name its visits, so one that was then declined or lost may be this one's.
   if (closed.at(-1)?.status !== "seen") return [];
-  // A danger sign that comes back on the same day joins the same visit, and opens no referral.
+  // A later reading may be dangerous only beside the earlier ones, and then opens no referral.
   const fromMs = isUrgent ? Math.max(...visit.taken.map(({ ms }) => ms)) : visit.ms;
   return closed
     .filter(({ status, urgent }) => status === "seen" && (urgent || !isUrgent))

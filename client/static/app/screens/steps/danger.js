@@ -16,7 +16,11 @@ export function dangerStep(view) {
     .filter(({ name }) => name === "symptoms")
     .map((field) => ({
       ...field,
-      choices: field.choices?.filter(([key]) => !saved?.includes(key)),
+      // A saved sign stays on offer: it may come back after the clinic has seen the patient.
+      choices: field.choices?.map(([key, text]) => [
+        key,
+        saved?.includes(key) ? t("Again: {sign}", { sign: t(text) }) : text,
+      ]),
     }));
   const form = questionsForm(view, {
     name: "danger",

@@ -64,8 +64,10 @@ export function saving(view, form, { news = (data) => data, missing = () => ({})
 
   /** The outcome with what can be read on the form, if that shows an emergency or adds to one. */
   async function emergency() {
-    const after = await outcomeNow(view, news(form.read().data));
-    const isNews = JSON.stringify(after.reasons) !== JSON.stringify(before.reasons);
+    const answers = news(form.read().data);
+    const after = await outcomeNow(view, answers);
+    const isNews =
+      answers.symptoms?.length || JSON.stringify(after.reasons) !== JSON.stringify(before.reasons);
     return after.outcome === "urgent" && isNews ? after : null;
   }
 
