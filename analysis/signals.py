@@ -7,5 +7,8 @@ visit_assessed = Signal()
 #: stood then, each with its time. After changing them, call `updates.after_history_changed`.
 history_wanted = Signal()
 
+#: Sent with `visit`. Its one receiver returns what the clinic has done since, as a `page.Care`.
+care_wanted = Signal()
+
 #: Sent at the end of each sweep, so that the apps above can retry their own unfinished work.
 sweep_ran = Signal()

@@ -11,9 +11,10 @@ from django.db.models.signals import post_migrate, post_save
 from django.dispatch import receiver
 
 from analysis.models import Visit
-from analysis.signals import history_wanted, sweep_ran, visit_assessed
+from analysis.signals import care_wanted, history_wanted, sweep_ran, visit_assessed
 from care.models import CarePlan
-from care.services import follow_up, plans, records, referrals
+from care.services import follow_up, plans, records, referrals, sheet
+from screening.page import Care
 from users.models import Patient, Study
 from users.signals import patients_imported
 
@@ -30,6 +31,11 @@ def answers_of_plan(patient_id: UUID, moment: datetime, **_: Any) -> list[tuple[
     """Only the latest plan stands, so a condition that it dropped is gone."""
     plan = CarePlan.objects.filter(patient=patient_id, taken_at__lt=moment).oldest_first().last()
     return [(plan.taken_at, plan.answers)] if plan else []
+
+
+@receiver(care_wanted)
+def care_since_visit(visit: Visit, **_: Any) -> Care:
+    return sheet.care_since(visit)
 
 
 @receiver(post_save, sender=Patient)

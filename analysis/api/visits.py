@@ -14,6 +14,7 @@ from core.api.inputs import Id, Input, Output, checked, ids, validated
 from core.api.lists import Ids, PatientDataFilters, Words
 from screening import i18n
 from screening.outcome import Outcome
+from screening.page import Care
 from users.api.base import ScopedList, SignedInView
 
 
@@ -62,9 +63,18 @@ class VisitOutput(Accepted):
         return [step.to_json() for step in getattr(visit.assessed, "next_steps", ())]
 
 
+class CareOutput(Output):
+    """What the clinic has done since a visit."""
+
+    seen_on = s.DateField(allow_null=True, help_text="Set once it has dealt with the outcome.")
+    medicines = s.ListField(child=s.CharField(), allow_null=True, help_text="Null with no plan.")
+    next_visit_on = s.DateField(allow_null=True)
+
+
 @extend_schema_serializer(component_name="ScreeningWithPage")
 class VisitWithPage(VisitOutput):
     results = s.SerializerMethodField()
+    care = s.SerializerMethodField()
     html = s.SerializerMethodField()
 
     @extend_schema_field(ResultOutput(many=True))
@@ -77,7 +87,15 @@ class VisitWithPage(VisitOutput):
         if not self.context["html"]:
             return None
         role = self.context["roles"][visit.study_id]
-        return pages.result_page(role, visit, self.context["language"])
+        return pages.result_page(role, visit, self.context["language"], self._care(visit))
+
+    @extend_schema_field(CareOutput(allow_null=True))
+    def get_care(self, visit: Visit) -> dict[str, Any] | None:
+        care = self._care(visit)
+        return CareOutput(care).data if care else None
+
+    def _care(self, visit: Visit) -> Care | None:
+        return pages.care_since(visit) if self.context["care"] else None
 
 
 class RunAnalysis(SignedInView):
@@ -91,6 +109,9 @@ class RunAnalysis(SignedInView):
 class PageOptions(Input):
     language = s.ChoiceField(list(i18n.LANGUAGES), default="en")
     html = s.BooleanField(default=True, help_text="False leaves the pages out.")
+    care = s.BooleanField(
+        default=False, help_text="True adds what the clinic has done since, to the pages too."
+    )
 
 
 class VisitFilters(PatientDataFilters):
@@ -109,7 +130,8 @@ class Visits(ScopedList):
 
     def _options(self) -> dict[str, Any]:
         query = self.request.query_params
-        return checked(PageOptions, {k: query[k] for k in ("language", "html") if k in query})
+        given = {name: query[name] for name in ("language", "html", "care") if name in query}
+        return checked(PageOptions, given)
 
     def filter_queryset(self, queryset: Any) -> Any:
         rows: Any = super().filter_queryset(queryset)

@@ -1,6 +1,7 @@
 """A visit's result page, for one reader."""
 
 from dataclasses import replace
+from typing import cast
 
 from django.db.models import Prefetch
 from django.utils import timezone
@@ -9,6 +10,7 @@ from analysis.evidence import shown_to
 from analysis.models import Result, Visit
 from analysis.models.visits import VisitQuerySet
 from analysis.services import history, visits
+from analysis.signals import care_wanted
 from screening import page
 from screening.visit import Entry
 from users.models import Role
@@ -35,6 +37,11 @@ def entries_for(role: Role, visit: Visit) -> list[tuple[Result, Entry]]:
         entry = visits.entry_of(visit, result)
         entries.append((result, replace(entry, result=shown_to(role, entry.result))))
     return entries
+
+
+def care_since(visit: Visit) -> page.Care:
+    [(_, care)] = care_wanted.send(Visit, visit=visit)
+    return cast(page.Care, care)
 
 
 def result_page(

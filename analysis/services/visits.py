@@ -150,7 +150,7 @@ def has_danger_after(visit: Visit, moment: datetime) -> bool:
 
 
 def _limits(visit: Visit) -> dict[str, float]:
-    return {USUAL: visit.study.referral_days} | visit.thresholds
+    return {USUAL: visit.study.referral_days, **visit.thresholds}
 
 
 def _assess(visit: Visit) -> None:

@@ -174,11 +174,27 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
     expect(main.locator(".slip")).to_contain_text("Simulated tablet")
     expect(main.locator(".slip")).not_to_contain_text(re.compile("Go to the clinic|within 14"))
     assert_accessible(phone.page)
+    phone.tap("Full report")
+    phone.sees("The advice below is from before that.")
 
-    # The clinic's own reading is an emergency that it has not closed.
-    consult(treated, "220", "130", "Save only the readings")
-    phone.has_outcome("urgent")
-    expect(main).not_to_contain_text("Seen at the clinic")
+    with phone_on(phone.page.context.browser, months.server) as own:
+        own.page.clock.set_system_time(FIRST_DAY)
+        own.sign_in("patient", account=office.api.ok(f"users/patients/{treated}/sign_in/"))
+        results = own.page.locator(".rows a")
+        expect(results).to_contain_text(["Seen at the clinic on"] * 2)
+        own.offline()
+        results.last.click()
+        expect(own.result_page).to_contain_text("Simulated tablet")
+        expect(own.result_page).not_to_contain_text("within 14")
+
+        # The clinic's own reading is an emergency that it has not closed.
+        consult(treated, "220", "130", "Save only the readings")
+        phone.has_outcome("urgent")
+        expect(main).not_to_contain_text("Seen at the clinic")
+        own.offline(False)
+        expect(own.result_page).to_contain_text("within 14")
+        own.open("")
+        expect(results.first).to_contain_text("Urgent")
 
     ill = phone.register()
     phone.answer(ill, "220", "130")

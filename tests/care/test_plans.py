@@ -1,14 +1,15 @@
 """Recording plans and contacts, and what a plan adds to the patient's history."""
 
 from datetime import datetime, timedelta
+from uuid import uuid4
 
 import pytest
 from django.utils import timezone
 
 from care.models import CarePlan
-from harness.uploads import WELL
+from harness.uploads import RAISED, WELL
 from tests.care.story import AMLODIPINE, Story
-from tests.clinic import refusal
+from tests.clinic import ago, refusal
 
 CUFF = {"systolic_mmhg": 122, "diastolic_mmhg": 76}
 LOW_SUGAR = CUFF | {"random_glucose_mmol_l": 3.5}
@@ -87,3 +88,19 @@ def test_a_mistaken_condition_goes_with_the_plan_that_had_it(story):
     story.plan(20, **DIABETIC)
     story.plan(19)
     assert story.visit(0, LOW_SUGAR)["outcome"] != "refer"
+
+
+def test_a_patient_who_asks_for_care_reads_the_plan_and_is_not_sent_back(clinic):
+    visit = str(uuid4())
+    clinic.upload(data=RAISED, visit=visit, recorded_at=ago(days=3))
+    story = Story(clinic)
+    plan = story.plan(1, after_days=28, patient=clinic.patient_id)
+    own = clinic.analysis(visit, by=clinic.patient, care=True)
+    assert own["care"] == {
+        "seen_on": str(story.day(1)),
+        "medicines": ["Amlodipine 5 mg"],
+        "next_visit_on": plan["next_visit_on"],
+    }
+    assert "Amlodipine 5 mg" in own["html"] and "within 14 days" not in own["html"]
+    as_given = clinic.analysis(visit, by=clinic.patient)
+    assert as_given["care"] is None and "within 14 days" in as_given["html"]

@@ -121,6 +121,8 @@ export interface Analysis extends AboutPatient {
   screened_at?: string;
   /** An outcome given by release 0.1 has no headline, days or risk. */
   assessment?: Assessment | null;
+  /** Only on a patient's own phone, which has no plans or referrals to work it out from. */
+  care?: { seen_on: string | null; medicines: string[] | null; next_visit_on: string | null } | null;
 }
 
 export interface Diagnosis extends AboutPatient {
@@ -141,6 +143,7 @@ export interface Page {
   study: string;
   html: string;
   revision: number;
+  care?: Analysis["care"];
   /** What the page was made from: see `stampOf`. */
   stamp: string;
 }

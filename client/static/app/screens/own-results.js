@@ -1,10 +1,11 @@
 /** What a patient sees: their own results, and nothing else. */
-import { N_, momentText, t } from "../i18n.js";
+import { refers } from "../care/seen.js";
+import { N_, dayText, momentText, t } from "../i18n.js";
 import { h, link, notice } from "../ui/dom.js";
 import { badge, list, row } from "../ui/words.js";
 
 /** @import { Outcome } from "../rules/types.js" */
-/** @import { Screen, Study, View } from "../types.js" */
+/** @import { Analysis, Screen, Study, View } from "../types.js" */
 
 /**
  * A patient is not given the study's definitions, which word these for staff.
@@ -18,6 +19,13 @@ const HEADLINES = {
   low: N_("Low risk"),
 };
 
+/** @param {Analysis} visit */
+function badgeOf({ outcome, care }) {
+  if (!outcome) return badge(t("Waiting for analysis"));
+  if (!care?.seen_on || !refers(outcome)) return badge(t(HEADLINES[outcome]), outcome);
+  return badge(t("Seen at the clinic on {day}", { day: dayText(care.seen_on) }));
+}
+
 /** @type {(view: View, study: Study) => Promise<Screen>} */
 export async function ownResultsScreen({ store, sync, live }, study) {
   const body = await live(async () => {
@@ -25,12 +33,9 @@ export async function ownResultsScreen({ store, sync, live }, study) {
     const rows = analyses
       .map((visit) => ({ ...visit, ms: Date.parse(visit.screened_at ?? visit.received_at) }))
       .sort((a, b) => b.ms - a.ms)
-      .map(({ id, ms: when, outcome }) => {
-        const detail = outcome
-          ? badge(t(HEADLINES[outcome]), outcome)
-          : badge(t("Waiting for analysis"));
-        return row({ route: `result/${id}`, title: momentText(when), detail });
-      });
+      .map((visit) =>
+        row({ route: `result/${visit.id}`, title: momentText(visit.ms), detail: badgeOf(visit) }),
+      );
     return [
       sync.trouble === "signed_out" && notice("problem", link(t("Sign in again"), "sign-in")),
       list(study.name, rows) || h("p", { class: "empty" }, t("You have no results yet.")),

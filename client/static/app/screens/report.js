@@ -1,10 +1,14 @@
 /** The server's full page for a visit, kept for reading with no network. */
+import { seenLine } from "../care/seen.js";
 import { t } from "../i18n.js";
+import { historyOf, visitOf } from "../records/history.js";
+import { factsOf } from "../records/patients.js";
 import { Interrupted } from "../sync/api.js";
-import { refreshPage } from "../sync/pages.js";
+import { isOutdated, refreshPage } from "../sync/pages.js";
 import { actions, button, h, link, notice } from "../ui/dom.js";
 
-/** @import { Screen, View } from "../types.js" */
+/** @import { Store } from "../store/store.js" */
+/** @import { Analysis, Child, Screen, View } from "../types.js" */
 
 const STYLE = /<style>(.*?)<\/style>/s;
 
@@ -38,6 +42,18 @@ function pageFrame(html) {
 export const goneNotice = () =>
   notice("", t("This result is not on this phone. The patient's record may have been erased or moved."));
 
+/**
+ * A worker's page is the screening as it was given, and may send a treated patient to the clinic.
+ * @type {(store: Store, analysis: Analysis) => Promise<Child>}
+ */
+async function seenNotice(store, { id, patient }) {
+  const facts = factsOf(store, patient);
+  if (!facts) return null;
+  const history = await historyOf(store, facts.patient.id);
+  const seen = seenLine(facts, history, visitOf(history, id));
+  return seen && notice("", h("b", {}, seen), h("p", {}, t("The advice below is from before that.")));
+}
+
 /** @type {(view: View, id: string) => Promise<Screen>} */
 export async function reportScreen(view, id) {
   const { store, sync, signal } = view;
@@ -59,11 +75,11 @@ export async function reportScreen(view, id) {
       const absent = t("This result is not on the phone. It needs a network.");
       return notice("", sync.trouble ? absent : t("Getting the result…"));
     }
-    const isCorrected = page.revision !== analysis.revision;
     const frame = pageFrame(page.html);
     return [
-      isCorrected &&
-        notice("warning", t("This result has since been corrected. Connect to get the new page.")),
+      isOutdated(page, analysis) &&
+        notice("warning", t("This result has since changed. Connect to get the new page.")),
+      await seenNotice(store, analysis),
       frame,
       actions(
         button(t("Print"), () => frame.contentWindow?.print()),

@@ -5,7 +5,7 @@ import { listAll, requestAs, required } from "./api.js";
 import { progressOf } from "./pull.js";
 
 /** @import { Store } from "../store/store.js" */
-/** @import { Analysis, Change } from "../types.js" */
+/** @import { Analysis, Change, Page } from "../types.js" */
 
 /** A patient's own newest pages are fetched before they are asked for. */
 const OWN_PAGES_AHEAD = 5;
@@ -21,19 +21,28 @@ function stampOf(store, { revision, patient }) {
 }
 
 /**
+ * Whether the outcome, or what the clinic has done about it, has changed since the page was made.
+ * @type {(page: Page, analysis: Analysis) => boolean}
+ */
+export const isOutdated = (page, { revision, care }) =>
+  page.revision !== revision || JSON.stringify(page.care ?? null) !== JSON.stringify(care ?? null);
+
+/**
  * Fetch an analysis's page, unless the one kept is current.
  * @type {(store: Store, id: string) => Promise<void>}
  */
 export async function refreshPage(store, id) {
   const [analysis, kept] = await Promise.all([store.load("analyses", id), store.load("pages", id)]);
-  if (analysis?.status !== "done" || kept?.stamp === stampOf(store, analysis)) return;
-  const query = new URLSearchParams({ ids: id, language });
+  if (analysis?.status !== "done") return;
+  if (kept?.stamp === stampOf(store, analysis) && !isOutdated(kept, analysis)) return;
+  const query = new URLSearchParams({ ids: id, language, ...(analysis.care && { care: "true" }) });
   const [fetched] = required(await requestAs(store, `diagnostics/view_analyses/?${query}`)).results;
   if (!fetched?.html) return;
   const value = {
     study: analysis.study,
     html: fetched.html,
     revision: fetched.revision,
+    care: fetched.care,
     stamp: stampOf(store, fetched),
   };
   // The patient may have been erased, or the study left, while the page was on its way.
@@ -62,7 +71,7 @@ export async function fetchWantedPages(store, study) {
  * @type {(store: Store, study: string) => Promise<void>}
  */
 export async function pullOwnResults(store, study) {
-  const query = new URLSearchParams({ study_ids: study, html: "false" });
+  const query = new URLSearchParams({ study_ids: study, html: "false", care: "true" });
   const { rows } = await listAll(store, `diagnostics/view_analyses/?${query}`);
   const ids = new Set(rows.map(({ id }) => id));
   await store.write(async () => [

@@ -12,16 +12,17 @@ import { savedCards, saving } from "./saving.js";
 export function dangerStep(view) {
   /** @type {string[] | undefined} */
   const saved = answersOf(view.visit).symptoms;
+  /**
+   * A saved sign stays on offer: it may come back after the clinic has seen the patient.
+   * @type {(choice: [string, string]) => [string, string]}
+   */
+  const offered = ([key, text]) => [
+    key,
+    saved?.includes(key) ? t("Again: {sign}", { sign: t(text) }) : text,
+  ];
   const fields = view.definitions.rules.fields
     .filter(({ name }) => name === "symptoms")
-    .map((field) => ({
-      ...field,
-      // A saved sign stays on offer: it may come back after the clinic has seen the patient.
-      choices: field.choices?.map(([key, text]) => [
-        key,
-        saved?.includes(key) ? t("Again: {sign}", { sign: t(text) }) : text,
-      ]),
-    }));
+    .map((field) => ({ ...field, choices: field.choices?.map(offered) }));
   const form = questionsForm(view, {
     name: "danger",
     fields,
