@@ -11,7 +11,7 @@ from core.api.inputs import AboutPatient, Id, Input, ids, text, validated
 from core.api.lists import PatientDataFilters
 from measurements.models import Finding
 from users.api.accounts import Person
-from users.api.base import ScopedList, SignedInView, stored_response
+from users.api.base import ScopedList, SignedInView
 
 
 class DiagnosisInput(Input):
@@ -37,8 +37,9 @@ class AddDiagnosis(SignedInView):
     @extend_schema(request=DiagnosisInput, responses={201: DiagnosisOutput, 200: DiagnosisOutput})
     def post(self, request: Request) -> Response:
         """Add a clinician's diagnosis. Safe to repeat."""
-        stored = diagnoses.add_diagnosis(by=self.user, **validated(DiagnosisInput, request))
-        return stored_response(stored, DiagnosisOutput(stored.row).data)
+        given = validated(DiagnosisInput, request)
+        stored = diagnoses.add_diagnosis(by=self.user, **given)
+        return self.receipt(stored, DiagnosisOutput, given["patient_id"])
 
 
 class Diagnoses(ScopedList):

@@ -12,7 +12,8 @@ from care.models import Contact
 from care.services import contacts
 from core.api.inputs import validated
 from core.api.lists import PatientDataFilters
-from users.api.base import ScopedList, SignedInView, stored_response
+from users.api.base import ScopedList, SignedInView
+from users.services import patients
 
 
 class ContactInput(RecordInput):
@@ -35,12 +36,20 @@ class Contacts(ScopedList):
     @extend_schema(request=ContactInput, responses={201: ContactOutput, 200: ContactOutput})
     def post(self, request: Request) -> Response:
         """Record what happened when a patient was called or visited. Safe to repeat."""
-        stored = contacts.add_contact(by=self.user, **validated(ContactInput, request))
-        return stored_response(stored, ContactOutput(stored.row).data)
+        given = validated(ContactInput, request)
+        stored = contacts.add_contact(by=self.user, **given)
+        return self.receipt(stored, ContactOutput, given["patient_id"])
 
 
 class UndoContact(SignedInView):
     @extend_schema(request=None, responses=ContactOutput)
     def post(self, request: Request, id: UUID) -> Response:
-        """Take back a mistaken contact. Safe to repeat."""
-        return Response(ContactOutput(contacts.undo(by=self.user, contact_id=id)).data)
+        """Take back a mistaken contact. Safe to repeat.
+
+        For a patient who has left the caller's places, the answer has no `patient`.
+        """
+        contact = contacts.undo(by=self.user, contact_id=id)
+        body = ContactOutput(contact).data
+        if not patients.is_seen_by(self.user, contact.patient):
+            del body["patient"]  # After a merge it is a record that the caller never had.
+        return Response(body)

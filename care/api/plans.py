@@ -22,7 +22,7 @@ from core.api.inputs import (
 )
 from core.api.lists import PatientDataFilters
 from users.api.accounts import Person
-from users.api.base import ScopedList, SignedInView, stored_response
+from users.api.base import ScopedList, SignedInView
 
 
 class RecordInput(Input):
@@ -80,8 +80,9 @@ class Plans(ScopedList):
     @extend_schema(request=PlanInput, responses={201: PlanOutput, 200: PlanOutput})
     def post(self, request: Request) -> Response:
         """Record a care plan. Safe to repeat."""
-        stored = plans.add_plan(by=self.user, **validated(PlanInput, request))
-        return stored_response(stored, PlanOutput(stored.row).data)
+        given = validated(PlanInput, request)
+        stored = plans.add_plan(by=self.user, **given)
+        return self.receipt(stored, PlanOutput, given["patient_id"])
 
 
 class ListedMedicine(Input):

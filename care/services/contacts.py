@@ -58,7 +58,7 @@ def undo(*, by: User, contact_id: UUID) -> Contact:
     study_id = _undoable(by, contact_id).study_id
     with access.writing(by, study_id, STAFF) as study:
         contact = _undoable(by, contact_id)
-        patients.resolve(by, study_id, contact.patient_id)  # It tells the phone if they have left.
+        patients.release_if_unseen(by, contact.patient)
         if contact.undone_at is None:
             contact.undone_at = timezone.now()
             contact.save(update_fields=["undone_at"])

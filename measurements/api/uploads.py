@@ -9,8 +9,7 @@ from core.api.inputs import Id, Input, Moment, Output
 from measurements.api.bodies import PARSERS, Description, input_for, recording_body
 from measurements.services import uploads
 from screening.kinds import Kind
-from users.api.base import SignedInView, stored_response
-from users.services import patients
+from users.api.base import SignedInView
 
 
 class MetadataInput(Input):
@@ -68,11 +67,6 @@ def upload_view(kind: Kind) -> type[SignedInView]:
                     upload=body.get("file"),
                     **body["metadata"],
                 )
-            receipt, sent = Receipt(stored.row).data, body["metadata"]["patient_id"]
-            if stored.row.patient_id != sent and not patients.is_seen_by(
-                self.user, stored.row.patient
-            ):
-                receipt["patient"] = sent  # Merged into a record outside the caller's places.
-            return stored_response(stored, receipt)
+            return self.receipt(stored, Receipt, body["metadata"]["patient_id"])
 
     return AddMeasurement

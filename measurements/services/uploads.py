@@ -134,7 +134,7 @@ def add_measurement(
                 data, measurement.own_answers = questions.split(study_id, data)
             measurement.data = kind.clean(data)
             check_file(kind, upload, kind.clean(measurement.data | person))
-        _commit(by, measurement, patient, upload)
+        _commit(by, measurement, patient, patient_id, upload)
     except (Refusal, InvalidInput):
         # A repeated upload arrives here, since its id is taken. It is acknowledged again, even
         # if the same content would be refused today.
@@ -182,13 +182,15 @@ def stored_ahead(
             storage.discard(key)
 
 
-def _commit(by: User, measurement: Measurement, patient: Patient, upload: Upload | None) -> None:
+def _commit(
+    by: User, measurement: Measurement, patient: Patient, sent_for: UUID, upload: Upload | None
+) -> None:
     if upload:
         measurement.file_key = upload.key or storage.store(
             patient.study_id, patient.pk, upload.file
         )
     try:
-        _insert(by, measurement, patient.pk)
+        _insert(by, measurement, sent_for)
     except Refusal:
         # Any other error leaves the file: a commit whose answer was lost may have happened.
         if upload:

@@ -1,6 +1,7 @@
 """What every API view shares."""
 
 from typing import Any, cast
+from uuid import UUID
 
 from django.db.models import QuerySet
 from rest_framework import status
@@ -9,10 +10,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from core.api.inputs import Output
 from core.models import ScopedQuerySet
 from core.replay import Stored
 from users import access, audit
 from users.models import Device, User
+from users.services import patients
 
 
 class SignedInView(APIView):
@@ -27,6 +30,14 @@ class SignedInView(APIView):
     def output_context(self) -> dict[str, Any]:
         """For outputs that depend on the caller's role in each row's study."""
         return {"request": self.request, "roles": access.roles_of(self.user)}
+
+    def receipt(self, stored: Stored[Any], shape: type[Output], sent_for: UUID) -> Response:
+        """Answer a write. After a merge, it names the kept record only to those who see it."""
+        body = shape(stored.row).data
+        is_redirected = stored.row.patient_id != sent_for
+        if is_redirected and not patients.is_seen_by(self.user, stored.row.patient):
+            body["patient"] = str(sent_for)
+        return stored_response(stored, body)
 
 
 class PublicView(APIView):

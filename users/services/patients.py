@@ -73,8 +73,19 @@ def release(by: User, study_id: UUID, patient_id: UUID) -> None:
 
 
 def release_if_unseen(by: User, patient: Patient) -> None:
-    if not is_seen_by(by, patient):
-        release(by, patient.study_id, patient.pk)
+    """`release`, after a write that did not name its patient.
+
+    Of merged records, the user may never have had the one that was kept. So only those that
+    their phones were told of before are named.
+    """
+    if is_seen_by(by, patient):
+        return
+    ids = {patient.pk, *patient.duplicates.values_list("pk", flat=True)}
+    if len(ids) > 1:
+        told = Change.objects.filter(only_for=by.pk, row_id__in=ids)
+        ids = set(told.values_list("row_id", flat=True))
+    for id in ids:
+        release(by, patient.study_id, id)
 
 
 def is_seen_by(by: User, patient: Patient) -> bool:
@@ -151,7 +162,8 @@ def register(
             # An id that was erased in another study is refused too: it could not be erased again.
             raise Refusal(Problem.ERASED if erased.study_id == study_id else Problem.ID_CONFLICT)
         if replay := replay_of(Patient, id, sent):
-            release_if_unseen(by, replay.row)
+            if not is_seen_by(by, replay.row):
+                release(by, study_id, id)
             return replay
         patient = Patient(
             id=id,
@@ -207,6 +219,8 @@ def edit(
             return Stored(patient, created=False)
         before = {name: getattr(patient, name) for name in changes}
         is_seen = is_seen_by(by, patient)
+        if "place_id" in changes and not is_seen:  # Whatever the values, or it tells the place.
+            raise Refusal(Problem.FORBIDDEN, "This patient is no longer in your places.")
         clashes = {k: [_text(v)] for k, v in before.items() if v not in (base[k], changes[k])}
         if clashes and not is_seen:
             message = "This patient has left your places, and someone changed the same details."
@@ -214,8 +228,6 @@ def edit(
         if clashes:
             raise Refusal(Problem.EDIT_CONFLICT, fields=clashes)
         if before.get("place_id") != changes.get("place_id"):
-            if not is_seen:
-                raise Refusal(Problem.FORBIDDEN, "This patient is no longer in your places.")
             if changes["place_id"]:
                 places.for_patient(study_id, changes["place_id"])
             moves.before_patient_moves(patient)
