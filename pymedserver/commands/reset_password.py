@@ -13,10 +13,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     start_django(args, migrate=True)
+    from users import usernames
     from users.models import User
     from users.services import accounts
 
-    user = User.objects.filter(username=accounts.canonical(args.username)).first()
+    user = User.objects.filter(username=usernames.canonical(args.username)).first()
     if user is None:
         print(f"There is no account {args.username!r}.", file=sys.stderr)
         return 1

@@ -122,7 +122,7 @@ def test_an_idle_app_locks_and_signing_out_leaves_nothing(phone):
 def test_new_staff_ask_to_join_and_then_pick_a_study(phone, server):
     phone.tap("Make an account")
     phone.type("Your name", "Simulated worker")
-    phone.give_password({"username": "simulated-newcomer", "password": "pomegranate-41"})
+    phone.give_password({"username": "सुनीता", "password": "pomegranate-41"})
     phone.choose_pin()
     phone.sees("You are in no study yet")
     phone.page.get_by_text("Join a study").click()

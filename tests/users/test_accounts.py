@@ -35,6 +35,32 @@ def test_each_sign_in_gets_its_own_token_and_only_a_hash_is_kept():
     assert is_signed_in(Caller(token=second))
 
 
+def register(username):
+    return Caller().post("auth/register/", {"username": username, "password": PASSWORD})
+
+
+@pytest.mark.parametrize("name", ["सुनीता", "लक्ष्मी.वर्मा2", "आँचल", "রীনা", "லட்சுமி", "josé", "कमल"])
+def test_a_name_with_vowel_signs_signs_up_and_in(client, name):
+    assert register(name).json()["username"] == name
+    assert login(name).json()["user"]["username"] == name
+    assert client.post("/sign-in/", {"username": name, "password": PASSWORD}).status_code == 303
+
+
+def test_spellings_that_look_alike_are_one_account_with_one_limit_on_guesses():
+    # A letter with its dot as one character or two, and with marks that cannot be seen.
+    spellings = [f"{za}रीना" for za in ("\u095b", "ज\u093c", "ज\u200d\u093c", "\u095b\ufe0f")]
+    assert [register(name).status_code for name in spellings] == [201, 409, 409, 409]
+    assert {login(name).status_code for name in spellings} == {200}
+    assert {login(name, "guess").status_code for name in spellings * 2} == {401}
+    assert {login(name).status_code for name in spellings} == {429}
+
+
+def test_a_name_with_a_misplaced_sign_is_refused():
+    like_others = ["अ\u093eशा", "मा\u0947ना", "सु\u0941नीता", "गं\u0902गा", "admi\u0307n", "a\u0902"]
+    for name in [*like_others, "\u093eम", "\u200d", "सुनीता देवी", "a/b"]:
+        assert "username" in register(name).json()["error"]["fields"], name
+
+
 def test_expiry_slides_with_use():
     caller = Caller(account("worker"))
     Device.objects.update(last_seen_at=timezone.now() - timedelta(days=29))

@@ -1,18 +1,16 @@
 """Accounts and passwords."""
 
 import secrets
-import unicodedata
 from datetime import timedelta
 
 from django.contrib.auth import password_validation
 from django.contrib.auth.hashers import make_password
-from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from core.errors import Problem, Refusal, invalid
-from users import audit
+from users import audit, usernames
 from users.models import Device, SignInFailure, User
 from users.services import devices
 
@@ -22,11 +20,6 @@ THROTTLE_WINDOW = timedelta(minutes=15)
 MAX_FAILURES_PER_NAME_AND_ADDRESS = 8
 MAX_FAILURES_PER_NAME = 50
 MAX_FAILURES_PER_ADDRESS = 100
-
-
-def canonical(username: str) -> str:
-    """Phone keyboards add capitals and spaces, so neither counts."""
-    return unicodedata.normalize("NFKC", username).strip().lower()
 
 
 def random_password() -> str:
@@ -45,9 +38,9 @@ def set_password(user: User, password: str, *, field: str = "password") -> None:
 
 def register(*, username: str, password: str, name: str = "", email: str = "") -> User:
     """A new account, which sees nothing until an admin lets it into a study."""
-    user = User(username=canonical(username), name=name, email=email)
+    user = User(username=usernames.canonical(username), name=name, email=email)
+    usernames.check(user.username)
     try:
-        UnicodeUsernameValidator()(user.username)
         user.clean_fields(exclude=["password"])
     except ValidationError as error:
         raise invalid("username", " ".join(error.messages)) from None
@@ -64,7 +57,7 @@ def register(*, username: str, password: str, name: str = "", email: str = "") -
 
 def sign_in(*, username: str, password: str, address: str) -> User:
     """The one check of a password, for the API and the console. Call it outside a transaction."""
-    user = _check_password(canonical(username), password, address)
+    user = _check_password(usernames.canonical(username), password, address)
     audit.record_account(user, "sign_in", user, address=address)
     return user
 
