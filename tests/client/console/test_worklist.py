@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from care.models import Referral
 from harness.uploads import RAISED, URGENT, WELL, pulse_csv
-from tests.client.console.pages import ago, browsing, hidden, screened, text
-from tests.clinic import work
+from tests.client.console.pages import browsing, hidden, screened, text
+from tests.clinic import ago, work
 from users.models import AuditEvent
 
 pytestmark = pytest.mark.both_databases
