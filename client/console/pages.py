@@ -159,6 +159,9 @@ class Form(Shown):
     def submit(self) -> HttpResponseBase:
         raise NotImplementedError
 
+    def refill(self) -> dict[str, Any]:
+        return self.request.POST.dict()
+
     def post(self, request: HttpRequest) -> HttpResponseBase:
         try:
             return self.submit()
@@ -167,7 +170,7 @@ class Form(Shown):
             if refusal is None or refusal.problem in CLOSED_DOORS:
                 raise
         context = self.context()
-        context["values"] = context.get("values", {}) | request.POST.dict()
+        context["values"] = context.get("values", {}) | self.refill()
         # A 401 would have to name a scheme of HTTP authentication.
         status = 400 if refusal.problem.status == 401 else refusal.problem.status
         return self.render(self.template, context | {"refusal": refusal}, status)

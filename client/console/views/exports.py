@@ -1,10 +1,12 @@
 """Getting a study's data out."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from rest_framework import serializers as s
 
+from client.console.edits import EditForm, Values
 from client.console.pages import Form, Scoped
 from core.api.inputs import checked
 from reports.api.dhis2 import Dhis2IdsInput, attachment
@@ -64,42 +66,47 @@ class Exports(Scoped[Study], Form):
         return downloads.download(by=self.user, **_filled(self, DownloadInput))
 
 
-class Dhis2(Scoped[Study], Form):
+class Dhis2(EditForm[Study]):
     """Two forms: the download, and the ids that it needs."""
 
     roles, template, tab = ADMINS, "dhis2", "exports"
 
-    def context(self) -> dict[str, Any]:
-        ids = dhis2.ids_of(by=self.user, study_id=self.study.pk)
+    def _units(self, with_ids: Collection[str]) -> dict[str, str]:
+        """The label of each place that the form lists, by its id."""
         places = place_tree.nodes(self.user, self.study.pk)
         if len(places) > MOST_UNITS:
-            wanted = {str(node.place.parent_id) for node in places} | ids.org_units.keys()
+            wanted = {str(node.place.parent_id) for node in places} | set(with_ids)
             places = [n for n in places if n.place.is_clinic or str(n.place.pk) in wanted]
+        return {str(node.place.pk): node.label for node in places}
+
+    def stored(self) -> Values:
+        ids = dhis2.ids_of(by=self.user, study_id=self.study.pk)
+        return {
+            "org_unit": ids.org_unit,
+            **{f"org_units.{id}": ids.org_units.get(id, "") for id in self._units(ids.org_units)},
+            **{f"data_elements.{key}": ids.data_elements.get(key, "") for key in dhis2.MONTHLY},
+        }
+
+    def context(self) -> dict[str, Any]:
+        ids = dhis2.ids_of(by=self.user, study_id=self.study.pk)
         elements: dict[str, list[tuple[str, str]]] = {}
         for key, figure in dhis2.MONTHLY.items():
             named = elements.setdefault(TOPICS[figure.topic], [])
             named.append((f"data_elements.{key}", figure.label))
-        return {
-            "is_ready": ids.is_ready,
-            "units": [(f"org_units.{node.place.pk}", node.label) for node in places],
-            "elements": elements,
-            "values": {
-                "org_unit": ids.org_unit,
-                **{f"org_units.{id}": unit for id, unit in ids.org_units.items()},
-                **{f"data_elements.{key}": each for key, each in ids.data_elements.items()},
-            },
-        }
+        units = [(f"org_units.{id}", label) for id, label in self._units(ids.org_units).items()]
+        return super().context() | {"is_ready": ids.is_ready, "units": units, "elements": elements}
 
     def submit(self) -> HttpResponseBase:
         if "org_unit" in self.request.POST:
-            return self._save()
+            return super().submit()
         return attachment(dhis2.data_value_set(by=self.user, **_filled(self, Period)))
 
-    def _save(self) -> HttpResponse:
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
         def under(prefix: str) -> dict[str, str]:
-            sent = self.request.POST.dict().items()
+            sent = values.items()
             return {k.removeprefix(f"{prefix}."): v for k, v in sent if k.startswith(f"{prefix}.")}
 
         maps = {name: under(name) for name in ("org_units", "data_elements")}
-        dhis2.set_ids(by=self.user, **self.posted(Dhis2IdsInput, study=str(self.study.pk), **maps))
+        whole = {"study": str(self.study.pk), "org_unit": values["org_unit"]}
+        dhis2.set_ids(by=self.user, **checked(Dhis2IdsInput, whole | maps))
         return self.done("The DHIS2 ids are saved.", "dhis2", self.study.pk)

@@ -7,7 +7,9 @@ from uuid import UUID, uuid4
 from django.db.models import Count
 from django.http import HttpResponse
 
+from client.console.edits import EditForm, Values
 from client.console.pages import Form, Scoped
+from core.api.inputs import checked
 from core.errors import Problem, Refusal, invalid
 from users.api.places import ConversionInput, PlaceChanges, PlaceInput
 from users.models import ADMINS, Membership, Patient, Place, Study
@@ -57,7 +59,7 @@ class Places(Scoped[Study], Form):
         return response
 
 
-class OnePlace(Scoped[Place], Form):
+class OnePlace(EditForm[Place]):
     table, roles, template, tab = Place, ADMINS, "place", "places"
 
     def enter(self) -> None:
@@ -65,18 +67,20 @@ class OnePlace(Scoped[Place], Form):
         if self.row.removed_at:
             raise Refusal(Problem.NOT_FOUND)
 
-    def context(self) -> dict[str, Any]:
-        place, inside = self.row, set(map(str, Place.objects.ids_below([self.row.pk])))
-        choices = place_tree.choices(self.user, self.study.pk)
-        values = {"name": place.name, "phone": place.phone, "parent": place.parent_id or ""}
-        return {
-            "place": place,
-            "places": [(id, label) for id, label in choices if id not in inside],
-            "values": values | ({} if self.request.POST else {"is_clinic": place.is_clinic}),
-        }
+    def stored(self) -> Values:
+        values = {name: getattr(self.row, name) for name in ("name", "phone", "is_clinic")}
+        return values | {"parent": str(self.row.parent_id or "")}
 
-    def submit(self) -> HttpResponse:
-        given = self.posted(PlaceChanges, is_clinic="is_clinic" in self.request.POST)
+    def labels(self) -> dict[str, str]:
+        return dict(place_tree.choices(self.user, self.study.pk))
+
+    def context(self) -> dict[str, Any]:
+        inside = set(map(str, Place.objects.ids_below([self.row.pk])))
+        outside = [(id, label) for id, label in self.labels().items() if id not in inside]
+        return super().context() | {"place": self.row, "places": outside}
+
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
+        given = checked(PlaceChanges, {name: values[name] for name in changed})
         places.update(by=self.user, place_id=self.row.pk, **given)
         return self.done("The place is saved.", "places", self.study.pk)
 

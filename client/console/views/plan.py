@@ -13,7 +13,8 @@ from rest_framework import serializers as s
 from care.api.plans import MedicineListInput, PlanInput
 from care.models import CarePlan, Condition, Medicine, Treats
 from care.services import medicines, plans, readings
-from client.console.pages import Form, Scoped
+from client.console.edits import EditForm, Values
+from client.console.pages import Form
 from client.console.record import Record
 from client.console.views.patient import AboutPatient, once
 from core.api.inputs import Id, Input, checked
@@ -140,24 +141,38 @@ def _next_visit(form: dict[str, Any]) -> date | None:
     return None if form["in_days"] == NO_DATE else form["day"] + timedelta(int(form["in_days"]))
 
 
-class MedicineList(Scoped[Study], Form):
+class MedicineList(EditForm[Study]):
+    """Each line is one value, under its name. A line that was removed is None."""
+
     template, tab = "medicines", "due"
 
-    def _typed_rows(self) -> list[Row]:
-        rows = _rows(self.request.POST, name="name", doses="doses", treats="treats")
-        return [
-            row | {"doses": [dose.strip() for dose in row["doses"].split(";") if dose.strip()]}
-            for row in rows
-            if row["name"]
-        ]
+    def stored(self) -> Values:
+        listed = medicines.list_of(by=self.user, study_id=self.study.pk)
+        return {m.name: {"name": m.name, "doses": m.doses, "treats": m.treats} for m in listed}
+
+    def entered(self, was: Values) -> Values:
+        lines: Values = {}
+        for row in _rows(self.request.POST, name="name", doses="doses", treats="treats"):
+            if name := row["name"]:
+                while name in lines:  # Kept, so that saving can say that it is listed twice.
+                    name += " "
+                doses = [dose.strip() for dose in row["doses"].split(";") if dose.strip()]
+                lines[name] = row | {"doses": doses}
+        return dict.fromkeys(was) | lines
+
+    def theirs(self, name: str, value: Row | None) -> str:
+        if value is None:
+            return f"Someone else removed “{name}”."
+        doses, treats = "; ".join(value["doses"]) or "no doses", Treats(value["treats"]).label
+        return f"Someone else saved “{name}” as: {doses} ({treats})."
 
     def context(self) -> dict[str, Any]:
-        stored = medicines.list_of(by=self.user, study_id=self.study.pk)
-        rows = self._typed_rows() if self.request.POST else stored
-        return {"rows": [*rows, *[{}] * EMPTY_LIST_ROWS], "purposes": Treats.choices}
+        shown = super().context()
+        rows: list[Row] = [*filter(None, shown["values"].values()), *[{}] * EMPTY_LIST_ROWS]
+        return shown | {"rows": rows, "purposes": Treats.choices}
 
-    def submit(self) -> HttpResponse:
-        rows = self._typed_rows()
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
+        rows = list(filter(None, values.values()))
         if unsaid := next((row["name"] for row in rows if not row["treats"]), None):
             raise invalid("treats", f"Say what “{unsaid}” treats.")
         given = checked(MedicineListInput, {"study": str(self.study.pk), "medicines": rows})

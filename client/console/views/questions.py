@@ -1,11 +1,13 @@
 """A study's own questions."""
 
+from itertools import count
 from typing import Any
 from uuid import uuid4
 
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
+from client.console.edits import EditForm, Values
 from client.console.pages import Form, Scoped
 from core.api.inputs import Id, Input, checked, text
 from screening import i18n
@@ -46,69 +48,79 @@ class NewQuestionInput(QuestionInput):
     unit = text(20)
 
 
-class QuestionForm(Form):
+def _wording(form: Values, prefix: str = "") -> dict[str, Any]:
+    translated = {code: form.get(f"{prefix}label_{code}", "") for code in OTHER_LANGUAGES}
+    return {
+        "label": form.get(f"{prefix}label", ""),
+        "translations": {code: words for code, words in translated.items() if words.strip()},
+        "retired": bool(form.get(f"{prefix}retired")),
+    }
+
+
+def _rows(form: Values) -> list[str]:
     """The choices are numbered rows: `choice_0_label`, `choice_0_label_hi` and so on."""
+    return [name.removesuffix("label") for name in form if name.endswith("_label")]
 
-    tab = "questions"
 
-    def _wording(self, prefix: str = "") -> dict[str, Any]:
-        sent = self.request.POST
-        translated = {code: sent.get(f"{prefix}label_{code}", "") for code in OTHER_LANGUAGES}
-        return {
-            "label": sent.get(f"{prefix}label", ""),
-            "translations": {code: words for code, words in translated.items() if words.strip()},
-            "retired": f"{prefix}retired" in sent,
-        }
+def _question(form: Values) -> dict[str, Any]:
+    choices = [_wording(form, row) | {"name": form.get(f"{row}name", "")} for row in _rows(form)]
+    limits = {name: form.get(name, "").strip() or None for name in ("low", "high")}
+    return _wording(form) | limits | {"choices": choices}
 
-    def sent(self) -> dict[str, Any]:
-        sent = self.request.POST
-        rows = [name.removesuffix("label") for name in sent if name.endswith("_label")]
-        choices = [self._wording(row) | {"name": sent.get(f"{row}name", "")} for row in rows]
-        limits = {name: sent.get(name, "").strip() or None for name in ("low", "high")}
-        return self._wording() | limits | {"choices": choices}
 
-    def form(self, question: Question) -> dict[str, Any]:
-        values = _filled("", vars(question))
-        for number, choice in enumerate(question.choices):
-            values |= _filled(f"choice_{number}_", choice)
-        for name in "low", "high":
-            values[name] = "" if (limit := getattr(question, name)) is None else f"{limit:.15g}"
-        return {
-            "values": values,
-            "languages": OTHER_LANGUAGES,
-            "rows": [f"choice_{n}_" for n in range(len(question.choices) + NEW_CHOICES)],
-        }
+def _layout(question: Question) -> dict[str, Any]:
+    rows = [f"choice_{n}_" for n in range(len(question.choices) + NEW_CHOICES)]
+    return {"languages": OTHER_LANGUAGES, "rows": rows}
 
 
 def _filled(prefix: str, wording: dict[str, Any]) -> dict[str, Any]:
     values = {name: wording[name] for name in ("name", "label", "retired")}
-    values |= {f"label_{code}": words for code, words in wording["translations"].items()}
+    values |= {f"label_{code}": wording["translations"].get(code, "") for code in OTHER_LANGUAGES}
     return {prefix + name: value for name, value in values.items()}
 
 
-class Questions(QuestionForm, Scoped[Study]):
-    roles, template = ADMINS, "questions"
+class Questions(Scoped[Study], Form):
+    roles, template, tab = ADMINS, "questions", "questions"
 
     def context(self) -> dict[str, Any]:
         listed = Question.objects.visible_to(self.user).filter(study=self.study)
         shown = {"questions": listed, "types": Question.Type.choices, "form_id": uuid4()}
-        return self.form(Question()) | shown
+        return _layout(Question()) | shown
 
     def submit(self) -> HttpResponse:
-        given = checked(NewQuestionInput, self.sent() | self.typed(["id", "type", "unit"]))
+        sent = _question(self.request.POST.dict()) | self.typed(["id", "type", "unit"])
+        given = checked(NewQuestionInput, sent)
         questions.add(by=self.user, study_id=self.study.pk, **given)
         message = "The question is added. Phones get it when they next sync."
         return self.done(message, "questions", self.study.pk)
 
 
-class OneQuestion(QuestionForm, Scoped[Question]):
-    table, roles, template = Question, ADMINS, "question"
+class OneQuestion(EditForm[Question]):
+    table, roles, template, tab = Question, ADMINS, "question", "questions"
+
+    def stored(self) -> Values:
+        values = _filled("", vars(self.row))
+        for number, choice in enumerate(self.row.choices):
+            values |= _filled(f"choice_{number}_", choice)
+        for name in "low", "high":
+            values[name] = "" if (limit := getattr(self.row, name)) is None else f"{limit:.15g}"
+        return values
+
+    def entered(self, was: Values) -> Values:
+        """New choices go below any that another admin has added."""
+        form = self.request.POST.dict()
+        values = self.typed(["low", "high"]) | _filled("", _wording(form) | {"name": self.row.name})
+        numbers = {choice["name"]: n for n, choice in enumerate(self.row.choices)}
+        unused = count(len(numbers))
+        for choice in _question(form)["choices"]:
+            number = numbers[choice["name"]] if choice["name"] in numbers else next(unused)
+            values |= _filled(f"choice_{number}_", choice)
+        return values
 
     def context(self) -> dict[str, Any]:
-        return self.form(self.row) | {"question": self.row}
+        return super().context() | _layout(self.row) | {"question": self.row}
 
-    def submit(self) -> HttpResponse:
-        questions.change(
-            by=self.user, question_id=self.row.pk, **checked(QuestionInput, self.sent())
-        )
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
+        given = checked(QuestionInput, _question(values))
+        questions.change(by=self.user, question_id=self.row.pk, **given)
         return self.done("The question is saved.", "questions", self.study.pk)

@@ -7,9 +7,10 @@ from django.db.models import Q
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
+from client.console.edits import EditForm, Values
 from client.console.pages import Form, Scoped, Shown
 from client.console.views.worklist import PAGE_SIZE, staff_choices
-from core.api.inputs import Id, Input
+from core.api.inputs import Id, Input, checked
 from screening import kinds, outcome
 from users import access
 from users.api.studies import StudyChanges, StudyInput
@@ -49,9 +50,9 @@ def _choices() -> dict[str, Any]:
     }
 
 
-def _thresholds(study: Study) -> dict[str, list[dict[str, str]]]:
-    """In groups, and in the study's units."""
-    table, now = outcome.thresholds_in(study.units), studies.thresholds_of(study)
+def _thresholds(study: Study, units: str) -> dict[str, list[dict[str, str]]]:
+    """In groups."""
+    table, now = outcome.thresholds_in(units), studies.thresholds_of(study)
 
     def described(name: str) -> dict[str, str]:
         each, field = table[name], table[name].field
@@ -77,54 +78,56 @@ class NewStudy(Form):
         return self.done(message, "settings", study.pk)
 
 
-class Settings(Scoped[Study], Form):
+class Settings(EditForm[Study]):
     """One form, so that saving one part cannot discard what was typed in another."""
 
     roles, template, tab = ADMINS, "settings", "settings"
 
-    def context(self) -> dict[str, Any]:
+    @property
+    def shown_in(self) -> str:
+        """The units of the page's thresholds. Another admin may have changed the study's since."""
+        units = self.request.POST.get("shown_in", "")
+        return units if units in Study.Units.values else self.study.units
+
+    def stored(self) -> Values:
         names = (*studies.PLAIN_SETTINGS, *(field.name for field in studies.PLACE_FIELDS))
-        consents = list(self.study.consent_texts.order_by("-version"))
-        groups = _thresholds(self.study)
-        values = {
-            **{name: getattr(self.study, name) for name in names},
+        groups = _thresholds(self.study, self.shown_in)
+        return {
+            **{name: str(getattr(self.study, name)) for name in names},
             **{limit["name"]: limit["value"] for group in groups.values() for limit in group},
-            "consent_text": consents[0].text,
-            "consent_shown": consents[0].version,
+            "consent_text": self.study.consent_texts.latest("version").text,
+            "kinds": sorted(self.study.kinds),
         }
-        return _choices() | {
-            "values": values,
-            "consents": consents,
-            "groups": groups,
-            "ticked": self.request.POST.getlist("kinds") or self.study.kinds,
+
+    def entered(self, was: Values) -> Values:
+        values = super().entered(was)
+        if not values.get("kinds"):  # The page always sends the questionnaire.
+            values.pop("kinds", None)
+        return values
+
+    def labels(self) -> dict[str, str]:
+        places = [field.choices or {} for field in studies.PLACE_FIELDS]
+        named = [pair for choices in places for pair in choices.items()]
+        return dict([*named, *Study.Units.choices, *((k.name, k.title) for k in kinds.every())])
+
+    def context(self) -> dict[str, Any]:
+        shown = {
+            "consents": list(self.study.consent_texts.order_by("-version")),
+            "groups": _thresholds(self.study, self.shown_in),
+            "shown_in": self.shown_in,
             "recordings": [kind for kind in kinds.every() if kind.reader],
         }
+        return super().context() | _choices() | shown
 
-    def submit(self) -> HttpResponse:
-        whole: dict[str, object] = {}
-        if typed := self.typed(outcome.DEFAULT_THRESHOLDS):
-            # The units that the page showed: another admin may have changed them since.
-            units = self.request.POST.get("shown_in", self.study.units)
-            before = studies.thresholds_of(self.study)
-            whole["thresholds"] = outcome.clean_thresholds(typed, units, before)
-        if chosen := self.request.POST.getlist("kinds"):
-            whole["kinds"] = chosen
-        changes = self.posted(StudyChanges, **whole)
-        if set(chosen) == set(self.study.kinds):
-            changes.pop("kinds", None)  # A study that never chose goes on offering every kind.
-        if self._is_consent_as_shown(changes.get("consent_text", "")):
-            changes.pop("consent_text", None)
-        studies.update_study(by=self.user, study_id=self.study.pk, **changes)
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
+        limits = outcome.DEFAULT_THRESHOLDS.keys()
+        changes = {name: values[name] for name in changed - limits}
+        if changed & limits:
+            typed, before = {k: values[k] for k in limits}, studies.thresholds_of(self.study)
+            changes["thresholds"] = outcome.clean_thresholds(typed, self.shown_in, before)
+        studies.update_study(by=self.user, study_id=self.study.pk, **checked(StudyChanges, changes))
         message = "The settings are saved. They apply to screenings from now on."
         return self.done(message, "settings", self.study.pk)
-
-    def _is_consent_as_shown(self, text: str) -> bool:
-        """A text that was left alone makes no version, even if another admin has changed it."""
-        shown = self.request.POST.get("consent_shown")
-        return any(
-            str(consent.version) == shown and consent.text.replace("\r\n", "\n").strip() == text
-            for consent in self.study.consent_texts.all()
-        )
 
 
 class AuditQuery(Input):

@@ -7,8 +7,10 @@ import segno
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 
+from client.console.edits import EditForm, Values
 from client.console.pages import Form, Scoped, Shown, go
 from client.console.views.account import ROLE_CHOICES
+from core.api.inputs import checked
 from reports.services.dashboard import phones_of
 from users.api.members import ApprovalInput, MemberInput
 from users.models import ADMINS, STAFF, Device, JoinRequest, Membership, Role, Study
@@ -18,10 +20,9 @@ QR_SCALE = 7
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
-def _chosen_places(request: HttpRequest) -> list[str]:
+def _places_for(role: str | None, places: list[str]) -> list[str]:
     """Ticks that are left from an earlier role do not bind an admin."""
-    is_admin = request.POST.get("role") == Role.ADMIN
-    return [] if is_admin else [id for id in request.POST.getlist("places") if id]
+    return [] if role == Role.ADMIN else [id for id in places if id]
 
 
 class Team(Scoped[Study], Shown):
@@ -53,29 +54,35 @@ class Approve(Scoped[JoinRequest]):
     table, roles = JoinRequest, ADMINS
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        given = self.posted(ApprovalInput, places=_chosen_places(request))
+        places = _places_for(request.POST.get("role"), request.POST.getlist("places"))
+        given = self.posted(ApprovalInput, places=places)
         member = members.approve(by=self.user, request_id=self.row.pk, **given)
         message = f"{member.user.display_name} is now a member."
         return self.done(message, "members", self.study.pk)
 
 
-class Member(Scoped[Membership], Form):
+class Member(EditForm[Membership]):
     """Posting to it changes the role and places."""
 
     table, roles, template, tab = Membership, ADMINS, "member", "members"
 
+    def stored(self) -> Values:
+        places = sorted(str(place.pk) for place in self.row.places.all())
+        return {"role": self.row.role, "places": places}
+
+    def labels(self) -> dict[str, str]:
+        return dict([*ROLE_CHOICES, *place_tree.choices(self.user, self.study.pk)])
+
     def context(self) -> dict[str, Any]:
-        return {
+        return super().context() | {
             "member": self.row,
             "phones": Device.objects.visible_to(self.user).live().filter(user=self.row.user),
             "roles": ROLE_CHOICES,
-            "values": {"role": self.row.role},
             "nodes": place_tree.nodes(self.user, self.study.pk),
-            "own": set(self.row.places.all()),
         }
 
-    def submit(self) -> HttpResponse:
-        given = self.posted(MemberInput, places=_chosen_places(self.request))
+    def save(self, values: Values, changed: set[str]) -> HttpResponse:
+        given = checked(MemberInput, values | {"places": _places_for(**values)})
         members.change(by=self.user, member_id=self.row.pk, **given)
         return self.back("The member is saved.")
 
