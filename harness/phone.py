@@ -3,7 +3,7 @@
 import gzip
 import json
 import re
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from urllib.request import ProxyHandler, Request, build_opener
 from uuid import uuid4
 
@@ -121,7 +121,9 @@ class Phone:
 
     def tap(self, name):
         button, link = (self.page.get_by_role(role, name=name) for role in ("button", "link"))
-        button.or_(link).first.click()
+        target = button.or_(link).first
+        with self.going_to(target.get_attribute("href") or ""):
+            target.click()
 
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).fill(text)
@@ -133,7 +135,21 @@ class Phone:
         expect(self.page.locator("h1")).to_have_text(title)
 
     def open(self, route):
-        self.page.evaluate("route => location.hash = `#/${route}`", route)
+        with self.going_to(f"#/{route}"):
+            self.page.evaluate("route => location.hash = `#/${route}`", route)
+
+    def going_to(self, address):
+        """A locked phone stays on its screen, and so does one that is there already."""
+        is_elsewhere = address.startswith("#/") and not self.page.url.endswith(address)
+        is_leaving = is_elsewhere and self.page.locator(".status").count()
+        return self.leaving() if is_leaving else nullcontext()
+
+    @contextmanager
+    def leaving(self):
+        """Wait afterwards for the next screen: this one may have controls of the same names."""
+        heading = self.page.locator("h1").element_handle()
+        yield
+        heading.wait_for_element_state("hidden")
 
     def give_password(self, account):
         self.type("User name", account["username"])
@@ -202,9 +218,8 @@ class Phone:
         """Tap a button, and wait for the next screen."""
         button = self.page.get_by_role("button", name=name, exact=True)
         button.wait_for()  # Until then, the heading may be that of the screen before.
-        heading = self.page.locator("h1").element_handle()
-        button.click()
-        heading.wait_for_element_state("hidden")
+        with self.leaving():
+            button.click()
 
     def skip_to(self, title):
         while self.page.locator("h1").inner_text() != title:
