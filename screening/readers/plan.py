@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, tee
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from screening.errors import InvalidInput
 from screening.notes import Note
 from screening.readers import columns, numbers
 from screening.readers.columns import Assignments
+from screening.readers.delimited import Delimited
 from screening.readers.headers import (
     COUNTERS,
     TIME,
@@ -23,6 +24,7 @@ from screening.readers.headers import (
     words,
 )
 from screening.readers.rows import TableRow
+from screening.readers.spaced import SpacedTable
 from screening.readers.text import quoted
 
 #: Titles, comments and device settings may fill this many rows above the samples.
@@ -68,13 +70,22 @@ class ColumnPlan:
         return self.headers[column] if self.headers else ""
 
 
-def find_plan(rows: Iterator[TableRow], layout: Layout, assignments: Assignments) -> ColumnPlan:
+def find_plan(
+    rows: Iterator[TableRow],
+    layout: Layout,
+    assignments: Assignments,
+    spaced: Delimited | None = None,
+) -> ColumnPlan:
+    """`spaced` is the rows' text, if only spaces part their cells."""
     rows = (
         row
         for row in islice(rows, MAX_SEARCHED_ROWS)
         if not all(map(numbers.is_missing, row.cells))
     )
     head = _first_rows(rows)
+    if spaced:
+        ahead, rows = tee(rows)
+        head = _with_whole_names(head, ahead, spaced, layout, assignments)
     header = _header_by_names(head, layout)
     if header and not assignments:
         return _plan_from_header(header, header.cells, head, layout)
@@ -96,6 +107,27 @@ def find_plan(rows: Iterator[TableRow], layout: Layout, assignments: Assignments
     else:
         plan = _plan_without_header(table, layout, may_assume=names == cells)
     return replace(plan, notes=columns.not_found_warnings(assignments, cells) + plan.notes)
+
+
+def _with_whole_names(
+    head: list[TableRow],
+    rest: Iterator[TableRow],
+    source: Delimited,
+    layout: Layout,
+    assignments: Assignments,
+) -> list[TableRow]:
+    """The rows, with a header such as "time finger pulse" in as many cells as there are columns."""
+    table = _table_start(head, rest)
+    header = _header_by_assignments(head, assignments) or _header_by_names(head, layout)
+    if not table.samples or not (header := header or table.header):
+        return head
+    width = _usual_width(table.samples)
+    cells = SpacedTable(source, header, table.samples, width, layout, assignments).header_cells()
+    return [row._replace(cells=cells) if row.cells == header.cells else row for row in head]
+
+
+def _usual_width(samples: list[TableRow]) -> int:
+    return Counter(len(row.cells) for row in samples).most_common(1)[0][0]
 
 
 def _first_rows(rows: Iterator[TableRow]) -> list[TableRow]:
@@ -234,7 +266,7 @@ def _table_start(head: list[TableRow], rest: Iterator[TableRow]) -> _TableStart:
     samples = list(filter(_is_samples, [*head[start:], *islice(rest, INSPECTED_ROWS)]))
     if not samples:
         return _TableStart(head, [])
-    width = Counter(len(row.cells) for row in samples).most_common(1)[0][0]
+    width = _usual_width(samples)
     has_time = width > 1 and numbers.runs_one_way([row.cells[0] for row in samples])
     if not has_time and _is_split_at_decimal_comma(samples):
         width = 1

@@ -56,7 +56,8 @@ def read_samples(file: IO[bytes], layout: Layout, inputs: Inputs) -> Samples:
     if upright := sideways.turned_upright(source.text):
         source = Delimited(upright, "\t")
     export = devices.as_plain_table(source.rows())
-    rows, plan = _with_plan(export, layout, assignments)
+    is_spaced = source.delimiter == " " and not export.is_converted
+    rows, plan = _with_plan(export, layout, assignments, source if is_spaced else None)
     cells = None if export.is_converted else read_fast(source, plan)
     cells = cells or read_tolerant(rows, plan)
     if not source.text.endswith("\n"):
@@ -65,10 +66,10 @@ def read_samples(file: IO[bytes], layout: Layout, inputs: Inputs) -> Samples:
 
 
 def _with_plan(
-    export: Export, layout: Layout, assignments: Assignments
+    export: Export, layout: Layout, assignments: Assignments, spaced: Delimited | None = None
 ) -> tuple[Iterator[TableRow], ColumnPlan]:
     head, rows = tee(export.rows)
-    return rows, find_plan(head, layout, assignments)
+    return rows, find_plan(head, layout, assignments, spaced)
 
 
 def _from_sheets(
