@@ -2,6 +2,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from harness.chromium import launch
+from harness.phone import phone_on
+from tests.browser.office import Office
 
 
 @pytest.fixture(scope="module")
@@ -15,3 +17,14 @@ def playwright():
 def browser(playwright):
     with launch(playwright) as chromium:
         yield chromium
+
+
+@pytest.fixture
+def office(server):
+    return Office(server)
+
+
+@pytest.fixture
+def phone(browser, server, office):
+    with phone_on(browser, server) as new:
+        yield new.sign_in(account=office.worker)

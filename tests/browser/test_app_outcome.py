@@ -12,7 +12,7 @@ from harness.phone import new_name, phone_on
 from harness.uploads import WELL, upload_body, upload_path
 from screening import simulate
 from screening.readers import write_csv
-from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, REFERRALS, Office, network
+from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, REFERRALS, network
 
 pytestmark = pytest.mark.browser
 #: Puts the server's replies on the phone's day, for a sync that took place in the past.
@@ -20,17 +20,6 @@ SERVER_AGREES_WITH_PHONE = """async (send) => {
   const reply = await send();
   return new Response(reply.body, { status: reply.status, headers: { Date: new Date() } });
 }"""
-
-
-@pytest.fixture
-def office(server):
-    return Office(server)
-
-
-@pytest.fixture
-def phone(browser, server, office):
-    with phone_on(browser, server) as new:
-        yield new.sign_in(account=office.worker)
 
 
 def csv_file(recording):

@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
-from harness.phone import phone_on
 from tests.browser.office import MEASUREMENTS, Office, network, patients_listed
 
 pytestmark = pytest.mark.browser
@@ -34,12 +33,6 @@ class District(Office):
 @pytest.fixture
 def office(server):
     return District(server)
-
-
-@pytest.fixture
-def phone(browser, server, office):
-    with phone_on(browser, server) as new:
-        yield new.sign_in(account=office.worker)
 
 
 def test_a_place_is_chosen_offline_and_its_clinic_is_on_the_slip(phone, office):

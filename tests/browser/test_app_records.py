@@ -7,20 +7,9 @@ from playwright.sync_api import expect
 
 from harness.chromium import assert_accessible
 from harness.phone import call_module, new_name, phone_on
-from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, Office, patients_listed
+from tests.browser.office import ANALYSES, MEASUREMENTS, PULSE, patients_listed
 
 pytestmark = pytest.mark.browser
-
-
-@pytest.fixture
-def office(server):
-    return Office(server)
-
-
-@pytest.fixture
-def phone(browser, server, office):
-    with phone_on(browser, server) as new:
-        yield new.sign_in(account=office.worker)
 
 
 def grades_kept(phone, patient):
