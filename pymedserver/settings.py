@@ -60,6 +60,7 @@ MIDDLEWARE = [
     "pymedserver.middleware.logged",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
+    "pymedserver.memory.collect_after_long_answers",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "pymedserver.middleware.never_cached",
