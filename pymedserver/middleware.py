@@ -19,6 +19,10 @@ logger = logging.getLogger("pymedserver.requests")
 View = Callable[[HttpRequest], HttpResponseBase]
 #: Room for a filter of over a thousand ids.
 MAX_QUERY_CHARACTERS = 64 * 1024
+#: Set in the WSGI environment when the web server had no room for the body.
+BODY_NOT_KEPT = "pymedserver.body_not_kept"
+#: Room comes back only as other slow uploads end.
+NO_ROOM_RETRY_S = 30
 
 
 def never_cached(get_response: View) -> View:
@@ -39,6 +43,10 @@ def check_lengths(get_response: View) -> View:
         # Django reads a chunked body as empty, which would be refused for the wrong reason.
         if "Transfer-Encoding" in request.headers and not request.META.get("CONTENT_LENGTH"):
             return error_response(Refusal(Problem.LENGTH_REQUIRED))
+        if request.META.get(BODY_NOT_KEPT):
+            message = "The server has no room for this upload just now. Try again soon."
+            refusal = Refusal(Problem.UNAVAILABLE, message, retry_after_s=NO_ROOM_RETRY_S)
+            return error_response(refusal)
         return get_response(request)
 
     return respond

@@ -63,5 +63,6 @@ def test_a_body_that_cannot_be_kept_while_it_arrives_is_read_when_sent_again(ser
     refusal = api.post(upload_path("pwa"), **how)
     process.rlimit(resource.RLIMIT_FSIZE, before)
     assert (refusal.status_code, "Retry-After" in refusal.headers) == (503, True)
+    assert "no room" in refusal.json()["error"]["message"]
     assert "could not be kept" in server.log.read_text()
     assert api.post(upload_path("pwa"), **how).json()["error"]["code"] == "unreadable_file"
