@@ -69,6 +69,7 @@ class CareOutput(Output):
     seen_on = s.DateField(allow_null=True, help_text="Set once it has dealt with the outcome.")
     medicines = s.ListField(child=s.CharField(), allow_null=True, help_text="Null with no plan.")
     next_visit_on = s.DateField(allow_null=True)
+    emergency_on = s.DateField(allow_null=True, help_text="Of an urgent referral that is open.")
 
 
 @extend_schema_serializer(component_name="ScreeningWithPage")

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -20,7 +19,6 @@ from screening import kinds, outcome
 from screening import result as science
 from screening.outcome.combining import combine
 from screening.outcome.conditions import USUAL
-from screening.risk.questions import SYMPTOMS
 from screening.visit import Entry
 from users import access, audit
 from users.models import STAFF, User
@@ -132,21 +130,16 @@ def _alone(result: Result) -> Entry:
     return Entry(inputs, result.unfiltered(), result.measurement.taken_at)
 
 
-def has_danger_after(visit: Visit, moment: datetime) -> bool:
-    """Whether what was taken after that moment has a symptom, or is urgent without the rest."""
-    later = visit.results.filter(measurement__taken_at__gt=moment)
-    results = in_order(later.select_related("measurement").defer("detail"))
-    if not results:
-        return False
-    if any(result.measurement.data.get(SYMPTOMS.name) for result in results):
-        return True
+def assess_apart(visit: Visit, some: Iterable[Result]) -> outcome.Assessment:
+    """The outcome that one or more of its results would have as a visit of their own."""
+    results = in_order(some)
     known = history.before(visit.patient_id, results[0].measurement.taken_at)
     together = combine(
         list(map(_alone, results)),
         history={name: answer.value for name, answer in known.items()},
         models=StudyModel.objects.active_in(visit.study_id),
     )
-    return outcome.assess(together, _limits(visit)).outcome is outcome.Outcome.URGENT
+    return outcome.assess(together, _limits(visit))
 
 
 def _limits(visit: Visit) -> dict[str, float]:

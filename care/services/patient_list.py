@@ -27,11 +27,13 @@ def find(
     visits = Visit.objects.exclude(outcome="").order_by("-screened_at", "-received_at")
     patients = Patient.objects.visible_to(by).filter(study_id=study_id).unmerged().matching(words)
     patients = patients.prefetch_related("home")
+    referrals = Referral.objects.open().filter(patient=OuterRef("pk"))
     listed = patients.order_by("-received_at", "-id").annotate(
         outcome=_latest(visits, "outcome"),
         screened_at=_latest(visits, "screened_at"),
         diagnosis=_latest(Diagnosis.objects.order_by("-received_at"), "diagnosis"),
-        referred=Exists(Referral.objects.open().filter(patient=OuterRef("pk"))),
+        referred=Exists(referrals),
+        is_urgent=Exists(referrals.filter(urgent=True)),
     )
     wanted = {name: None if value == UNSCREENED else value for name, value in having.items()}
     start = (page - 1) * PAGE_SIZE

@@ -9,12 +9,13 @@ from django.core import mail
 from django.utils import timezone
 
 from analysis.models import Visit
-from analysis.services.visits import has_danger_after
+from analysis.services.visits import assess_apart
 from care.models import Referral, ReferredVisit
 from care.services import follow_up
 from core import queue
 from core.errors import Problem, Refusal, invalid
 from screening.outcome import Assessment
+from screening.risk.questions import SYMPTOMS
 from users import access, audit
 from users.models import CLINICAL, Role, User
 from users.services import moves
@@ -22,6 +23,8 @@ from users.services import moves
 URGENT = "urgent"
 REFERRING = (URGENT, "refer")
 CLOSINGS = (Referral.Status.SEEN, Referral.Status.DECLINED, Referral.Status.LOST)
+#: In `Assessment.concerns`, the rank of a reason to be seen within days.
+SOON_RANK = 1
 MAIL_RETRY = timedelta(minutes=5)
 
 
@@ -31,9 +34,9 @@ def follow(visit: Visit) -> None:
     if (found := visit.assessed) and visit.outcome in REFERRING:
         news = _news(visit, found)
         closed = None if news else _closed_for_same_measurements(visit)
-        if is_back := closed is not None and _is_urgent_again(visit, closed):
+        if is_back := closed is not None and _is_ill_again(visit, found, closed):
             closed = None
-        was_urgent = Referral.objects.open().filter(patient=visit.patient_id, urgent=True).exists()
+        was_urgent = open_emergency(visit.patient_id) is not None
         referral = closed or _open_for(visit, referral)
         link = {"referral": referral, "concerns": found.concerns()}
         ReferredVisit.objects.update_or_create(visit=visit, defaults=link)
@@ -70,11 +73,15 @@ def _closed_for_same_measurements(visit: Visit) -> Referral | None:
     return None
 
 
-def _is_urgent_again(visit: Visit, closed: Referral) -> bool:
-    """The same danger can come back later in the day, which is still the same visit."""
-    if visit.outcome != URGENT or closed.closed_at is None:
+def _is_ill_again(visit: Visit, found: Assessment, closed: Referral) -> bool:
+    """A phone that has not heard of the closing goes on adding to the same visit."""
+    later = visit.results.filter(measurement__taken_at__gt=closed.closed_at or closed.raised_at)
+    if not (results := list(later.select_related("measurement").defer("detail"))):
         return False
-    return has_danger_after(visit, closed.closed_at)
+    if any(result.measurement.data.get(SYMPTOMS.name) for result in results):
+        return True
+    whole, apart = found.concerns(), assess_apart(visit, results).concerns()
+    return any(min(rank, whole.get(topic, rank)) <= SOON_RANK for topic, rank in apart.items())
 
 
 def _open_for(visit: Visit, own: Referral | None) -> Referral:
@@ -97,6 +104,10 @@ def _raise_alarm(referral: Referral) -> None:
     if settings.MAIL_IS_SET_UP:
         referral.mail_due_at = referral.raised_at
         enqueue_mail(referral.pk)
+
+
+def open_emergency(patient_id: UUID) -> Referral | None:
+    return Referral.objects.open().filter(patient=patient_id, urgent=True).first()
 
 
 def days_given(visit: Visit) -> int:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from analysis.models import Visit
 from care.models import CarePlan, FollowUp, Referral
-from care.services.referrals import REFERRING, URGENT
+from care.services.referrals import REFERRING, open_emergency
 from screening.page import Care
 
 
@@ -19,10 +19,12 @@ def care_since(visit: Visit) -> Care:
     if seen_at and not next_on:
         dates = FollowUp.objects.filter(patient=visit.patient_id).values_list("due_on", flat=True)
         next_on = dates.first()
+    emergency = open_emergency(visit.patient_id)
     return Care(
         seen_on=day_of(seen_at) if seen_at else None,
         medicines=[f"{m['name']} {m['dose']}".strip() for m in plan.medicines] if plan else None,
-        next_visit_on=next_on,
+        next_visit_on=None if emergency else next_on,
+        emergency_on=day_of(emergency.screened_at) if emergency else None,
     )
 
 
@@ -34,8 +36,4 @@ def _seen_at(visit: Visit, plans: list[CarePlan]) -> datetime | None:
         times = (p.taken_at for p in plans if p.patient_seen and p.taken_at >= visit.screened_at)
         return next(times, None)
     referral = visit.referrals.filter(status=Referral.Status.SEEN).first()
-    if referral is None or referral.closed_at is None:
-        return None
-    # A later reading may be dangerous only beside the earlier ones, and then opens no referral.
-    later = visit.measurements.filter(taken_at__gt=referral.closed_at)
-    return None if visit.outcome == URGENT and later.exists() else referral.closed_at
+    return referral.closed_at if referral else None

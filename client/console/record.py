@@ -13,7 +13,7 @@ from analysis.evidence import shown_to
 from analysis.models import Diagnosis, Result, Visit
 from analysis.services import playback, trends, visits
 from care.models import CarePlan, Contact, FollowUp, Referral
-from care.services import worklist
+from care.services import referrals, worklist
 from client.console import treatment
 from measurements.models import Label, Measurement, Reference
 from measurements.services.annotations import REFERENCE_FIELDS
@@ -201,6 +201,17 @@ class Record:
     @property
     def referred_for(self) -> Visit | None:
         return worklist.most_severe(self.referred_visits)
+
+    @property
+    def closed_meanwhile(self) -> Referral | None:
+        """One that was closed after the visit behind `referral` began, and before that opened."""
+        if (now := self.referral) is None:
+            return None
+        for row in self.referrals:
+            is_between = row.closed_at and now.screened_at <= row.closed_at <= now.received_at
+            if is_between and row.status in referrals.CLOSINGS:
+                return row
+        return None
 
     @property
     def plan(self) -> CarePlan | None:

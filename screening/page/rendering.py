@@ -62,6 +62,8 @@ class Care:
     #: Each with its dose. None if there is no plan.
     medicines: Sequence[str] | None = None
     next_visit_on: date | None = None
+    #: The day of an emergency, of any visit, that it has yet to deal with.
+    emergency_on: date | None = None
 
 
 def render(

@@ -147,7 +147,7 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
         phone.sync()
         phone.open_patient(patient)
 
-    def consult(patient, upper, lower, button="Save the plan"):
+    def save_plan(patient, upper, lower, button="Save the plan"):
         months.sign_in_to_console(f"/patients/{patient}/plan/")
         console.get_by_label("Systolic").fill(upper)
         console.get_by_label("Diastolic").fill(lower)
@@ -155,6 +155,9 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
         console.get_by_label("4 weeks").check()
         console.get_by_role("button", name=button).click()
         expect(console.locator(".care")).to_be_visible()
+
+    def consult(patient, *form):
+        save_plan(patient, *form)
         settle(patient)
 
     office.set(emergency_phone="108")
@@ -166,9 +169,9 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
     consult(treated, "162", "98")
     expect(main.locator(".notice")).to_contain_text("Seen at the clinic on")
     expect(main.locator(".pressures b")).to_have_text("162/98")
-    expect(phone.exam_row("Blood pressure")).to_contain_text("164/100")
     phone.tap("See the result")
     phone.has_outcome("seen")
+    expect(main.locator(".slip")).to_contain_text("164/100")
     day = FIRST_DAY + timedelta(days=28)
     expect(main.locator(".slip")).to_contain_text(f"Next visit: {day:%b} {day.day}")
     expect(main.locator(".slip")).to_contain_text("Simulated tablet")
@@ -195,6 +198,7 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
         expect(own.result_page).to_contain_text("within 14")
         own.open("")
         expect(results.first).to_contain_text("Urgent")
+        expect(own.page.locator(".notice")).to_contain_text("An emergency was found on")
 
     ill = phone.register()
     phone.answer(ill, "220", "130")
@@ -213,14 +217,34 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
 
     def report_danger(patient, sign):
         phone.open(f"patient/{patient}/ask/danger")
-        phone.page.get_by_label(re.compile(sign, re.I)).check()
+        phone.page.get_by_label(sign, exact=True).check()
         phone.leave_by("Yes, save it now")
+        phone.offline(False)
         settle(patient)
         return [row["urgent"] for row in office.open_referrals() if row["patient"] == patient]
 
+    # After the clinic, a new entry begins a new visit, so a mistake in it leaves nothing behind.
     in_pain = phone.register()
-    assert report_danger(in_pain, "^[^:]*chest pain") == [True]
+    assert report_danger(in_pain, "New chest pain") == [True]
     consult(in_pain, "128", "80")
     expect(call).to_have_count(0)
-    assert report_danger(in_pain, "^Again: .*chest pain") == [True]
+    assert report_danger(in_pain, "New chest pain") == [True]
     expect(call).to_be_visible()
+    phone.tap("Danger signs")
+    phone.tap("Correct a mistake")
+    phone.tap("Remove these answers")
+    phone.leave_by("Remove")
+    settle(in_pain)
+    assert in_pain not in [row["patient"] for row in office.open_referrals()]
+    expect(call).to_have_count(0)
+
+    # A phone that has not heard of the treatment adds to the same visit.
+    unheard = phone.register()
+    assert report_danger(unheard, "New chest pain") == [True]
+    phone.offline()
+    save_plan(unheard, "150", "95")
+    assert report_danger(unheard, "Again: New chest pain") == [True]
+    expect(call).to_be_visible()
+    main.locator(".rows").last.locator("a[href*=result]").first.click()
+    phone.has_outcome("refer")
+    expect(main.locator(".slip .notice")).to_contain_text("Urgent: get care today")

@@ -100,6 +100,7 @@ def test_a_patient_who_asks_for_care_reads_the_plan_and_is_not_sent_back(clinic)
         "seen_on": str(story.day(1)),
         "medicines": ["Amlodipine 5 mg"],
         "next_visit_on": plan["next_visit_on"],
+        "emergency_on": None,
     }
     assert "Amlodipine 5 mg" in own["html"] and "within 14 days" not in own["html"]
     as_given = clinic.analysis(visit, by=clinic.patient)

@@ -141,7 +141,8 @@ def pressure(upper, lower):
         (pressure(230, 130), {"symptoms": ["vomiting"]}, True),
         (pressure(165, 112) | PREGNANT, pressure(162, 110), True),
         ({"random_glucose_mg_dl": 40}, {"random_glucose_mg_dl": 45}, True),
-        (pressure(230, 130), pressure(150, 95), False),
+        (pressure(230, 130), pressure(150, 95), True),
+        (CHEST_PAIN | pressure(152, 96), pressure(150, 95), False),
         (CHEST_PAIN, WELL | {"symptoms": []}, False),
     ],
 )
@@ -159,6 +160,19 @@ def test_a_danger_that_comes_back_after_the_clinic_refers_again(clinic, first, l
     close(clinic)
     take({"waist_cm": 80})
     assert states(clinic) == [("seen", True)] * (1 + is_back)
+
+
+@pytest.mark.parametrize(("upper", "lower", "days"), [(196, 118, [2]), (128, 80, [])])
+def test_a_reading_after_treatment_is_weighed_though_it_is_filed_as_rested(
+    clinic, upper, lower, days
+):
+    visit = str(uuid4())
+    clinic.upload(data=pressure(225, 130), visit=visit)
+    close(clinic)
+    rested = {"systolic_2_mmhg": upper, "diastolic_2_mmhg": lower}
+    clinic.upload(data=rested, visit=visit, recorded_at=ago(seconds=0))
+    work()
+    assert [referral.within_days for referral in Referral.objects.open()] == days
 
 
 @pytest.mark.parametrize("status", ["seen", "declined", "lost"])

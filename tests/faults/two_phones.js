@@ -13,7 +13,8 @@ globalThis.fetch = (path, options) => realFetch(given.url + path, options);
 
 const app = (name) => import(`../../client/static/app/${name}.js`);
 const { analysePulse } = await app("pulse/index");
-const { assessHere, historyOf, standing, todaysVisit, visitsOf } = await app("records/history");
+const { assessHere, historyOf, standing, visitsOf } = await app("records/history");
+const { todaysVisit } = await app("records/todays-visit");
 const { factsOf } = await app("records/patients");
 const { openReferrals } = await app("records/referrals");
 const { keepMeasurement } = await app("records/visits");

@@ -4,7 +4,6 @@ from typing import Any, cast
 from uuid import UUID, uuid4, uuid5
 
 from csp.decorators import csp_update
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from rest_framework import serializers as s
 
@@ -25,10 +24,14 @@ from measurements.models import Finding
 from measurements.services import annotations
 from screening import i18n
 from screening.page.rendering import style_hash
-from users import audit
+from users import access, audit
 from users.models import Patient, Role
 
 LABEL_PREFIX = "label_"
+NEW_EMERGENCY = (
+    "Nothing was saved: an emergency was reported for this patient while the page was open. "
+    "Read the urgent result first. What you typed is still here."
+)
 
 
 class VisitQuery(Input):
@@ -50,7 +53,24 @@ class AboutPatient(Scoped[Patient]):
     table, tab = Patient, "patients"
 
 
-class PatientPage(AboutPatient, Form):
+class ClinicianForm(AboutPatient, Form):
+    """May close a referral, so it is refused over an emergency that its page did not show.
+
+    Its template has the hidden field `emergency`.
+    """
+
+    def emergency(self) -> str:
+        referral = referrals.open_emergency(self.row.pk)
+        return referral.raised_at.isoformat() if referral else ""
+
+    def require_emergency_shown(self) -> None:
+        """Needs the study's lock."""
+        now = self.emergency()
+        if now and self.request.POST.get("emergency", now) != now:
+            raise Refusal(Problem.WRONG_STATE, NEW_EMERGENCY)
+
+
+class PatientPage(ClinicianForm):
     template = "patient"
 
     def get(self, request: HttpRequest) -> HttpResponseBase:
@@ -61,6 +81,7 @@ class PatientPage(AboutPatient, Form):
         return super().get(request)
 
     def context(self) -> dict[str, Any]:
+        emergency = self.emergency()  # Before the record, which then shows at least as much.
         record = Record(self.user, self.role, self.row)
         day = record.day_with(self.queried(VisitQuery).get("visit"))
         treatment = record.treatment_chart()
@@ -78,13 +99,15 @@ class PatientPage(AboutPatient, Form):
             "findings": Finding.choices,
             "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
             "form_id": uuid4(),
+            "emergency": emergency,
         }
 
     def submit(self) -> HttpResponse:
         review = self.posted(ReviewInput)
         # Before the referral is closed, while it still marks the place in the list.
         following = Worklist(by=self.user, study_id=self.study.pk).next_to_diagnose(self.row)
-        with transaction.atomic():
+        with access.writing(self.user, self.study.pk, self.roles):
+            self.require_emergency_shown()
             saved = [
                 *self._diagnose(review["form_id"]),
                 *self._label(review["form_id"]),

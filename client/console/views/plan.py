@@ -5,7 +5,6 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, cast
 from uuid import uuid4
 
-from django.db import transaction
 from django.http import HttpResponse, QueryDict
 from django.utils import timezone
 from rest_framework import serializers as s
@@ -14,12 +13,11 @@ from care.api.plans import MedicineListInput, PlanInput
 from care.models import CarePlan, Condition, Medicine, Treats
 from care.services import medicines, plans, readings
 from client.console.edits import EditForm, Values
-from client.console.pages import Form
 from client.console.record import Record
-from client.console.views.patient import AboutPatient, once
+from client.console.views.patient import ClinicianForm, once
 from core.api.inputs import Id, Input, checked
 from core.errors import invalid
-from users import audit
+from users import access, audit
 from users.models import Study
 
 #: Whole weeks, so that the next visit falls on the same clinic day.
@@ -58,10 +56,11 @@ def _medicine_rows(listed: Sequence[Medicine], taken: Sequence[Row]) -> list[Row
     return [*rows, *others, *[{}] * EMPTY_PLAN_ROWS]
 
 
-class PlanPage(AboutPatient, Form):
+class PlanPage(ClinicianForm):
     template = "plan"
 
     def context(self) -> dict[str, Any]:
+        emergency = self.emergency()  # Before the record, which then shows at least as much.
         record = Record(self.user, self.role, self.row)
         plan = record.plan or CarePlan()
         listed = medicines.list_of(by=self.user, study_id=self.study.pk)
@@ -82,6 +81,7 @@ class PlanPage(AboutPatient, Form):
             "intervals": [*INTERVALS, (NO_DATE, "No date")],
             "values": {"day": self.study.today().isoformat()},
             "form_id": uuid4(),
+            "emergency": emergency,
         }
 
     def _medicines(self) -> list[Row]:
@@ -97,7 +97,7 @@ class PlanPage(AboutPatient, Form):
         if form["readings_only"] and not answers:
             raise invalid("systolic_mmhg", "Enter a pressure or a glucose.")
         at = self._moment(form["day"])
-        with transaction.atomic():
+        with access.writing(self.user, self.study.pk, self.roles):
             if not form["readings_only"]:
                 self._save_plan(form, at)
             id = once(form["form_id"], answers, form["day"])
@@ -128,6 +128,7 @@ class PlanPage(AboutPatient, Form):
         about = {"id": id, "patient": str(self.row.pk), "study": str(self.study.pk)}
         given = checked(PlanInput, content | about | {"recorded_at": at})
         if not self.row.careplans.filter(pk=id).exists():
+            self.require_emergency_shown()
             plans.add_plan(by=self.user, **given)
 
 

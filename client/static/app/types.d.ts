@@ -122,7 +122,12 @@ export interface Analysis extends AboutPatient {
   /** An outcome given by release 0.1 has no headline, days or risk. */
   assessment?: Assessment | null;
   /** Only on a patient's own phone, which has no plans or referrals to work it out from. */
-  care?: { seen_on: string | null; medicines: string[] | null; next_visit_on: string | null } | null;
+  care?: {
+    seen_on: string | null;
+    medicines: string[] | null;
+    next_visit_on: string | null;
+    emergency_on: string | null;
+  } | null;
 }
 
 export interface Diagnosis extends AboutPatient {

@@ -13,6 +13,7 @@ from tests.client.console.pages import browsing, hidden, text
 from tests.clinic import ago, work
 
 pytestmark = pytest.mark.both_databases
+CHEST_PAIN = {"symptoms": ["chest_pain"]}
 PRESSURE = {"systolic_mmhg": "158", "diastolic_mmhg": "96"}
 
 
@@ -82,9 +83,47 @@ def test_a_sheet_stays_urgent_until_the_clinic_has_dealt_with_all_of_it(clinic, 
     assert is_urgent()
     story.close("seen")
     assert not is_urgent()
-    clinic.upload(data=URGENT, patient=story.id, visit=visit, recorded_at=ago(seconds=0))
+    for data, is_ill in [({"weight_kg": 64}, False), (URGENT, True)]:
+        clinic.upload(data=data, patient=story.id, visit=visit, recorded_at=ago(seconds=0))
+        work()
+        assert is_urgent() == is_ill
+
+
+def test_an_emergency_that_came_back_leads_over_the_clinics_mild_reading(clinic, console, story):
+    visit = story.visit(0, CHEST_PAIN)["id"]
+    consult(console, story, systolic_mmhg="150", diastolic_mmhg="95")
+    clinic.upload(data=CHEST_PAIN, patient=story.id, visit=visit, recorded_at=ago(seconds=0))
     work()
-    assert is_urgent()
+    page = text(console.get(f"/patients/{story.id}/"))
+    assert page.index("Urgent: get care") < page.index("Referred again") < page.index("14 days")
+    mild = sheet(console, Visit.objects.exclude(pk=visit).get().pk)
+    assert mild.index("Urgent: get care today") < mild.index("14 days")
+    assert "Next visit:" not in mild + sheet(console, visit)
+    assert "Urgent referral" in text(console.get(f"/studies/{clinic.id}/patients/"))
+
+
+def own_fields(response):
+    fields = hidden(response)
+    return {name: fields[name] for name in ("form_id", "emergency", "referral") if name in fields}
+
+
+@pytest.mark.parametrize("before", [RAISED, CHEST_PAIN], ids=["routine", "urgent"])
+@pytest.mark.parametrize(
+    ("page", "typed"),
+    [("plan/", {"in_days": "28"}), ("", {"status": "declined"})],
+    ids=["plan", "closing"],
+)
+def test_a_form_closes_no_emergency_that_its_page_did_not_show(console, story, before, page, typed):
+    path, typed = f"/patients/{story.id}/{page}", typed | {"day": story.day(0), "note": "My words"}
+    story.visit(0, before)
+    shown = console.get(path)
+    story.visit(0, {"symptoms": ["stroke_signs"]})
+    refused = console.post(path, own_fields(shown) | typed)
+    assert "an emergency was reported" in text(refused) and "signs of a stroke" in text(refused)
+    assert b"My words" in refused.content
+    assert (story.referral.status, CarePlan.objects.count()) == ("open", 0)
+    assert console.post(path, own_fields(refused) | typed).status_code == 303
+    assert story.referral.status != "open"
 
 
 def test_a_reading_alone_is_a_visit_that_moves_the_date_on(console, story):

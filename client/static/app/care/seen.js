@@ -13,20 +13,29 @@ export const refers = (outcome) => outcome === "urgent" || outcome === "refer";
 /** @param {Referral} referral */
 const closedMs = ({ closed_at: at }) => Date.parse(at ?? "");
 
-/** @type {(history: History, visit: Visit, isUrgent: boolean) => number[]} */
-function closings({ closedReferrals }, visit, isUrgent) {
+/**
+ * When the clinic saw the patient for a visit that referred them. None while a referral is open.
+ * @type {(history: History, visit: Visit) => number[]}
+ */
+export function closings({ referrals, closedReferrals }, visit) {
+  const outcome = settledRow(visit)?.outcome;
   const closed = closedReferrals
     .filter(({ status }) => status !== "cancelled")
     .sort((a, b) => closedMs(a) - closedMs(b));
   // A referral does not name its visits, so one that was then declined or lost may be this one's.
-  if (closed.at(-1)?.status !== "seen") return [];
-  // A later reading may be dangerous only beside the earlier ones, and then opens no referral.
-  const fromMs = isUrgent ? Math.max(...visit.taken.map(({ ms }) => ms)) : visit.ms;
+  if (!refers(outcome) || referrals.length || closed.at(-1)?.status !== "seen") return [];
   return closed
-    .filter(({ status, urgent }) => status === "seen" && (urgent || !isUrgent))
+    .filter(({ status, urgent }) => status === "seen" && (urgent || outcome !== "urgent"))
     .map(closedMs)
-    .filter((ms) => ms >= fromMs);
+    .filter((ms) => ms >= visit.ms);
 }
+
+/** @param {string} day */
+export const emergencyLine = (day) =>
+  t(
+    "An emergency was found on {day}, and the clinic has not yet dealt with it. No other result changes that.",
+    { day: dayText(day) },
+  );
 
 /**
  * "Seen at the clinic", with the day. It is empty while anything is left that the clinic has not
@@ -37,7 +46,7 @@ export function seenLine({ store, study, patient }, history, visit) {
   const outcome = settledRow(visit)?.outcome;
   if (!outcome || history.referrals.length) return "";
   const [ms] = refers(outcome)
-    ? closings(history, visit, outcome === "urgent")
+    ? closings(history, visit)
     : history.plans
         .filter((plan) => plan.patient_seen)
         .map((plan) => Date.parse(plan.taken_at))

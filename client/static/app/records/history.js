@@ -1,6 +1,5 @@
 /** A patient's measurements, wherever they are, grouped into visits, and each visit's outcome. */
 import { assessVisit, carriedHistory } from "../rules/index.js";
-import { HOUR_MS, believedNow, dayOf } from "../sync/clock.js";
 import { isUnsent } from "../sync/outbox.js";
 import { isLost } from "../sync/restore.js";
 import { ageAt, itemsAbout } from "./patients.js";
@@ -33,8 +32,6 @@ import { ageAt, itemsAbout } from "./patients.js";
 
 /** The kind that holds typed answers and no recording. */
 export const QUESTIONNAIRE = "questionnaire";
-/** A visit that runs past midnight stays one visit. */
-const LONGEST_PAUSE_MS = HOUR_MS;
 
 /** @type {(row?: Measurement, item?: Item) => Taken["stage"]} */
 function stageOf(row, item) {
@@ -147,55 +144,6 @@ export function visitsOf(history) {
     .map((id) => visitOf(history, id))
     .filter(({ ms }) => ms)
     .sort((a, b) => b.ms - a.ms);
-}
-
-/** @type {(bytes: Iterable<number>) => string} */
-const hexOf = (bytes) => [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-
-/**
- * The UUID of a name, by RFC 9562.
- * @type {(hash: string, version: number, name: BufferSource) => Promise<string>}
- */
-async function uuidOf(hash, version, name) {
-  const bytes = new Uint8Array(await crypto.subtle.digest(hash, name), 0, 16);
-  bytes[6] = (bytes[6] & 0x0f) | (version << 4);
-  bytes[8] = (bytes[8] & 0x3f) | 0x80;
-  return hexOf(bytes).replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-}
-
-/**
- * The console keeps a clinic's readings in a visit of their own, whose id follows from theirs:
- * see care/services/readings.py.
- * @param {Taken} taken
- */
-async function isClinicReading({ id, visit }) {
-  const namespace = (id.match(/[\da-f]{2}/g) ?? []).map((pair) => parseInt(pair, 16));
-  const name = new Uint8Array([...namespace, ...new TextEncoder().encode("visit")]);
-  return visit === (await uuidOf("SHA-1", 5, name));
-}
-
-/**
- * A UUID that follows from the patient and the day, so that two phones with no network agree on it.
- * @type {(patient: string, ms: number) => Promise<string>}
- */
-const visitIdOn = (patient, ms) =>
-  uuidOf("SHA-256", 8, new TextEncoder().encode(`visit/${patient}/${dayOf(ms)}`));
-
-/**
- * The visit that a new measurement joins, whichever phone began it. It may be empty, and is never
- * that of a clinic's readings.
- * @type {(view: PatientFacts, history: History) => Promise<Visit>}
- */
-export async function todaysVisit({ store, patient }, history) {
-  const nowMs = believedNow(store);
-  const recent = history.measurements.filter(
-    ({ visit, replaces, ms }) =>
-      visit && !replaces && (dayOf(ms) === dayOf(nowMs) || Math.abs(nowMs - ms) < LONGEST_PAUSE_MS),
-  );
-  const areClinics = await Promise.all(recent.map(isClinicReading));
-  const last = recent.findLast((_, index) => !areClinics[index]);
-  const visit = visitOf(history, last?.visit ?? (await visitIdOn(patient.id, nowMs)));
-  return { ...visit, ms: visit.ms || nowMs };
 }
 
 /**

@@ -1,14 +1,8 @@
 /** The guided path through a visit: its steps, which are done, and which comes next. */
 import { DAY_MS, believedNow } from "../sync/clock.js";
-import {
-  QUESTIONNAIRE,
-  answersOf,
-  assessHere,
-  historyOf,
-  standing,
-  todaysVisit,
-} from "./history.js";
+import { QUESTIONNAIRE, answersOf, assessHere, historyOf, standing } from "./history.js";
 import { askedNow, isOwn } from "./own-questions.js";
+import { todaysVisit } from "./todays-visit.js";
 
 /** @import { Store } from "../store/store.js" */
 /** @import { Draft, Kind, PatientFacts } from "../types.js" */

@@ -9,10 +9,10 @@ import {
   historyOf,
   ordered,
   takenOf,
-  todaysVisit,
   visitOf,
   visitsOf,
 } from "./history.js";
+import { todaysVisit } from "./todays-visit.js";
 
 /** @import { Assessment, Inputs, Result } from "../rules/types.js" */
 /** @import { Change, PatientFacts, PatientView } from "../types.js" */

@@ -1,6 +1,7 @@
 /** A clinician's diagnosis of a patient, and labels for their recordings. */
 import { momentText, t } from "../i18n.js";
-import { QUESTIONNAIRE, historyOf, todaysVisit } from "../records/history.js";
+import { QUESTIONNAIRE, historyOf } from "../records/history.js";
+import { lastVisitToday } from "../records/todays-visit.js";
 import { isUnsent, queued } from "../sync/outbox.js";
 import { choiceField, labelled, select, showErrors, valuesOf } from "../ui/controls.js";
 import { actions, card, form, go, h, submit } from "../ui/dom.js";
@@ -20,7 +21,7 @@ export async function diagnoseScreen(view) {
   if (study.role === "health_worker") return patientScreen(view);
   const history = await historyOf(store, patient.id);
   const { measurements, items } = history;
-  const today = await todaysVisit(view, history);
+  const today = await lastVisitToday(view, history);
   const usable = measurements
     .filter(({ stage }) => stage !== "rejected" && stage !== "in_error")
     .reverse();
@@ -57,7 +58,7 @@ export async function diagnoseScreen(view) {
       }));
     const isMissing = !diagnosis && (Boolean(notes.trim()) || !writes.length);
     if (!showErrors(element, { diagnosis: isMissing && t("Choose one of the answers.") })) return;
-    const ids = usable.filter((taken) => today.taken.includes(taken)).map(({ id }) => id);
+    const ids = usable.filter((taken) => today?.taken.includes(taken)).map(({ id }) => id);
     const body = { ...about, diagnosis, notes, measurement_ids: ids };
     if (diagnosis) writes.push({ ...about, type: "diagnosis", needs: ids, body });
     await store.write(() => queued(store, ...writes));

@@ -1,5 +1,5 @@
 /** What a patient sees: their own results, and nothing else. */
-import { refers } from "../care/seen.js";
+import { emergencyLine, refers } from "../care/seen.js";
 import { N_, dayText, momentText, t } from "../i18n.js";
 import { h, link, notice } from "../ui/dom.js";
 import { badge, list, row } from "../ui/words.js";
@@ -36,7 +36,10 @@ export async function ownResultsScreen({ store, sync, live }, study) {
       .map((visit) =>
         row({ route: `result/${visit.id}`, title: momentText(visit.ms), detail: badgeOf(visit) }),
       );
+    const emergencyOn = analyses.map(({ care }) => care?.emergency_on).find(Boolean);
     return [
+      emergencyOn &&
+        notice("problem", h("b", {}, t(HEADLINES.urgent)), h("p", {}, emergencyLine(emergencyOn))),
       sync.trouble === "signed_out" && notice("problem", link(t("Sign in again"), "sign-in")),
       list(study.name, rows) || h("p", { class: "empty" }, t("You have no results yet.")),
     ];

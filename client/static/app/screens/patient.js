@@ -2,17 +2,11 @@
 import { refers, seenLine } from "../care/seen.js";
 import { careSummary } from "../care/summary.js";
 import { dayText, sentence, t } from "../i18n.js";
-import {
-  carriedInto,
-  historyOf,
-  outcomeOf,
-  standing,
-  todaysVisit,
-  visitsOf,
-} from "../records/history.js";
+import { carriedInto, historyOf, outcomeOf, standing, visitsOf } from "../records/history.js";
 import { FIRST_READING, SECOND_READING, advance, stepsLeft, unsavedSteps } from "../records/path.js";
 import { findPatient } from "../records/patients.js";
 import { openReferrals } from "../records/referrals.js";
+import { lastVisitToday, todaysVisit } from "../records/todays-visit.js";
 import { believedNow, dayOf } from "../sync/clock.js";
 import { actions, button, h, link, notice } from "../ui/dom.js";
 import { pastRows, stepRows } from "../ui/history.js";
@@ -91,15 +85,15 @@ function todaysOutcome(view, history, visit) {
   return h("section", { class: style }, outcomeTitle(assessment), call && h("div", {}, call));
 }
 
-/** @type {(view: PatientView, history: History, visit: Visit) => Child} */
-function nextActions(view, history, visit) {
+/** @type {(view: PatientView, history: History, visit: Visit, withResult?: Visit) => Child} */
+function nextActions(view, history, visit, withResult) {
   const isBegun = visit.taken.length > 0;
   const isUrgent = isBegun && outcomeOf(view, history, visit).outcome === "urgent";
   const canGoOn = !view.patient.withdrawn_at && !isUrgent && stepsLeft(view, visit).length > 0;
   // The visit is found afresh, since this screen may have stood open since yesterday.
   const goOn = async () => void (location.hash = `#/${await advance(view)}`);
   const steps = [
-    isBegun && link(t("See the result"), `result/${visit.id}`, canGoOn ? "" : "primary"),
+    withResult && link(t("See the result"), `result/${withResult.id}`, canGoOn ? "" : "primary"),
     canGoOn && button(isBegun ? t("Continue the visit") : t("Start a visit"), goOn, "primary"),
   ].filter(Boolean);
   return steps.length > 0 && actions(steps);
@@ -126,7 +120,8 @@ async function record(view) {
       outcomeOf(view, history, one).outcome === "urgent" &&
       !seenLine(view, history, one),
   );
-  const shown = emergency ?? (visit.taken.length > 0 ? visit : undefined);
+  const last = visit.taken.length > 0 ? visit : await lastVisitToday(view, history);
+  const shown = emergency ?? last;
   const latest = shown ?? earlier[0];
   const seen = latest && seenLine(view, history, latest);
   const care = await careSummary(view, history);
@@ -146,7 +141,7 @@ async function record(view) {
     study.role !== "health_worker" && h("div", { class: "stack" }, diagnose),
     !isCareFirst && care,
     list(t("Earlier"), pastRows(view, history, earlier)),
-    nextActions(view, history, visit),
+    nextActions(view, history, visit, last),
   ];
 }
 

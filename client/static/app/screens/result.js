@@ -1,8 +1,9 @@
 /** A visit's one outcome, with or without a network, and the slip for the patient. */
 import { t } from "../i18n.js";
-import { historyOf, outcomeOf, settledRow, todaysVisit, visitOf } from "../records/history.js";
+import { historyOf, outcomeOf, settledRow, visitOf } from "../records/history.js";
 import { unsavedSteps } from "../records/path.js";
 import { factsOf } from "../records/patients.js";
+import { todaysVisit } from "../records/todays-visit.js";
 import { isUnsent, visitIdOf } from "../sync/outbox.js";
 import { actions, button, fill, h, link, notice } from "../ui/dom.js";
 import { measurementRows, stepRows } from "../ui/history.js";

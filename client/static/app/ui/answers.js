@@ -1,8 +1,9 @@
 /** A form for any questions, made from the server's definition of their fields. */
 import { momentText, sentence, t } from "../i18n.js";
-import { answersOf, carriedInto, historyOf, todaysVisit } from "../records/history.js";
+import { answersOf, carriedInto, historyOf } from "../records/history.js";
 import { stepOf } from "../records/path.js";
 import { ageAt } from "../records/patients.js";
+import { todaysVisit } from "../records/todays-visit.js";
 import { clean } from "../rules/index.js";
 import { believedNow } from "../sync/clock.js";
 import { showErrors } from "./controls.js";

@@ -1,9 +1,11 @@
 /** The slip that a patient takes away. It is made on the phone, in the language now chosen. */
-import { planSince, refers, seenLine } from "../care/seen.js";
+import { emergencyLine, planSince, refers, seenLine } from "../care/seen.js";
 import { momentText, sentence, t } from "../i18n.js";
 import { carriedInto, isUnread, standing } from "../records/history.js";
 import { nearestClinic } from "../records/places.js";
-import { h } from "./dom.js";
+import { openReferrals } from "../records/referrals.js";
+import { dayOf } from "../sync/clock.js";
+import { h, notice } from "./dom.js";
 import { dateLine, emergencyCall, outcomeTitle } from "./outcome.js";
 import { answerLines } from "./questions.js";
 import { personText } from "./words.js";
@@ -62,6 +64,16 @@ function clinicLine({ store, patient }, { outcome }) {
 }
 
 /**
+ * A milder result must not pass for the patient's state while another visit's emergency is open.
+ * @type {(view: PatientFacts, assessment: Assessment) => string[]}
+ */
+function otherEmergency({ store, study, patient }, { outcome }) {
+  const open = openReferrals(store, study.id).find((one) => one.patient === patient.id);
+  if (outcome === "urgent" || !open?.urgent) return [];
+  return [t("Urgent: get care today"), emergencyLine(dayOf(open.ms))];
+}
+
+/**
  * What to do comes before why, so that a long list of reasons cannot hide an urgent step.
  * Once the clinic has seen the patient, its plan leads, and nothing sends them back to it.
  * @type {(view: PatientFacts, history: History, visit: Visit, assessment: Assessment) => { element: HTMLElement, text: string }}
@@ -88,10 +100,12 @@ export function slipOf(view, history, visit, assessment) {
     [seen ? t("What the screening found") : t("Why"), "ul", assessment.reasons.map(sentence)],
     [t("Findings"), "ul", [...risk, ...findings(view, history, visit)]],
   ]).filter(([, , lines]) => lines.length);
+  const [alarm, ...why] = otherEmergency(view, assessment);
   const element = h(
     "article",
     { class: "slip" },
     h("p", { class: "whose" }, h("bdi", {}, patient.name), h("small", {}, about.join(" · "))),
+    alarm && notice("problem", h("b", {}, alarm), h("p", {}, why)),
     h(
       "section",
       { class: `outcome ${seen ? "seen" : assessment.outcome}` },
@@ -117,12 +131,13 @@ export function slipOf(view, history, visit, assessment) {
   );
   const paragraphs = [
     [patient.name, ...about],
+    [alarm, ...why],
     [seen || sentence(assessment.headline), date, clinic, caveat],
     ...parts.map(([title, , lines]) => [title, ...lines.map((line) => `- ${line}`)]),
     [ending],
   ];
   return {
     element,
-    text: paragraphs.map((lines) => lines.filter(Boolean).join("\n")).join("\n\n"),
+    text: paragraphs.map((lines) => lines.filter(Boolean).join("\n")).filter(Boolean).join("\n\n"),
   };
 }

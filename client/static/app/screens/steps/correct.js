@@ -1,8 +1,9 @@
 /** Correcting saved answers. The correction replaces them, in the visit that they belong to. */
 import { momentText, t } from "../../i18n.js";
-import { QUESTIONNAIRE, historyOf, standing, todaysVisit } from "../../records/history.js";
+import { QUESTIONNAIRE, historyOf, standing } from "../../records/history.js";
 import { withOwnQuestions } from "../../records/own-questions.js";
 import { FIRST_READING, SECOND_READING, stepOf } from "../../records/path.js";
+import { todaysVisit } from "../../records/todays-visit.js";
 import { keepMeasurement } from "../../records/visits.js";
 import { elements, questionsForm } from "../../ui/answers.js";
 import { actions, button, card, confirmed, go, h, notice } from "../../ui/dom.js";

@@ -1,5 +1,6 @@
 /** The screens of the visit's questions. Each saves its own answers as one small questionnaire. */
-import { historyOf, todaysVisit } from "../../records/history.js";
+import { historyOf } from "../../records/history.js";
+import { todaysVisit } from "../../records/todays-visit.js";
 import { patientScreen } from "../patient.js";
 import { dangerStep } from "./danger.js";
 import { historyStep } from "./history.js";
