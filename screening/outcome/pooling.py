@@ -20,9 +20,10 @@ CARRIED: dict[str, int | None] = {
     "pregnant": 274,
     "in_care": 365,
 }
+_REST = tuple(SECOND_READING)
 _TOGETHER = [
     CUFF,
-    tuple(SECOND_READING),
+    _REST,
     ("country", "who_region"),
     *((f"{test}_mg_dl", f"{test}_mmol_l") for test in BLOOD_TESTS),
 ]
@@ -72,20 +73,25 @@ def pooled(entries: Sequence[Entry], history: Mapping[str, Any] | None = None) -
 
 def _with_others(entry: Entry, entries: Sequence[Entry]) -> dict[str, Any]:
     inputs = dict(entry.inputs)
-    for other in (other for other in reversed(entries) if other is not entry):
+    others = [other for other in reversed(entries) if other is not entry]
+    with_cuff = (each for each in (entry, *others) if _part(each.inputs, CUFF))
+    first = next((each for each in with_cuff if not _is_stale_rest(entry, each)), None)
+    inputs |= _part(first.inputs, CUFF) if first else {}
+    for other in others:
+        is_stale = first is not None and _is_stale_rest(other, first)
         for answer in ANSWERS:
-            if not _part(inputs, answer) and not _is_stale_rest(answer, other, entry):
+            if answer != CUFF and not _part(inputs, answer) and not (answer == _REST and is_stale):
                 inputs |= _part(other.inputs, answer)
     return inputs
 
 
-def _is_stale_rest(answer: tuple[str, ...], source: Entry, entry: Entry) -> bool:
+def _is_stale_rest(rested: Entry, first: Entry) -> bool:
     """A rested reading excuses no pressure that was taken after it, or that is of another pair."""
-    if answer != tuple(SECOND_READING) or not _part(entry.inputs, CUFF):
+    if not _part(rested.inputs, _REST):
         return False
-    if _part(source.inputs, CUFF):
-        return _part(source.inputs, CUFF) != _part(entry.inputs, CUFF)
-    return bool(source.recorded_at and entry.recorded_at and source.recorded_at < entry.recorded_at)
+    if own := _part(rested.inputs, CUFF):
+        return own != _part(first.inputs, CUFF)
+    return bool(rested.recorded_at and first.recorded_at and rested.recorded_at < first.recorded_at)
 
 
 def without_copies(entries: Sequence[Entry], corrected: Iterable[Inputs]) -> list[Entry]:

@@ -60,6 +60,16 @@ def test_a_rested_reading_excuses_no_later_pressure(clinic):
     assert clinic.analysis(id)["outcome"] == "urgent"
 
 
+@pytest.mark.parametrize("before", [{}, {"symptoms": []}, cuff(150, 95)])
+def test_a_rested_reading_that_was_saved_by_itself_excuses_no_later_pressure(clinic, before):
+    id = str(uuid4())
+    for hours, data in [(3, before), (2, cuff(138, 86, "_2")), (1, cuff(228, 132)), (0, NO_CUFF)]:
+        if data:
+            clinic.upload(data=data, visit=id, recorded_at=ago(hours=hours))
+    work()
+    assert clinic.analysis(id)["outcome"] == "urgent"
+
+
 def test_a_danger_sign_opens_its_referral_before_any_worker_has_run(clinic):
     clinic.upload(data={"symptoms": ["chest_pain"]}, visit=(id := str(uuid4())))
     visit = clinic.analysis(id)

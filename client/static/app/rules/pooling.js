@@ -34,10 +34,14 @@ export function pooled({ visit: { answers } }, entries, history = {}) {
   const asked = entries.filter(({ inputs }) => "symptoms" in inputs);
   const symptoms = [...new Set(asked.flatMap(({ inputs }) => inputs.symptoms))].sort();
   return entries.map((entry) => {
-    const inputs = { ...entry.inputs };
-    for (const other of [...entries].reverse()) {
+    const others = [...entries].reverse();
+    const first = [entry, ...others].find((one) => has(one.inputs, CUFF) && !isStaleRest(entry, one));
+    const inputs = { ...entry.inputs, ...part(first?.inputs ?? {}, CUFF) };
+    for (const other of others) {
+      const isStale = first && isStaleRest(other, first);
       for (const answer of answers) {
-        if (has(inputs, answer) || isStaleRest(answer, other, entry)) continue;
+        if (CUFF.includes(answer[0]) || has(inputs, answer)) continue;
+        if (answer[0] in SECOND_READING && isStale) continue;
         Object.assign(inputs, part(other.inputs, answer));
       }
     }
@@ -47,12 +51,12 @@ export function pooled({ visit: { answers } }, entries, history = {}) {
 
 /**
  * A rested reading excuses no pressure that was taken after it, or that is of another pair.
- * @type {(answer: string[], source: Entry, entry: Entry) => boolean}
+ * @type {(rested: Entry, first: Entry) => boolean}
  */
-function isStaleRest(answer, source, entry) {
-  if (!(answer[0] in SECOND_READING) || !has(entry.inputs, CUFF)) return false;
-  if (has(source.inputs, CUFF)) return !isAlike(source.inputs, entry.inputs, CUFF);
-  return Number(source.ms) < Number(entry.ms);
+function isStaleRest(rested, first) {
+  if (!has(rested.inputs, Object.keys(SECOND_READING))) return false;
+  if (has(rested.inputs, CUFF)) return !isAlike(rested.inputs, first.inputs, CUFF);
+  return Number(rested.ms) < Number(first.ms);
 }
 
 /**

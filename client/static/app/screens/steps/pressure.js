@@ -55,7 +55,11 @@ export function restNotice(view) {
 /** @param {StepView} view */
 export function pressureStep(view) {
   const saved = answersOf(view.visit);
-  const isSecond = FIRST_READING.every((name) => name in saved) && takesSecondReading(view);
+  // A second reading that was left unsaved may outlive its visit. It is then the only pair shown.
+  const typed = view.store.get("drafts", `${view.patient.id}/pressure`)?.answers ?? {};
+  const isSecond =
+    SECOND_READING.some((name) => typed[name]) ||
+    (FIRST_READING.every((name) => name in saved) && takesSecondReading(view));
   const names = isSecond ? SECOND_READING : FIRST_READING;
   const form = questionsForm(view, {
     name: "pressure",
