@@ -36,7 +36,7 @@ def follow(visit: Visit) -> None:
         closed = None if news else _closed_for_same_measurements(visit)
         if is_back := closed is not None and _is_ill_again(visit, found, closed):
             closed = None
-        was_urgent = open_emergency(visit.patient_id) is not None
+        was_urgent = Referral.objects.open().filter(patient=visit.patient_id, urgent=True).exists()
         referral = closed or _open_for(visit, referral)
         link = {"referral": referral, "concerns": found.concerns()}
         ReferredVisit.objects.update_or_create(visit=visit, defaults=link)
@@ -104,10 +104,6 @@ def _raise_alarm(referral: Referral) -> None:
     if settings.MAIL_IS_SET_UP:
         referral.mail_due_at = referral.raised_at
         enqueue_mail(referral.pk)
-
-
-def open_emergency(patient_id: UUID) -> Referral | None:
-    return Referral.objects.open().filter(patient=patient_id, urgent=True).first()
 
 
 def days_given(visit: Visit) -> int:

@@ -7,6 +7,7 @@ Each group's query reads one index and stops at the end of the page, and no coun
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import chain, zip_longest
 from typing import Any
 from uuid import UUID
 
@@ -22,7 +23,7 @@ from django.db.models import (
 
 from analysis.models import Diagnosis, Result, Visit
 from care.models import Referral
-from care.services.referrals import REFERRING, days_given
+from care.services.referrals import REFERRING, URGENT, days_given
 from measurements.models import Label, Measurement
 from screening import kinds
 from screening.outcome import Assessment, Outcome
@@ -197,10 +198,24 @@ def _severity(visit: Visit) -> tuple[int, int]:
     return list(Outcome).index(Outcome(visit.outcome)), days
 
 
+def pressing(visits: Iterable[Visit]) -> list[Visit]:
+    """The most severe of a referral's visits, and any other that is urgent too."""
+    visits = list(visits)
+    first = most_severe(visits)
+    others = [visit for visit in visits if visit.outcome == URGENT and visit != first]
+    return [first, *others] if first else []
+
+
 def reasons_of(visit: Visit | None) -> list[str]:
     if visit is None or visit.assessment is None:
         return []
     return [note.message for note in Assessment.from_stored(visit.assessment).reasons]
+
+
+def _reasons_in_turn(visits: Iterable[Visit]) -> list[str]:
+    """Each visit's first reason comes first, since a row has room for two."""
+    in_turn = chain.from_iterable(zip_longest(*map(reasons_of, visits)))
+    return list(dict.fromkeys(filter(None, in_turn)))
 
 
 def latest_diagnoses(patient_ids: Collection[UUID]) -> dict[UUID, Diagnosis]:
@@ -224,7 +239,7 @@ def _referred(group: Group, referrals: Sequence[Referral]) -> list[Item]:
                 group,
                 referral.patient,
                 (why or referral).screened_at,
-                reasons_of(why),
+                _reasons_in_turn(pressing(own)),
                 why.requested_by if why else None,
                 referral=referral,
                 diagnosis=diagnosis if diagnosis and diagnosis.received_at >= added_at else None,

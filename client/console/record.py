@@ -202,6 +202,12 @@ class Record:
     def referred_for(self) -> Visit | None:
         return worklist.most_severe(self.referred_visits)
 
+    @cached_property
+    def pressing_visits(self) -> list[Visit]:
+        """Those that an open referral's closing would answer."""
+        is_open = self.referral and self.referral.status == Referral.Status.OPEN
+        return worklist.pressing(self.referred_visits) if is_open else []
+
     @property
     def closed_meanwhile(self) -> Referral | None:
         """One that was closed after the visit behind `referral` began, and before that opened."""

@@ -238,6 +238,11 @@ def test_once_the_clinic_has_seen_a_patient_the_phone_leads_with_its_plan(months
     assert in_pain not in [row["patient"] for row in office.open_referrals()]
     expect(call).to_have_count(0)
 
+    phone.answer(in_pain, "164", "100")
+    settle(in_pain)
+    phone.has_outcome("refer")
+    expect(call).to_have_count(0)
+
     # A phone that has not heard of the treatment adds to the same visit.
     unheard = phone.register()
     assert report_danger(unheard, "New chest pain") == [True]

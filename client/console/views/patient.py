@@ -28,9 +28,9 @@ from users import access, audit
 from users.models import Patient, Role
 
 LABEL_PREFIX = "label_"
-NEW_EMERGENCY = (
-    "Nothing was saved: an emergency was reported for this patient while the page was open. "
-    "Read the urgent result first. What you typed is still here."
+NEW_RESULT = (
+    "Nothing was saved: a new result came for this patient while the page was open. "
+    "Read it, tick that you have, and save again. What you typed is still here."
 )
 
 
@@ -54,20 +54,25 @@ class AboutPatient(Scoped[Patient]):
 
 
 class ClinicianForm(AboutPatient, Form):
-    """May close a referral, so it is refused over an emergency that its page did not show.
+    """May close a referral, so it is refused if that has changed since its page was drawn.
 
-    Its template has the hidden field `emergency`.
+    Its template includes `parts/referral_shown.html`.
     """
 
-    def emergency(self) -> str:
-        referral = referrals.open_emergency(self.row.pk)
-        return referral.raised_at.isoformat() if referral else ""
+    def _referral_now(self) -> str:
+        referral = self.row.referrals.filter(status=Referral.Status.OPEN).first()
+        return f"{referral.raised_at.isoformat()} {referral.due_on}" if referral else ""
 
-    def require_emergency_shown(self) -> None:
+    def referral_states(self) -> dict[str, str]:
+        """Read these before the record, which then shows at least as much."""
+        now = self._referral_now()
+        return {"referral_now": now, "referral_shown": self.request.POST.get("referral_shown", now)}
+
+    def require_referral_shown(self) -> None:
         """Needs the study's lock."""
-        now = self.emergency()
-        if now and self.request.POST.get("emergency", now) != now:
-            raise Refusal(Problem.WRONG_STATE, NEW_EMERGENCY)
+        now, shown = self.referral_states().values()
+        if now and now != shown:
+            raise Refusal(Problem.WRONG_STATE, NEW_RESULT)
 
 
 class PatientPage(ClinicianForm):
@@ -81,7 +86,7 @@ class PatientPage(ClinicianForm):
         return super().get(request)
 
     def context(self) -> dict[str, Any]:
-        emergency = self.emergency()  # Before the record, which then shows at least as much.
+        states = self.referral_states()
         record = Record(self.user, self.role, self.row)
         day = record.day_with(self.queried(VisitQuery).get("visit"))
         treatment = record.treatment_chart()
@@ -99,7 +104,7 @@ class PatientPage(ClinicianForm):
             "findings": Finding.choices,
             "closings": [(status.value, status.label) for status in referrals.CLOSINGS],
             "form_id": uuid4(),
-            "emergency": emergency,
+            **states,
         }
 
     def submit(self) -> HttpResponse:
@@ -107,7 +112,7 @@ class PatientPage(ClinicianForm):
         # Before the referral is closed, while it still marks the place in the list.
         following = Worklist(by=self.user, study_id=self.study.pk).next_to_diagnose(self.row)
         with access.writing(self.user, self.study.pk, self.roles):
-            self.require_emergency_shown()
+            self.require_referral_shown()
             saved = [
                 *self._diagnose(review["form_id"]),
                 *self._label(review["form_id"]),

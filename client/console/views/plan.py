@@ -60,8 +60,9 @@ class PlanPage(ClinicianForm):
     template = "plan"
 
     def context(self) -> dict[str, Any]:
-        emergency = self.emergency()  # Before the record, which then shows at least as much.
+        states = self.referral_states()
         record = Record(self.user, self.role, self.row)
+        latest = record.referred_for or next((day.most_severe for day in record.days), None)
         plan = record.plan or CarePlan()
         listed = medicines.list_of(by=self.user, study_id=self.study.pk)
         form = self.request.POST
@@ -69,7 +70,7 @@ class PlanPage(ClinicianForm):
         return {
             "patient": self.row,
             "record": record,
-            "visit": record.referred_for or next((day.most_severe for day in record.days), None),
+            "visits": record.pressing_visits or ([latest] if latest else []),
             "plan": record.plan,
             "chart": record.treatment_chart(),
             "readings": readings.fields_of(self.study),
@@ -81,7 +82,7 @@ class PlanPage(ClinicianForm):
             "intervals": [*INTERVALS, (NO_DATE, "No date")],
             "values": {"day": self.study.today().isoformat()},
             "form_id": uuid4(),
-            "emergency": emergency,
+            **states,
         }
 
     def _medicines(self) -> list[Row]:
@@ -128,7 +129,7 @@ class PlanPage(ClinicianForm):
         about = {"id": id, "patient": str(self.row.pk), "study": str(self.study.pk)}
         given = checked(PlanInput, content | about | {"recorded_at": at})
         if not self.row.careplans.filter(pk=id).exists():
-            self.require_emergency_shown()
+            self.require_referral_shown()
             plans.add_plan(by=self.user, **given)
 
 

@@ -1,5 +1,6 @@
 """A clinician's consultation, the follow-up list and the list of medicines."""
 
+import re
 from datetime import date
 
 import pytest
@@ -103,27 +104,50 @@ def test_an_emergency_that_came_back_leads_over_the_clinics_mild_reading(clinic,
 
 
 def own_fields(response):
-    fields = hidden(response)
-    return {name: fields[name] for name in ("form_id", "emergency", "referral") if name in fields}
+    names, fields = ("form_id", "referral_shown", "referral"), hidden(response)
+    return {name: fields[name] for name in names if name in fields}
 
 
-@pytest.mark.parametrize("before", [RAISED, CHEST_PAIN], ids=["routine", "urgent"])
+STROKE, VERY_HIGH = {"symptoms": ["stroke_signs"]}, {"systolic_mmhg": 196, "diastolic_mmhg": 118}
+
+
 @pytest.mark.parametrize(
-    ("page", "typed"),
-    [("plan/", {"in_days": "28"}), ("", {"status": "declined"})],
-    ids=["plan", "closing"],
+    ("before", "news", "words"),
+    [
+        (RAISED, STROKE, "a stroke"),
+        (CHEST_PAIN, STROKE, "a stroke"),
+        (RAISED, VERY_HIGH, "196/118"),
+    ],
 )
-def test_a_form_closes_no_emergency_that_its_page_did_not_show(console, story, before, page, typed):
-    path, typed = f"/patients/{story.id}/{page}", typed | {"day": story.day(0), "note": "My words"}
+@pytest.mark.parametrize(("page", "typed"), [("plan/", "in_days=28"), ("", "status=declined")])
+def test_a_form_closes_nothing_that_its_page_did_not_show(
+    clinic, console, story, before, news, words, page, typed
+):
+    path = f"/patients/{story.id}/{page}"
+    typed = dict([typed.split("=")], day=story.day(0), note="My words")
     story.visit(0, before)
     shown = console.get(path)
-    story.visit(0, {"symptoms": ["stroke_signs"]})
-    refused = console.post(path, own_fields(shown) | typed)
-    assert "an emergency was reported" in text(refused) and "signs of a stroke" in text(refused)
-    assert b"My words" in refused.content
+    story.visit(0.01, news)  # From a phone that synced late, so it is not the latest visit.
+    for _ in range(2):
+        shown = console.post(path, own_fields(shown) | typed)
+        assert "a new result came" in text(shown) and words in text(shown)
+        assert "My words" in shown.text
+    assert words in text(console.get(f"/studies/{clinic.id}/"))
     assert (story.referral.status, CarePlan.objects.count()) == ("open", 0)
-    assert console.post(path, own_fields(refused) | typed).status_code == 303
+    fields = own_fields(shown)
+    tick = re.search('checkbox" name="referral_shown" value="(.*?)"', shown.text)[1]
+    fields["referral_shown"] = [fields["referral_shown"], tick]
+    assert console.post(path, fields | typed).status_code == 303
     assert story.referral.status != "open"
+
+
+def test_a_routine_referral_does_not_bring_back_a_treated_emergency(console, story):
+    treated = story.visit(0, CHEST_PAIN)["id"]
+    consult(console, story)
+    later = sheet(console, story.visit(0, VERY_HIGH)["id"])
+    assert "within 2 days" in later and "Next visit:" not in later
+    page = sheet(console, treated)
+    assert "Seen at the clinic" in page and "Urgent" not in page and "Next visit:" not in page
 
 
 def test_a_reading_alone_is_a_visit_that_moves_the_date_on(console, story):

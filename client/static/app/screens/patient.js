@@ -1,5 +1,5 @@
 /** A patient: their conditions, last pressures and open referral, then today's visit and the past. */
-import { refers, seenLine } from "../care/seen.js";
+import { openEmergency, refers, seenLine } from "../care/seen.js";
 import { careSummary } from "../care/summary.js";
 import { dayText, sentence, t } from "../i18n.js";
 import { carriedInto, historyOf, outcomeOf, standing, visitsOf } from "../records/history.js";
@@ -124,12 +124,14 @@ async function record(view) {
   const shown = emergency ?? last;
   const latest = shown ?? earlier[0];
   const seen = latest && seenLine(view, history, latest);
+  const [alarm, ...why] = emergency ? [] : openEmergency(view);
   const care = await careSummary(view, history);
   // Care gives way to a visit that the clinic has yet to see.
   const isCareFirst = !shown || Boolean(seen);
   const diagnose = link(t("Diagnose and label"), `patient/${patient.id}/diagnose`);
   return [
     who(view, history),
+    alarm && notice("problem", h("b", {}, alarm), h("p", {}, why)),
     patient.withdrawn_at && notice("problem", t(PROBLEMS.consent_withdrawn)),
     history.items.some(({ state }) => state === "rejected") && rejectedNotice(),
     unsavedCorrection(view, history),

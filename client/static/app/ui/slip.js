@@ -1,10 +1,8 @@
 /** The slip that a patient takes away. It is made on the phone, in the language now chosen. */
-import { emergencyLine, planSince, refers, seenLine } from "../care/seen.js";
+import { lastPlanSince, openEmergency, planSince, refers, seenLine } from "../care/seen.js";
 import { momentText, sentence, t } from "../i18n.js";
 import { carriedInto, isUnread, standing } from "../records/history.js";
 import { nearestClinic } from "../records/places.js";
-import { openReferrals } from "../records/referrals.js";
-import { dayOf } from "../sync/clock.js";
 import { h, notice } from "./dom.js";
 import { dateLine, emergencyCall, outcomeTitle } from "./outcome.js";
 import { answerLines } from "./questions.js";
@@ -64,16 +62,6 @@ function clinicLine({ store, patient }, { outcome }) {
 }
 
 /**
- * A milder result must not pass for the patient's state while another visit's emergency is open.
- * @type {(view: PatientFacts, assessment: Assessment) => string[]}
- */
-function otherEmergency({ store, study, patient }, { outcome }) {
-  const open = openReferrals(store, study.id).find((one) => one.patient === patient.id);
-  if (outcome === "urgent" || !open?.urgent) return [];
-  return [t("Urgent: get care today"), emergencyLine(dayOf(open.ms))];
-}
-
-/**
  * What to do comes before why, so that a long list of reasons cannot hide an urgent step.
  * Once the clinic has seen the patient, its plan leads, and nothing sends them back to it.
  * @type {(view: PatientFacts, history: History, visit: Visit, assessment: Assessment) => { element: HTMLElement, text: string }}
@@ -82,8 +70,10 @@ export function slipOf(view, history, visit, assessment) {
   const { store, study, patient } = view;
   const about = [personText(store, patient, visit.ms), momentText(visit.ms), study.name];
   const seen = seenLine(view, history, visit);
-  const plan = seen ? planSince(view, history, visit) : undefined;
-  const date = plan?.date ?? dateLine(assessment, visit.ms);
+  const [alarm, ...why] = assessment.outcome === "urgent" ? [] : openEmergency(view);
+  const followsPlan = seen || (!refers(assessment.outcome) && lastPlanSince(history, visit));
+  const plan = followsPlan ? planSince(view, history, visit) : undefined;
+  const date = alarm ? "" : (plan?.date ?? dateLine(assessment, visit.ms));
   const clinic = !seen && clinicLine(view, assessment);
   const isAnswered = seen && refers(assessment.outcome);
   const steps = assessment.next_steps.filter(({ code }) => !isAnswered || WARNING_STEP.test(code));
@@ -100,7 +90,6 @@ export function slipOf(view, history, visit, assessment) {
     [seen ? t("What the screening found") : t("Why"), "ul", assessment.reasons.map(sentence)],
     [t("Findings"), "ul", [...risk, ...findings(view, history, visit)]],
   ]).filter(([, , lines]) => lines.length);
-  const [alarm, ...why] = otherEmergency(view, assessment);
   const element = h(
     "article",
     { class: "slip" },
