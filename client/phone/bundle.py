@@ -64,6 +64,7 @@ def _as_served(path: Path) -> bytes:
     content = path.read_bytes()
     if path.suffix != ".js":
         return content
+    content = content.replace(b"\r\n", b"\n")  # As Git checks files out on Windows.
     return _COMMENT.sub(lambda comment: b"\n" * comment[0].count(b"\n"), content)
 
 

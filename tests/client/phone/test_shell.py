@@ -42,10 +42,12 @@ def test_the_version_follows_from_the_content(tmp_path, name):
     assert bundle.build(static).version != before
 
 
-def test_scripts_lose_their_comments_and_keep_their_code_and_line_numbers(tmp_path):
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_scripts_lose_their_comments_and_keep_their_code_and_line_numbers(tmp_path, newline):
     static = shutil.copytree(bundle.STATIC, tmp_path / "static")
     code = '/** @type {X} */ (a).b = "http://c"; /** d */\n'
-    (static / "app" / "main.js").write_text(f"/**\n * One.\n */\n{code}  // Two.\n{code}")
+    script = f"/**\n * One.\n */\n{code}  // Two.\n{code}"
+    (static / "app" / "main.js").write_text(script, newline=newline)
     assert bundle.build(static).files["app/main.js"].decode() == f"\n\n\n{code}\n{code}"
 
 
