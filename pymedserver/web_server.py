@@ -19,8 +19,7 @@ OPEN_FILES = 10_000
 #: Seconds that requests get to finish. A phone sends again whatever was not acknowledged.
 STOPPING_S = 5
 OPTIONS: dict[str, Any] = {
-    # Windows' own loop stops listening when a phone drops its connection at the wrong moment.
-    "loop": "asyncio:SelectorEventLoop",
+    "loop": "pymedserver.event_loop:create",
     "http": "h11",
     "ws": "none",
     "lifespan": "off",

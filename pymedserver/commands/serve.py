@@ -102,7 +102,7 @@ def _welcome(*, demo: bool) -> None:
             print(
                 "There is no admin yet. Create the first admin and study with:\n"
                 "  pymedserver setup --username NAME --study TITLE "
-                f"--data-dir {data_folder.prepare()}"
+                f'--data-dir "{data_folder.prepare()}"'
             )
 
 

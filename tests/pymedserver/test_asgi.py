@@ -3,6 +3,7 @@
 import errno
 import io
 import random
+import selectors
 import socket
 import threading
 from contextlib import ExitStack, closing
@@ -13,7 +14,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from harness.servers import PATIENCE_S, eventually
-from pymedserver import asgi, waiting
+from pymedserver import asgi, event_loop, waiting
 from pymedserver.middleware import BODY_NOT_KEPT
 from pymedserver.web_server import WebServer
 from sync.api.bodies import MAX_BYTES
@@ -96,6 +97,25 @@ def test_a_sender_that_falls_silent_is_answered_and_none_of_its_body_is_used(ser
     assert answer(address, body=b"105.5") == b"105.5"
     monkeypatch.setattr(waiting, "SILENCE_S", 0.2)
     assert answer(address, body=b"105", headers={"Content-Length": 5}) == b""
+
+
+def test_more_connections_than_windows_can_select_are_all_served(serving, asking, monkeypatch):
+    most, select = 10, selectors.SelectSelector.select
+
+    def as_on_windows(selector, timeout=None):
+        if len(selector.get_map()) > most:
+            raise ValueError("too many file descriptors in select()")
+        return select(selector, timeout)
+
+    monkeypatch.setattr(selectors.SelectSelector, "select", as_on_windows)
+    monkeypatch.setattr(selectors, "DefaultSelector", selectors.SelectSelector)
+    monkeypatch.setattr(event_loop, "GROUP_SOCKETS", most)
+    address = serving(echo)
+    stalled = [asking(address, body=b"1", headers={"Content-Length": 3}) for _ in range(35)]
+    assert answer(address, body=LONG[:MB]) == LONG[:MB]
+    for number, connection in enumerate(stalled):
+        connection.send(b"%02d" % number)
+        assert connection.getresponse().read() == b"1%02d" % number
 
 
 def test_long_bodies_fill_only_their_own_room_and_give_it_back(serving, asking, held, monkeypatch):
