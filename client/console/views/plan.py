@@ -16,7 +16,7 @@ from client.console.edits import EditForm, Values
 from client.console.record import Record
 from client.console.views.patient import ClinicianForm, once
 from core.api.inputs import Id, Input, checked
-from core.errors import invalid
+from core.errors import Problem, Refusal, invalid
 from users import access, audit
 from users.models import Study
 
@@ -26,6 +26,10 @@ NO_DATE = "none"
 EMPTY_PLAN_ROWS, EMPTY_LIST_ROWS = 2, 4
 #: A paper record that is entered later than this has, more likely, a mistyped year.
 OLDEST_ENTRY = timedelta(days=3 * 365)
+NEW_PLAN = (
+    "Nothing was saved: another plan was saved for this patient while the page was open. "
+    "Read it, tick that you have, and save again. What you typed is still here."
+)
 
 Row = dict[str, Any]
 
@@ -72,6 +76,8 @@ class PlanPage(ClinicianForm):
             "record": record,
             "visits": record.pressing_visits or ([latest] if latest else []),
             "plan": record.plan,
+            "plan_now": _id_of(record.plan),
+            "plan_shown": form.get("plan_shown", _id_of(record.plan)),
             "chart": record.treatment_chart(),
             "readings": readings.fields_of(self.study),
             "conditions": Condition.choices,
@@ -130,7 +136,18 @@ class PlanPage(ClinicianForm):
         given = checked(PlanInput, content | about | {"recorded_at": at})
         if not self.row.careplans.filter(pk=id).exists():
             self.require_referral_shown()
+            self._require_plan_shown()
             plans.add_plan(by=self.user, **given)
+
+    def _require_plan_shown(self) -> None:
+        """A plan stops each medicine that it leaves out, so it must not replace one unseen."""
+        now = _id_of(CarePlan.objects.filter(patient=self.row).oldest_first().last())
+        if self.request.POST.get("plan_shown", now) != now:
+            raise Refusal(Problem.WRONG_STATE, NEW_PLAN)
+
+
+def _id_of(plan: CarePlan | None) -> str:
+    return str(plan.pk) if plan else ""
 
 
 def _next_visit(form: dict[str, Any]) -> date | None:

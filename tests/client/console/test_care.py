@@ -104,7 +104,7 @@ def test_an_emergency_that_came_back_leads_over_the_clinics_mild_reading(clinic,
 
 
 def own_fields(response):
-    names, fields = ("form_id", "referral_shown", "referral"), hidden(response)
+    names, fields = ("form_id", "referral_shown", "plan_shown", "referral"), hidden(response)
     return {name: fields[name] for name in names if name in fields}
 
 
@@ -139,6 +139,26 @@ def test_a_form_closes_nothing_that_its_page_did_not_show(
     fields["referral_shown"] = [fields["referral_shown"], tick]
     assert console.post(path, fields | typed).status_code == 303
     assert story.referral.status != "open"
+
+
+@pytest.mark.parametrize("had_a_plan", [False, True])
+def test_a_plan_stops_no_medicine_that_its_page_did_not_show(console, story, had_a_plan):
+    if had_a_plan:
+        story.plan(30)
+    path, typed = f"/patients/{story.id}/plan/", {"day": story.day(0), "in_days": "28"}
+    shown = console.get(path)
+    theirs = story.plan(medicines=[{"name": "Insulin", "dose": "10 units"}])["id"]
+    for _ in range(2):
+        shown = console.post(path, own_fields(shown) | typed | {"note": "My words"})
+        assert "another plan was saved" in text(shown) and "Insulin 10 units" in text(shown)
+        assert "My words" in shown.text
+    assert str(CarePlan.objects.oldest_first().last().pk) == theirs
+    fields = own_fields(shown)
+    tick = re.search('checkbox" name="plan_shown" value="(.*?)"', shown.text)[1]
+    fields["plan_shown"] = [fields["plan_shown"], tick]
+    for _ in range(2):
+        assert console.post(path, fields | typed).status_code == 303
+    assert CarePlan.objects.count() == 2 + had_a_plan
 
 
 def test_a_routine_referral_does_not_bring_back_a_treated_emergency(console, story):
