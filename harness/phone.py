@@ -178,6 +178,12 @@ class Phone:
         self.unlock()
         expect(self.page.locator(".status")).to_be_visible()
 
+    def restart_at(self, moment):
+        """Lock first. An open app reloads itself when the clock jumps, and two reloads collide."""
+        self.page.reload()
+        self.page.clock.set_system_time(moment)
+        self.reload()
+
     def offline(self, cut=True):
         self.page.context.set_offline(cut)
 

@@ -37,8 +37,7 @@ class Months:
         self.server.stop()
         self.server.command = [sys.executable, "-c", SERVE_AT.format(now.timestamp())]
         self.server.start()
-        self.phone.page.clock.set_system_time(now)
-        self.phone.reload()
+        self.phone.restart_at(now)
 
     def sign_in_to_console(self, path):
         self.console.context.clear_cookies()
