@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+import time
 from contextlib import contextmanager, nullcontext
 from urllib.request import ProxyHandler, Request, build_opener
 from uuid import uuid4
@@ -180,8 +181,9 @@ class Phone:
 
     def restart_at(self, moment):
         """Lock first. An open app reloads itself when the clock jumps, and two reloads collide."""
+        ahead_s = moment.timestamp() - time.time()
         self.page.reload()
-        self.page.clock.set_system_time(moment)
+        self.page.clock.set_system_time(time.time() + ahead_s)
         self.reload()
 
     def offline(self, cut=True):

@@ -19,8 +19,9 @@ NAME = "Simulated Asha"
 #: In the morning, so that no step runs over midnight.
 FIRST_DAY = datetime.combine(datetime.now(UTC), time(6), UTC) + timedelta(days=1)
 SERVE_AT = """
-import runpy, time_machine
-time_machine.travel({}).start()
+import runpy, time, time_machine
+time_machine.travel(time.time() + {}).start()
+time.time()  # The clock runs only from its first reading.
 runpy.run_module("pymedserver", run_name="__main__")
 """
 
@@ -33,11 +34,12 @@ class Months:
         self.clinician, _ = office.hire("clinician")
 
     def go_to_day(self, number):
-        now = FIRST_DAY + timedelta(days=number)
+        # One offset for both, or the phone would lag by the time that the server takes to start.
+        ahead = FIRST_DAY + timedelta(days=number) - datetime.now(UTC)
         self.server.stop()
-        self.server.command = [sys.executable, "-c", SERVE_AT.format(now.timestamp())]
+        self.server.command = [sys.executable, "-c", SERVE_AT.format(ahead.total_seconds())]
         self.server.start()
-        self.phone.restart_at(now)
+        self.phone.restart_at(datetime.now(UTC) + ahead)
 
     def sign_in_to_console(self, path):
         self.console.context.clear_cookies()
