@@ -234,6 +234,7 @@ def test_an_uploaded_recording_can_be_freed_and_an_unsent_one_cannot(phone, offi
     with office.undone():
         phone.import_file(patient, "pwa", PULSE)
         expect(phone.exam_row("Fingertip pulse")).to_contain_text("Analysed")
+        phone.sync()  # No request may be under way while the database is swapped.
         phone.offline()
     phone.import_file(patient, "pwa", PULSE)
     phone.open("settings")
